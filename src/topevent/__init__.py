@@ -1,0 +1,1 @@
+"""Exact fault tree analysis, from failure records to a signed report."""

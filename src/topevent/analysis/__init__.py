@@ -1,0 +1,1 @@
+"""One file per question: plain functions that return frozen results."""

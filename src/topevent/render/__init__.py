@@ -1,0 +1,1 @@
+"""Results to tables, drawings, plots and reports."""
