@@ -1,0 +1,6 @@
+"""`python -m topevent` runs the command."""
+
+from topevent.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,73 @@
+"""What all results share: their warnings, their settings, and their forms as JSON and as a table."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, is_dataclass
+from functools import cache
+from typing import Any, ClassVar
+
+import numpy as np
+
+from topevent.display import Displayable
+from topevent.errors import Notice, TopEventError
+from topevent.files.text import InputFile
+from topevent.version import VERSION
+
+Row = dict[str, Any]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result(Displayable):
+    """A frozen answer. Its fields are the keys of its JSON.
+
+    A field whose name starts with an underscore serves the renderers and stays out of the JSON;
+    a trailing underscore, as in `from_`, is dropped.
+    """
+
+    command: ClassVar[str]
+
+    warnings: tuple[Notice, ...] = ()
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    _inputs: tuple[InputFile, ...] = field(default=(), repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The command's JSON."""
+        own = plain(self)
+        shared = {key: own.pop(key) for key in ("warnings", "settings")}
+        return {**own, **shared, "command": self.command, "version": VERSION}
+
+    def table(self) -> list[Row]:
+        """The main table, as `--format csv` writes it; `pandas.DataFrame(result.table())` takes it as it is."""
+        raise NotImplementedError
+
+    def to_pandas(self) -> Any:
+        """The main table as a pandas data frame."""
+        try:
+            import pandas
+        except ImportError:
+            raise TopEventError("to_pandas needs pandas. Install it, or use table().") from None
+        return pandas.DataFrame(self.table())
+
+
+def plain(value: Any) -> Any:
+    """Strict JSON data: infinity becomes "inf", and an undefined number becomes None."""
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None if math.isnan(value) else str(float(value))
+    if value is None or isinstance(value, str | int):
+        return value
+    if isinstance(value, np.ndarray | np.generic):
+        return plain(value.tolist())
+    if hasattr(value, "_asdict"):
+        return {name.rstrip("_"): plain(item) for name, item in value._asdict().items()}
+    if is_dataclass(value):
+        return {name.rstrip("_"): plain(getattr(value, name)) for name in _public_fields(value.__class__)}
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    return [plain(item) for item in value]
+
+
+@cache
+def _public_fields(kind: Any) -> list[str]:
+    return [entry.name for entry in fields(kind) if not entry.name.startswith("_")]

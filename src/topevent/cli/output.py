@@ -1,0 +1,94 @@
+"""The options `--format`, `-o` and `--plot`, and the writing of a result."""
+
+from __future__ import annotations
+
+import functools
+import os
+import shutil
+import sys
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import click
+
+from topevent.analysis.result import Result
+from topevent.cli.streams import TARGET_MISSED, show, tell
+from topevent.errors import InputError, Notice
+from topevent.files.output import check_target, kind_of, write_whole
+from topevent.render.data import as_csv, as_json
+from topevent.render.present import blocks_of
+from topevent.render.terminal import as_text
+
+_FORMAT_OF = {"txt": "text", "json": "json", "csv": "csv"}
+_FILE_WIDTH = 120
+
+plot_option = click.option("--plot", metavar="FILE", help="Also draw a plot: .svg, .png or .pdf.")
+check_option = click.option("--check", is_flag=True, help="Exit with status 3 unless every target is shown to be met.")
+
+
+def prints_result(analyse: Callable[..., Result]) -> Callable[..., None]:
+    """Turn a function that returns a result into a command that writes it.
+
+    It takes over `plot` and `check` too, where the command has those options.
+    """
+
+    @click.option("--format", "form", type=click.Choice(list(_FORMAT_OF.values())), help="[default: text]")
+    @click.option("-o", "--output", metavar="FILE", help="Write to a file: .txt, .json or .csv.")
+    @functools.wraps(analyse)
+    def command(form: str | None, output: str | None, plot: str | None = None, check: bool = False, **own: Any) -> None:
+        form = _format(form, output)
+        for target in filter(None, (output, plot)):
+            check_target(target)
+        if plot:
+            kind_of(plot, ("svg", "png", "pdf"))
+        result = analyse(**own)
+        inputs = [file.path for file in result._inputs]
+        for target in filter(None, (output, plot)):
+            check_target(target, inputs)
+        notices = list(result.warnings)
+        if plot:
+            from topevent.render.plots import save_plot
+
+            notices += save_plot(result, plot)
+        if output:
+            write_whole(output, _written(result, form, to_terminal=False))
+        else:
+            show(_written(result, form, to_terminal=sys.stdout.isatty()))
+        warn(notices)
+        if check:
+            _judge(result)
+
+    return command
+
+
+def warn(notices: Iterable[Notice]) -> None:
+    for notice in notices:
+        tell(f"warning: {notice.message}")
+
+
+def _format(form: str | None, output: str | None) -> str:
+    if not output:
+        return form or "text"
+    if form is None:
+        return _FORMAT_OF[kind_of(output, _FORMAT_OF)]
+    if _FORMAT_OF.get(os.path.splitext(output)[1][1:].lower(), form) != form:
+        raise InputError(f"--format {form} contradicts the name '{output}'. Drop --format, or rename the file.")
+    return form
+
+
+def _written(result: Result, form: str, *, to_terminal: bool) -> str:
+    if form == "json":
+        return as_json(result)
+    if form == "csv":
+        return as_csv(result.table())
+    width = max(20, shutil.get_terminal_size((_FILE_WIDTH, 0)).columns) if to_terminal else _FILE_WIDTH
+    styled = to_terminal and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
+    return as_text(blocks_of(result), width=width, styled=styled)
+
+
+def _judge(result: Any) -> None:
+    if not result.targets:
+        raise InputError("--check found no target to check. Give a gate one, such as target: {probability: 1e-4}.")
+    if missed := [f"'{target.gate}'" for target in result.targets if not target.met]:
+        tell(f"Target not met: {', '.join(dict.fromkeys(missed))}.")
+        click.get_current_context().exit(TARGET_MISSED)
