@@ -1,0 +1,102 @@
+"""A tree as one sheet or several, each a self-contained SVG."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+
+from topevent.errors import InputError
+from topevent.render.drawing import svg
+from topevent.render.drawing.cards import FONT_SIZE
+from topevent.render.drawing.frame import MARGIN, heading, legend, marks_on, possible_marks
+from topevent.render.drawing.packing import Page, pack
+from topevent.render.drawing.paging import Room, split
+from topevent.render.drawing.paint import Painter
+from topevent.render.drawing.symbols import PAPER
+from topevent.render.drawing.transfers import Link, Transfers, find_transfers
+from topevent.render.drawing.tree import Outline, Tree
+from topevent.render.fonts import visible
+
+TEXT_AREA = Room(750.0, 480.0)
+"""Of an A4 landscape page, in points, with margins of 16 mm at the sides and 20 mm above and below."""
+LEAST_SCALE = 6.5 / FONT_SIZE
+"""Shrunk further than this, a sheet is hard to read."""
+SMALLER_DRAWING = "Draw a part of it with --top GATE or --depth N"
+
+_PAGE = Room(math.floor(TEXT_AREA.width / LEAST_SCALE), math.floor(TEXT_AREA.height / LEAST_SCALE))
+_POSTER = Room(2400.0, 1700.0)  # about A1
+_LEAST_WIDTH = 420.0
+_MOST_BOXES_ON_A_POSTER = 400
+_MOST_BOXES_ON_ONE_SHEET = 2_000
+_MOST_BOXES = 100_000
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """One sheet, `width` by `height` points. `top` names the first gate on it, and its SVG has the id `sheet-N`."""
+
+    number: int
+    top: str
+    svg: str = field(repr=False)
+    width: float
+    height: float
+    links: tuple[Link, ...] = field(repr=False)
+
+
+def sheets(tree: Tree, *, depth: int | None = None, paged: bool | None = None) -> list[Sheet]:
+    """Draw the tree, down to `depth` levels below its top.
+
+    With `paged=True` each sheet can be read when fitted to `TEXT_AREA`, unless one gate's own text overfills it.
+    `False` gives a single sheet, and `None` a single sheet if that is no larger than a poster.
+    """
+    outline = Outline(tree, depth)
+    if outline.boxes > _MOST_BOXES:
+        raise InputError(f"this tree has {outline.boxes:,} boxes, too many to draw. {SMALLER_DRAWING}.")
+    if paged is False and outline.boxes > _MOST_BOXES_ON_ONE_SHEET:
+        raise InputError(
+            f"this tree has {outline.boxes:,} boxes, too many for one sheet. "
+            f"{SMALLER_DRAWING}, or let it be split into the pages of a PDF."
+        )
+    if paged is False or (paged is None and outline.boxes <= _MOST_BOXES_ON_A_POSTER):
+        parts = split(outline, Room())
+        (page,) = pack(parts, Room(width=max(_PAGE.width, *(part.width for part in parts))))
+        if paged is False or (page.width <= _POSTER.width and page.height <= _POSTER.height):
+            return _finish(tree, [page], _LEAST_WIDTH)
+    room = _room_on_a_page(outline)
+    return _finish(tree, pack(split(outline, room), room), _PAGE.width)
+
+
+def _room_on_a_page(outline: Outline) -> Room:
+    above = heading(outline.tree, _PAGE.width, "Sheet").height
+    below = legend(outline.tree, possible_marks(outline), _PAGE.width).height
+    return Room(_PAGE.width - 2 * MARGIN, max(_PAGE.height - above - below, _PAGE.height / 2))
+
+
+def _finish(tree: Tree, pages: list[Page], least_width: float) -> list[Sheet]:
+    transfers = find_transfers(pages)
+    return [_sheet(tree, page, number, len(pages), transfers, least_width) for number, page in enumerate(pages, 1)]
+
+
+def _sheet(tree: Tree, page: Page, number: int, total: int, transfers: Transfers, least_width: float) -> Sheet:
+    width = math.ceil(max(least_width, page.width + 2 * MARGIN))
+    above = heading(tree, width, f"Sheet {number} of {total}" if total > 1 else "")
+    boxes = [box for part in page.parts for box in part.boxes()]
+    marks = marks_on(boxes) | {"transfer" for box in boxes if box.key in transfers}
+    below = legend(tree, marks, width)
+    height = math.ceil(above.height + page.height + below.height)
+    painter = Painter(transfers, several_sheets=total > 1)
+    drawn = [svg.element("rect", width=width, height=height, fill=PAPER), above.markup]
+    for part in page.parts:
+        part.move(round((width - page.width) / 2), above.height)
+        drawn.append(painter.paint(part))
+    drawn.append(svg.element("g", below.markup, transform=f"translate(0 {svg.number(height - below.height)})"))
+    top = page.parts[0].root.node.name
+    picture = svg.picture(
+        "\n".join(drawn),
+        width,
+        height,
+        id=f"sheet-{number}",
+        class_="te-sheet",
+        aria_label=f"Fault tree: {visible(top)}",
+    )
+    return Sheet(number, top, picture, width, height, tuple(painter.links))
