@@ -21,8 +21,8 @@ _MOST_LISTED = 8
 
 # Controls, marks that reverse the text after them, and code points that XML forbids.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
-# A line may end after spaces, or after a sign that joins the parts of a name; never within a number such as 1e-05.
-_WORD = re.compile(r".+?(?: +|[_/]+|(?<![0-9][eE])(?<! )-(?=\w)|,(?=[^\d ])|$)")
+_WORD = re.compile(r"[^ ]+ *| +")
+_PART_OF_A_NAME = re.compile(r"[^-_/.,:]+[-_/.,:]* *|.")
 
 
 def font_files() -> list[Path]:
@@ -75,12 +75,14 @@ def font_notices(texts: Iterable[str], remedy: str) -> list[Notice]:
 
 
 def _pieces(paragraph: str, width: float, size: float, bold: bool) -> Iterator[str]:
-    """Words, and the single characters of any word that is too long for a line."""
+    """Words; of a word too long for a line, its parts; and of a part that is still too long, its characters."""
+
+    def fits(piece: str) -> bool:
+        return text_width(piece.rstrip(" "), size, bold=bold) <= width
+
     for word in _WORD.findall(paragraph):
-        if text_width(word.rstrip(" "), size, bold=bold) <= width:
-            yield word
-        else:
-            yield from word
+        for part in [word] if fits(word) else _PART_OF_A_NAME.findall(word):
+            yield from [part] if fits(part) else part
 
 
 def _foreign_advance(char: str) -> float:

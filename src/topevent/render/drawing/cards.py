@@ -56,7 +56,7 @@ def card_for(node: Node, width: float) -> Card:
     """The node's text in a box of the usual `width`; a wider one where it would otherwise be a tower."""
     name, value = visible(node.name), visible(node.value)
     area = LINE * text_width(node.label + name + node.note, FONT_SIZE)
-    needed = max(width, min(_WIDEST, math.sqrt(1.8 * area)), _value_width(value) + 2 * PADDING)
+    needed = max(width, min(_WIDEST, math.sqrt(2.5 * area)), _value_width(value) + 2 * PADDING)
     width = 2 * math.ceil(needed / 2)
     label_lines, name_lines, note_lines = (
         wrap(text, width - 2 * PADDING, FONT_SIZE) for text in (node.label, name, node.note)

@@ -8,7 +8,7 @@ from topevent.render.drawing.tree import Node, Outline
 from topevent.render.fonts import SANS, visible, wrap
 
 _SHAPES = {"basic": "ellipse", "undeveloped": "diamond", "house": "house", "inhibit": "hexagon"}
-_LABEL_WIDTH = 160.0
+_LABEL_WIDTH = 200.0
 _HEADING_WIDTH = 600.0
 
 

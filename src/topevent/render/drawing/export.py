@@ -79,7 +79,8 @@ def _png(drawn: list[Sheet]) -> bytes:
 def _pdf(drawn: list[Sheet], title: str, *, on_a4: bool) -> bytes:
     source = [f"#set document(title: {string(visible(title) or 'Fault tree')})\n"]
     margin = ((_A4[0] - TEXT_AREA.width) / 2, (_A4[1] - TEXT_AREA.height) / 2) if on_a4 else (0.0, 0.0)
-    scale = LEAST_SCALE if on_a4 else 1.0
+    fitting = min(min(TEXT_AREA.width / sheet.width, TEXT_AREA.height / sheet.height) for sheet in drawn)
+    scale = min(1.0, max(LEAST_SCALE, fitting)) if on_a4 else 1.0
     files: dict[str, bytes] = {}
     for sheet in drawn:
         width, height = sheet.width * scale + 2 * margin[0], sheet.height * scale + 2 * margin[1]
@@ -91,7 +92,7 @@ def _pdf(drawn: list[Sheet], title: str, *, on_a4: bool) -> bytes:
         files |= file
         source.append(
             f"#page(width: {width:.2f}pt, height: {height:.2f}pt, margin: (x: {margin[0]:.2f}pt, y: {margin[1]:.2f}pt))"
-            f"[#place(top + left)[{markup}]]\n"
+            f"[#place(top + center)[{markup}]]\n"
         )
     return typeset("".join(source), files)
 

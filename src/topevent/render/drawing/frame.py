@@ -19,6 +19,7 @@ _TITLE_SIZE = 13.0
 _SHEET_NUMBER_WIDTH = 110.0
 _LEGEND_LINE = 18.0
 _ICON_WIDTH = 25.0
+_ICON_SCALE = 0.55
 _GATES = {
     "or": "OR",
     "and": "AND",
@@ -116,7 +117,7 @@ def _icon(mark: str, x: float, top: float) -> str:
 
     match mark:
         case "repeated":
-            return svg.symbol("basic", x, top, PAPER, scale=0.55, stroke_width=1.5) + svg.text(
+            return svg.symbol("basic", x, top, PAPER, _ICON_SCALE, stroke_width=1.5) + svg.text(
                 "R", x, top + 10.5, text_anchor="middle", font_weight="bold"
             )
         case "cut":
@@ -130,7 +131,7 @@ def _icon(mark: str, x: float, top: float) -> str:
                 swatch(x - 10 + 7 * step, 7, fill=shade_colour(step / 2), stroke=INK, stroke_width=0.5)
                 for step in range(3)
             )
-    return svg.symbol(mark, x, top, GATE_FILL if mark in _GATES else PAPER, scale=0.55, stroke_width=1.5)
+    return svg.symbol(mark, x, top, GATE_FILL if mark in _GATES else PAPER, _ICON_SCALE, stroke_width=1.5)
 
 
 def _rule(y: float, width: float) -> str:

@@ -71,7 +71,7 @@ class _Splitter:
 
         counts = range(min(2, remaining), min(remaining, _MOST_ON_A_SHEET) + 1)
         most = {
-            stack: counts[max(0, bisect_left(counts, True, key=lambda count: overflows(count, stack)) - 1)]  # noqa: B023
+            stack: counts[max(0, bisect_left(counts, True, key=lambda count: overflows(count, stack)) - 1)]
             for stack in range(1, _TALLEST_STACK + 1)
         }
         stack = max(most, key=most.__getitem__)

@@ -25,6 +25,7 @@ SMALLER_DRAWING = "Draw a part of it with --top GATE or --depth N"
 
 _PAGE = Room(math.floor(TEXT_AREA.width / LEAST_SCALE), math.floor(TEXT_AREA.height / LEAST_SCALE))
 _POSTER = Room(2400.0, 1700.0)  # about A1
+_LARGEST_SHEET = Room(99_000.0, 99_000.0)  # Graphviz reports positions to five digits
 _LEAST_WIDTH = 420.0
 _MOST_BOXES_ON_A_POSTER = 400
 _MOST_BOXES_ON_ONE_SHEET = 2_000
@@ -52,24 +53,41 @@ def sheets(tree: Tree, *, depth: int | None = None, paged: bool | None = None) -
     outline = Outline(tree, depth)
     if outline.boxes > _MOST_BOXES:
         raise InputError(f"this tree has {outline.boxes:,} boxes, too many to draw. {SMALLER_DRAWING}.")
-    if paged is False and outline.boxes > _MOST_BOXES_ON_ONE_SHEET:
-        raise InputError(
-            f"this tree has {outline.boxes:,} boxes, too many for one sheet. "
-            f"{SMALLER_DRAWING}, or let it be split into the pages of a PDF."
-        )
-    if paged is False or (paged is None and outline.boxes <= _MOST_BOXES_ON_A_POSTER):
-        parts = split(outline, Room())
-        (page,) = pack(parts, Room(width=max(_PAGE.width, *(part.width for part in parts))))
-        if paged is False or (page.width <= _POSTER.width and page.height <= _POSTER.height):
-            return _finish(tree, [page], _LEAST_WIDTH)
+    if paged is False:
+        page = _unsplit(outline, _MOST_BOXES_ON_ONE_SHEET, _LARGEST_SHEET)
+        if page is None:
+            raise InputError(
+                f"this tree, with {outline.boxes:,} boxes, is too large for one sheet. "
+                f"{SMALLER_DRAWING}, or let it be split into the pages of a PDF."
+            )
+        return _finish(tree, [page], _LEAST_WIDTH)
+    if paged is None and (page := _unsplit(outline, _MOST_BOXES_ON_A_POSTER, _POSTER)):
+        return _finish(tree, [page], _LEAST_WIDTH)
     room = _room_on_a_page(outline)
-    return _finish(tree, pack(split(outline, room), room), _PAGE.width)
+    pages = pack(split(outline, room), room)
+    # Several sheets share one width, and so one scale. One alone is no wider than it must be for its legend to fit.
+    width = _PAGE.width
+    if len(pages) == 1 and pages[0].height + _frame_height(outline, _LEAST_WIDTH) <= _PAGE.height:
+        width = _LEAST_WIDTH
+    return _finish(tree, pages, width)
+
+
+def _unsplit(outline: Outline, most_boxes: int, limit: Room) -> Page | None:
+    """The whole tree on one page, unless it passes the limits. Conditions that are gates are developed below it."""
+    if outline.boxes > most_boxes:
+        return None
+    parts = split(outline, Room())
+    (page,) = pack(parts, Room(width=max(_PAGE.width, *(part.width for part in parts))))
+    return page if page.width <= limit.width and page.height <= limit.height else None
 
 
 def _room_on_a_page(outline: Outline) -> Room:
-    above = heading(outline.tree, _PAGE.width, "Sheet").height
-    below = legend(outline.tree, possible_marks(outline), _PAGE.width).height
-    return Room(_PAGE.width - 2 * MARGIN, max(_PAGE.height - above - below, _PAGE.height / 2))
+    return Room(_PAGE.width - 2 * MARGIN, max(_PAGE.height - _frame_height(outline, _PAGE.width), _PAGE.height / 2))
+
+
+def _frame_height(outline: Outline, width: float) -> float:
+    """The most that the heading and the legend of any sheet can take."""
+    return heading(outline.tree, width, "Sheet").height + legend(outline.tree, possible_marks(outline), width).height
 
 
 def _finish(tree: Tree, pages: list[Page], least_width: float) -> list[Sheet]:

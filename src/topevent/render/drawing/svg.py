@@ -15,7 +15,7 @@ def number(value: float) -> str:
     return f"{value:.2f}".rstrip("0").rstrip(".")
 
 
-def element(tag: str, content: str = "", **attributes: Attribute) -> str:
+def element(tag: str, content: str = "", /, **attributes: Attribute) -> str:
     """`content` is markup. In attribute names `_` stands for `-`, and a last one is dropped; `None` leaves one out."""
     written = "".join(
         f' {name.rstrip("_").replace("_", "-")}="{escape(value) if isinstance(value, str) else number(value)}"'
@@ -32,7 +32,7 @@ def text(line: str, x: float, baseline: float, **attributes: Attribute) -> str:
     return element("text", escape(line, quote=False), x=x, y=baseline, **attributes) if line else ""
 
 
-def symbol(name: str, x: float, top: float, fill: str, *, scale: float = 1, **attributes: Attribute) -> str:
+def symbol(name: str, x: float, top: float, fill: str, scale: float = 1, /, **attributes: Attribute) -> str:
     transform = f"translate({number(x)} {number(top)})" + (f" scale({number(scale)})" if scale != 1 else "")
     return element("path", d=OUTLINES[name], transform=transform, fill=fill, **{"stroke": INK, **attributes})
 
