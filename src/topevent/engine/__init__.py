@@ -1,0 +1,7 @@
+"""Exact probabilities of Boolean structures. The engine knows no time, unit, name or file."""
+
+from topevent.engine.solution import Solution
+from topevent.engine.solving import solve
+from topevent.engine.structure import Formula, Structure
+
+__all__ = ["Formula", "Solution", "Structure", "solve"]

@@ -1,0 +1,119 @@
+"""One source for each kernel: Python runs it for small jobs, and numba compiles it for large ones.
+
+Importing numba costs more than solving a small tree, so a kernel is compiled only once a caller reports enough
+work. Both ways take the same steps: integers stay below 2^63, and nothing is reordered.
+"""
+
+from __future__ import annotations
+
+import functools
+import threading
+import types
+import zlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, Generic, ParamSpec, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from topevent import progress
+
+Integers = NDArray[np.int32]
+
+# Steps of a kernel that Python takes in about the time needed to load numba.
+WORTH_COMPILING = 100_000
+
+_P = ParamSpec("_P")
+_R = TypeVar("_R")
+_unregistered: list[Callable[..., Any]] = []
+_lock = threading.Lock()
+
+
+def inner(function: Callable[_P, _R]) -> Callable[_P, _R]:
+    """Mark a function that kernels call."""
+    _unregistered.append(function)
+    return function
+
+
+def lanes(width: int) -> Any:
+    """What to loop over to reach every column: each one when compiled, and all in one numpy slice when not."""
+    return (0,) if width == 1 else (slice(None),)
+
+
+class Kernel(Generic[_P, _R]):
+    """A function of arrays and numbers that allocates nothing."""
+
+    def __init__(self, function: Callable[_P, _R]) -> None:
+        self._function = function
+        self._compiled: Callable[_P, _R] | None = None
+
+    def sized(self, steps: float) -> Callable[_P, _R]:
+        """The quicker way to run a job of about this many steps."""
+        if steps < WORTH_COMPILING:
+            return self._compiled or self._interpret
+        return self._compiled or self._compile
+
+    def _interpret(self, *args: _P.args, **kwargs: _P.kwargs) -> _R:
+        # A memoryview gives Python's own numbers, which are quicker than numpy's and do not overflow.
+        views: Any = [arg.data if isinstance(arg, np.ndarray) and not _has_lanes(arg) else arg for arg in args]
+        return self._function(*views, **kwargs)
+
+    def _compile(self, *args: _P.args, **kwargs: _P.kwargs) -> _R:
+        with _lock:
+            self._compiled = self._compiled or _compiled(self._function, args)
+        return self._compiled(*args, **kwargs)
+
+
+def _has_lanes(array: NDArray[Any]) -> bool:
+    return array.dtype.kind == "f" and array.ndim == 2 and array.shape[1] != 1
+
+
+def _compiled(function: Any, args: tuple[Any, ...]) -> Any:
+    import numba
+    from numba.core import event
+
+    _register_inner_functions()
+    # numba sees a change only in the kernel's own file, so the name of its cache covers the whole engine.
+    named = types.FunctionType(function.__code__, function.__globals__)
+    named.__qualname__ = f"{function.__name__}_{_engine_checksum():08x}"
+    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+    signature = tuple(numba.typeof(arg) for arg in args)
+
+    def announce(_: object) -> None:
+        _announce_compiling()
+
+    listener = type("Announcer", (event.Listener,), {"on_start": staticmethod(announce), "on_end": lambda *_: None})
+    with event.install_listener("numba:compile", listener()):
+        try:
+            dispatcher = numba.njit(cache=True, **options)(named)
+            dispatcher.compile(signature)
+        except (RuntimeError, OSError):  # Neither the installation nor the user's cache folder can be written.
+            dispatcher = numba.njit(**options)(named)
+            dispatcher.compile(signature)
+    return dispatcher
+
+
+@functools.cache
+def _announce_compiling() -> None:
+    progress.announce("Compiling the solver for large trees. This takes a few seconds, and is kept for later runs.")
+
+
+@functools.cache
+def _engine_checksum() -> int:
+    return zlib.crc32(b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*_kernels.py"))))
+
+
+def _register_inner_functions() -> None:
+    from numba import extending
+
+    _register_lanes()
+    while _unregistered:
+        extending.register_jitable(forceinline=True, _nrt=False)(_unregistered.pop())
+
+
+@functools.cache
+def _register_lanes() -> None:
+    from numba import extending
+
+    extending.overload(lanes, inline="always")(lambda width: lambda width: range(width))

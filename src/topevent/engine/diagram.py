@@ -1,0 +1,99 @@
+"""The arrays of one decision diagram, which grow as its kernels fill them."""
+
+from __future__ import annotations
+
+from collections.abc import Generator, Sequence
+from typing import Any, TypeVar
+
+import numpy as np
+
+from topevent.engine import diagram_kernels as kernels
+from topevent.engine.compiling import Integers, Kernel
+from topevent.engine.diagram_kernels import BOTTOM, COUNT, DEPTH, HIGH, LEVEL, PAUSE, PAUSED, STEPS
+from topevent.engine.limits import MOST_NODES, out_of_memory
+
+_T = TypeVar("_T")
+
+# A computation that yields now and then, so that its caller can watch the clock or give another a turn.
+Pausing = Generator[None, None, _T]
+
+_SHORTEST_TURN = 2_000
+_LONGEST_TURN = 500_000
+
+
+class Diagram:
+    """Functions of `levels` ordered variables. The variable at level v starts as node v + 1."""
+
+    def __init__(self, levels: int) -> None:
+        self.nodes = np.zeros((1 << (4 * levels + 64).bit_length(), 4), np.int32)
+        self.nodes[0, LEVEL] = BOTTOM
+        self.nodes[1 : levels + 1, LEVEL] = np.arange(levels)
+        self.nodes[1 : levels + 1, HIGH] = 1
+        self._stack = np.zeros((2 * levels + 2, 4), np.int32)
+        self._state = np.array([levels + 1, 0, 0, _SHORTEST_TURN], np.int64)
+        self._index()
+
+    @property
+    def count(self) -> int:
+        return int(self._state[COUNT])
+
+    @property
+    def steps(self) -> int:
+        """The work done so far: each step makes one node at most."""
+        return int(self._state[STEPS])
+
+    def level(self, ref: int) -> int:
+        return int(self.nodes[ref >> 1, LEVEL])
+
+    def run(self, kernel: Kernel[..., int], *operands: Any) -> Pausing[int]:
+        """Take an operation to its end."""
+        state = self._state
+        while True:
+            result = kernel.sized(state[STEPS])(self.nodes, self._buckets, self._memo, self._stack, state, *operands)
+            if result != PAUSED:
+                return result
+            if state[STEPS] >= state[PAUSE]:
+                state[PAUSE] += min(max(state[STEPS] // 8, _SHORTEST_TURN), _LONGEST_TURN)
+            else:
+                self._grow()
+            yield
+
+    def both(self, f: int, g: int) -> Pausing[int]:
+        return self.run(kernels.conjoin, f, g)
+
+    def either(self, f: int, g: int) -> Pausing[int]:
+        return (yield from self.both(f ^ 1, g ^ 1)) ^ 1
+
+    def keep_only(self, refs: Sequence[int]) -> list[int]:
+        """Free every node that these functions do not need, and give their new references."""
+        refs = self._compact(refs)
+        self._index()
+        return refs
+
+    def finish(self, refs: Sequence[int]) -> tuple[Integers, list[int]]:
+        """The nodes that these functions need, and their references there. The diagram is used up."""
+        refs = self._compact(refs)
+        del self._buckets, self._memo
+        return self.nodes[: self.count, :3], refs
+
+    def _compact(self, refs: Sequence[int]) -> list[int]:
+        assert not self._state[DEPTH]
+        old = np.array(refs, np.int32)
+        renumbered = np.zeros(self.count, np.int32)
+        renumbered[old >> 1] = 1
+        self._state[COUNT] = kernels.compact.sized(self.count)(self.nodes, self.count, renumbered)
+        return list((2 * renumbered[old >> 1] + (old & 1)).tolist())
+
+    def _grow(self) -> None:
+        if len(self.nodes) >= MOST_NODES:
+            raise out_of_memory()
+        del self._buckets, self._memo
+        nodes = np.empty((2 * len(self.nodes), 4), np.int32)
+        nodes[: self.count] = self.nodes[: self.count]
+        self.nodes = nodes
+        self._index()
+
+    def _index(self) -> None:
+        self._buckets = np.zeros(len(self.nodes), np.int32)
+        self._memo = np.zeros((len(self.nodes) // 4, 4), np.int32)
+        kernels.fill_buckets.sized(self.count)(self.nodes, self._buckets, self.count)
