@@ -1,0 +1,52 @@
+"""What a table is made of, whatever file it came from."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+MAX_CELLS = 5_000_000
+
+
+class Unreadable(NamedTuple):
+    """A spreadsheet cell without a usable value. It is an error only where the cell is needed."""
+
+    text: str
+    cause: str  # completes "this cell ...", with the remedy
+
+
+# Text has no space around it, and an empty cell is "". Only a workbook gives floats: they have no locale.
+Cell = str | float | Unreadable
+
+
+class Row(NamedTuple):
+    """`line` counts from 1, as the user's editor or spreadsheet does. The last cell is never empty."""
+
+    line: int
+    cells: tuple[Cell, ...]
+
+    def cell(self, column: int) -> Cell:
+        return self.cells[column] if column < len(self.cells) else ""
+
+
+def text_of(cell: Cell) -> str:
+    if isinstance(cell, str):
+        return cell
+    return cell.text if isinstance(cell, Unreadable) else f"{cell:.15g}"
+
+
+def quoted(cell: Cell) -> str:
+    """A cell for a message: in quotes, on one line, and short."""
+    text = " ".join(text_of(cell).split())
+    return f"'{text}'" if len(text) <= 40 else f"'{text[:37]}...'"
+
+
+def tidy(text: str) -> str:
+    """Without the spaces around it, the invisible ones included."""
+    return text.strip() if text.isascii() else text.strip().strip("\ufeff\u200b\u200e\u200f\u2060").strip()
+
+
+def row_of(line: int, cells: list[Cell]) -> Row | None:
+    """The row without its empty end; None if nothing is left."""
+    while cells and cells[-1] == "":
+        cells.pop()
+    return Row(line, tuple(cells)) if cells else None

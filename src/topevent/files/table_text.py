@@ -1,0 +1,73 @@
+"""Rows from delimited text: CSV in any locale, and TSV."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from itertools import islice
+
+from topevent.errors import InputError, Place
+from topevent.files.table_cells import MAX_CELLS, Row, row_of, tidy
+
+ONE_COLUMN = "\0"  # the delimiter of a file that has none: decoded text never holds it
+
+# In order of preference. The comma is last, because it also occurs inside numbers.
+_DELIMITERS = "\t;|,"
+_SAMPLE_ROWS = 200
+_DECLARED = re.compile(r'"?sep=([^\w\n"])"?[ ,;\t]*(?=\n)', re.IGNORECASE)
+_QUANTITY = re.compile(r"[-+−]?\d+(?:[.,]\d+)*+[^;\t,|]*")
+
+
+def read_delimited(text: str, path: str) -> tuple[list[Row], str]:
+    """The rows that are not empty, and the delimiter."""
+    if declared := _DECLARED.match(text):
+        text, delimiter = text[declared.end() :], declared[1]
+    else:
+        delimiter = _delimiter(text)
+    if text.count(delimiter) + text.count("\n") > MAX_CELLS:
+        raise InputError(f"this table has more than the limit of {MAX_CELLS:,} cells. Split it.", Place(path))
+    return list(_rows(text, delimiter, path)), delimiter
+
+
+def _rows(text: str, delimiter: str, path: str) -> Iterator[Row]:
+    # Strictly, because a quote left open would swallow the rows below it in silence.
+    text = re.sub(r'(?<=") +(?=$|' + re.escape(delimiter) + ")", "", text, flags=re.MULTILINE) if '" ' in text else text
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
+    line = 1
+    try:
+        for cells in reader:
+            if row := row_of(line, list(map(tidy, cells))):
+                yield row
+            line = reader.line_num + 1
+    except csv.Error as error:
+        message = (
+            f'cannot split this row into cells ({error}). Check that each quote (") is closed where its cell ends.'
+        )
+        raise InputError(message, Place(path, line)) from None
+
+
+def _delimiter(text: str) -> str:
+    """The delimiter that sets most numbers free."""
+    samples = {delimiter: _sample(text, delimiter) for delimiter in _DELIMITERS}
+    splitting = [delimiter for delimiter, rows in samples.items() if any(len(row) > 1 for row in rows)]
+    if not splitting:
+        return ONE_COLUMN
+    best = max(splitting, key=lambda delimiter: sum(map(_quantities, samples[delimiter])))
+    return ONE_COLUMN if best == "," and _is_one_column(samples[best]) else best
+
+
+def _is_one_column(rows: list[list[str]]) -> bool:
+    """Whether the commas are inside numbers: the header has none, and the rows below it hold only numbers."""
+    first = next((index for index, row in enumerate(rows) if _quantities(row) == len(row)), 0)
+    return first > 0 and len(rows[first - 1]) == 1
+
+
+def _quantities(row: list[str]) -> int:
+    return sum(bool(_QUANTITY.fullmatch(cell.strip())) for cell in row)
+
+
+def _sample(text: str, delimiter: str) -> list[list[str]]:
+    reader = csv.reader(io.StringIO(text[:100_000]), delimiter=delimiter, skipinitialspace=True)
+    return list(islice((row for row in reader if any(map(str.strip, row))), _SAMPLE_ROWS))

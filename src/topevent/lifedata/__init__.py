@@ -1,0 +1,1 @@
+"""Tables and fits from observations. Times stay in the unit of the data."""

@@ -1,0 +1,180 @@
+"""Observed lives, in the one form that every kind of record reduces to."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from numbers import Real
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from topevent.arrays import Array
+from topevent.errors import InputError, Notice, Place
+from topevent.files.text import InputFile
+
+# Wide enough for any unit, and narrow enough for the fourth moment and for exact counting in floats.
+SHORTEST_TIME, LONGEST_TIME = 1e-30, 1e30
+LARGEST_COUNT = 1e12
+
+Mask = NDArray[np.bool_]
+Places = Sequence[Place] | None
+
+
+@dataclass(frozen=True, eq=False)
+class LifeData:
+    """In each row, `count` units failed after `lower` and no later than `upper`.
+
+    Equal ends are an exact time to failure; an infinite `upper` is a suspension, still working at `lower`.
+    The rows are sorted and distinct. A count of 0 keeps an inspection that found no failure.
+    """
+
+    lower: Array
+    upper: Array
+    count: Array
+    file: InputFile | None = None
+    unit: str | None = None
+    notices: tuple[Notice, ...] = ()
+
+    def __post_init__(self) -> None:
+        for column in (self.lower, self.upper, self.count):
+            column.flags.writeable = False
+
+    @property
+    def suspended(self) -> Mask:
+        return np.isinf(self.upper)
+
+    @property
+    def exact(self) -> Mask:
+        return np.equal(self.lower, self.upper)
+
+    @property
+    def grouped(self) -> bool:
+        """Whether any failures are counted per interval, not timed."""
+        return not (self.exact | self.suspended).all()
+
+    @property
+    def population(self) -> int:
+        return int(self.count.sum())
+
+    @property
+    def failures(self) -> int:
+        return int(self.count[~self.suspended].sum())
+
+    @property
+    def last_time(self) -> float:
+        return float(np.where(self.suspended, self.lower, self.upper).max())
+
+    @classmethod
+    def from_intervals(cls, lower: ArrayLike, upper: ArrayLike, count: ArrayLike, places: Places = None) -> LifeData:
+        """Rows in any order; `places` tells where each stands in its file."""
+        low, high, number = np.broadcast_arrays(*(np.asarray(column, float) for column in (lower, upper, count)))
+        check_times(low, places)
+        check_times(np.where(high == np.inf, low, high), places)
+        check_counts(number, places)
+        refuse_first(high < low, "the interval from {} to {} ends before it starts. Swap its ends.", places, low, high)
+        at_once = "a failure at time 0 has no life. Give the time by which it was found, or leave it out of the data "
+        refuse_first(
+            (high == 0) & (number > 0), at_once + "and model it as a probability of failure on demand.", places
+        )
+        kept = (number > 0) | ((low < high) & np.isfinite(high))
+        if not number.sum():
+            raise InputError("the data hold no units. Give at least one failure or survivor.")
+        # Complex numbers sort by their real part first, and far faster than rows do.
+        pairs = np.empty(kept.sum(), complex)
+        pairs.real, pairs.imag = low[kept] + 0.0, high[kept]
+        distinct, row = np.unique(pairs, return_inverse=True)
+        data = cls(distinct.real.copy(), distinct.imag.copy(), np.bincount(row, number[kept]).astype(float))
+        if not data.last_time:
+            raise InputError("every time is 0, so nothing has been observed. Add a later row.")
+        return data
+
+    @classmethod
+    def from_times(cls, times: Iterable[float]) -> LifeData:
+        """Exact times to failure."""
+        exact = _numbers(times, "times")
+        return cls.from_intervals(exact, exact, 1)
+
+    @classmethod
+    def from_survivors(
+        cls, times: Iterable[float], survivors: Iterable[float], population: float | None = None, places: Places = None
+    ) -> LifeData:
+        """The units still working at each time. Without a row at time 0, `population` gives their number then."""
+        time, alive = _numbers(times, "times"), _numbers(survivors, "survivors")
+        if len(time) != len(alive):
+            raise InputError(f"there are {len(time)} times but {len(alive)} counts of survivors. Give one for each.")
+        check_counts(alive, places)
+        order, places = in_time_order(time, places)
+        time, alive, first = time[order], alive[order], places[0] if places else None
+        if population is not None:
+            check_population(population)
+            if time[0] == 0 and alive[0] != population:
+                message = (
+                    f"the population is given as {population:.15g}, but {alive[0]:.15g} survivors stand at time 0."
+                )
+                raise InputError(f"{message} Leave the population out, or correct it.", first)
+        elif time[0] > 0:
+            raise InputError("no row tells how many units started. Add a row at time 0, or give the population.", first)
+        before = np.r_[alive[0] if population is None else population, alive[:-1]]
+        message = "the survivors rise from {} to {} at time {}. Failed units stay failed: correct the count."
+        refuse_first(alive > before, message, places, before, alive, time)
+        return cls.from_intervals(np.r_[0, time], np.r_[time, np.inf], np.r_[before - alive, alive[-1]])
+
+    def with_population(self, population: float) -> LifeData:
+        """The same data, with the units that no row tells of still working at the last time."""
+        lower, upper = np.r_[self.lower, self.last_time], np.r_[self.upper, np.inf]
+        return LifeData.from_intervals(lower, upper, np.r_[self.count, units_beyond(self.population, population)])
+
+
+def refuse_first(wrong: Mask, message: str, places: Places, *columns: Array) -> None:
+    """Refuse the first wrong row; each {} in the message takes that row's value from one of the columns."""
+    if wrong.any():
+        row = int(wrong.argmax())
+        values = (f"{column[row]:.15g}" for column in columns)
+        raise InputError(message.format(*values), places[row] if places else None)
+
+
+def check_times(times: Array, places: Places) -> None:
+    refuse_first(times < 0, "the time {} is negative. Count times from the start of service.", places, times)
+    usable = (times == 0) | ((times >= SHORTEST_TIME) & (times <= LONGEST_TIME))
+    refuse_first(~usable, f"the time {{}} is not between {SHORTEST_TIME:g} and {LONGEST_TIME:g}.", places, times)
+
+
+def check_counts(counts: Array, places: Places) -> None:
+    usable = (counts >= 0) & (counts <= LARGEST_COUNT) & (counts == np.floor(counts))
+    message = f"{{}} is not a count of units. Give a whole number from 0 to {LARGEST_COUNT:g}, not a share."
+    refuse_first(~usable, message, places, counts)
+
+
+def check_population(population: object) -> None:
+    number = population if isinstance(population, int | float | np.integer) and not isinstance(population, bool) else 0
+    if not 1 <= number <= LARGEST_COUNT or number != int(number):
+        raise InputError(f"the population must be a whole number from 1 to {LARGEST_COUNT:g}, not {population!r}.")
+
+
+def units_beyond(recorded: float, population: float) -> float:
+    """How many units of the population no row tells of."""
+    check_population(population)
+    if population < recorded:
+        raise InputError(f"the population of {population:.15g} is less than the {recorded:.15g} units in the data.")
+    return population - recorded
+
+
+def in_time_order(times: Array, places: Places) -> tuple[NDArray[np.intp], Places]:
+    """The order that sorts a table with one row for each time, and the places in that order."""
+    check_times(times, places)
+    order = np.argsort(times, kind="stable")
+    places = [places[row] for row in order] if places else None
+    repeated = np.r_[False, np.diff(times[order]) == 0]
+    refuse_first(repeated, "the time {} has two rows. Give one row for each time.", places, times[order])
+    return order, places
+
+
+def _numbers(values: Iterable[float], name: str) -> Array:
+    try:
+        items = [] if isinstance(values, str | bytes | dict) else list(values)
+        if items and all(kind is not bool and issubclass(kind, Real) for kind in set(map(type, items))):
+            return np.array(items, float)
+    except (TypeError, OverflowError):
+        pass
+    raise InputError(f"the {name} must be a list of one or more plain numbers.")

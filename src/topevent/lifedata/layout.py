@@ -1,0 +1,181 @@
+"""Find the records in a table: the header below any title, the columns that matter, and the rows above any totals."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from topevent.errors import InputError, Notice
+from topevent.files.table import Table
+from topevent.files.table_cells import Row, quoted, text_of
+from topevent.files.table_numbers import is_number
+from topevent.lifedata.headers import Role, is_unit, role_of, same_unit, unit_in
+
+FORMS = (
+    "Name the columns 'time' and 'survivors'; 'time' and 'failures'; 'time' and 'status'; "
+    "'lower', 'upper' and 'count'; or give one column of times."
+)
+
+_TIMES = (Role.TIME, Role.LOWER, Role.UPPER)
+_MOST_TITLE_ROWS = 100
+_COMMENT = re.compile(r"#+ |#[a-z]")  # but not a spreadsheet's #N/A or #####
+_SUMMARY = re.compile(r"(grand )?totals?|sum|summe|gesamt|mean|average|median|mittelwert|mttf|mttr|mtbf", re.IGNORECASE)
+_FOOTNOTE = re.compile(r"(source|notes?|exported|generated|printed|created|page|end of|quelle)\b|[*©]", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`columns` gives the position of each role. A file of bare times has a header without cells."""
+
+    table: Table
+    header: Row
+    rows: Sequence[Row]
+    columns: dict[Role, int]
+    unit: str | None
+    notices: list[Notice]
+
+    def name(self, column: int) -> str:
+        return quoted(self.header.cell(column) or "time")
+
+    def other_columns(self) -> list[int]:
+        width = max(len(row.cells) for row in self.rows)
+        return [column for column in range(width) if column not in self.columns.values()]
+
+
+def layout_of(table: Table) -> Layout:
+    header, columns, rows = _split_at_header(table)
+    times = [columns[role] for role in _TIMES if role in columns]
+    units = [unit_in(text_of(header.cell(column))) for column in times]
+    if rows and (below := _units_row(rows[0], times)):
+        units, rows = units + below, rows[1:]
+    rows, notices = _without_notes(table, rows, times)
+    if not rows:
+        raise InputError("there are no rows of data below this header.", table.place(header))
+    _check_widths(table, header, rows)
+    units += _units_column(header, rows)
+    given = list(dict.fromkeys(filter(None, units)))
+    if other := next((unit for unit in given if not same_unit(unit, given[0])), None):
+        raise InputError(
+            f"the times are in both '{given[0]}' and '{other}'. Give all in one unit.", table.place(header)
+        )
+    return Layout(table, header, rows, columns, given[0] if given else None, notices)
+
+
+def _split_at_header(table: Table) -> tuple[Row, dict[Role, int], Sequence[Row]]:
+    """The header is the row that names most columns, of those above the first number in its column of times."""
+    best: tuple[int, list[Role | None]] | None = None
+    for index, row in enumerate(table.rows[:_MOST_TITLE_ROWS]):
+        roles = [role_of(cell) if isinstance(cell, str) else None for cell in row.cells[:1000]]
+        if best and any(role in _TIMES and is_number(row.cell(column)) for column, role in enumerate(best[1])):
+            break
+        # "Hours, 5000" above a table is a fact about the test; a number elsewhere in a header is a column's name.
+        is_fact = len(row.cells) == 2 and is_number(row.cells[1])
+        if any(role in _TIMES for role in roles) and not is_fact:
+            named = sum(role is not None for role in roles)
+            is_units_row = best is not None and all(is_unit(text_of(cell)) for cell in row.cells if cell)
+            if best is None or (named >= sum(role is not None for role in best[1]) and not is_units_row):
+                best = index, roles
+    if best is None:
+        return _split_one_column(table)
+    header = table.rows[best[0]]
+    for row in table.rows[: best[0]]:
+        if len(row.cells) == len(header.cells) and all(is_number(cell) for cell in row.cells):
+            raise InputError("this row of numbers stands above the header. Move it below.", table.place(row))
+    return header, _columns(table, header, best[1]), table.rows[best[0] + 1 :]
+
+
+def _columns(table: Table, header: Row, roles: list[Role | None]) -> dict[Role, int]:
+    columns: dict[Role, int] = {}
+    for column, role in enumerate(roles):
+        if role in columns:
+            names = f"{quoted(header.cells[columns[role]])} and {quoted(header.cells[column])}"
+            message = f"the columns {names} seem to hold the same thing. Remove or rename the one that is not meant."
+            raise InputError(message, table.place(header, column))
+        if role:
+            columns[role] = column
+    ends = {Role.LOWER, Role.UPPER} & columns.keys()
+    if Role.TIME in columns:
+        # Beside a time, "start" and "end" are the dates or readings from which it was worked out.
+        return {role: column for role, column in columns.items() if role not in ends}
+    if len(ends) == 1:
+        raise InputError(f"this header names only one end of an interval. {FORMS}", table.place(header))
+    return columns
+
+
+def _split_one_column(table: Table) -> tuple[Row, dict[Role, int], Sequence[Row]]:
+    """A single column of numbers holds times, under any name but that of a count."""
+    rows = table.rows
+    first = next((index for index, row in enumerate(rows) if any(map(is_number, row.cells))), 0)
+    header = rows[first - 1] if first else Row(rows[0].line, ())
+    column = len(rows[first].cells) - 1
+    alone = all(sum(cell != "" for cell in row.cells) <= 1 for row in [header, *rows[first:]])
+    name = text_of(header.cell(column))
+    if (
+        not alone
+        or role_of(name)
+        or (any(map(role_of, name.split()[1:])) and table.delimiter and " " in text_of(rows[first].cells[column]))
+    ):
+        found = f" among {', '.join(quoted(cell) for cell in header.cells[:8] if cell)}" if header.cells else ""
+        raise InputError(f"no header names a column of times{found}. {FORMS}", table.place(header))
+    # A first value with a slip in it must not pass for the header.
+    if name[:1].isdigit() or name[:1] in ("<", ">"):
+        return Row(header.line, ()), {Role.TIME: column}, rows[first - 1 :]
+    return header, {Role.TIME: column}, rows[first:]
+
+
+def _units_row(row: Row, times: list[int]) -> list[str | None]:
+    """The units in a row of their own below the header: "h", "[h]"."""
+    cells = [text_of(row.cell(column)) for column in times]
+    if any(map(is_number, row.cells)) or not all(is_unit(cell) or cell[:1] in ("(", "[") for cell in cells):
+        return []
+    return [unit_in(cell) for cell in cells]
+
+
+def _units_column(header: Row, rows: Sequence[Row]) -> list[str]:
+    """The units in a column of their own. A column "unit" may also name the items."""
+    for column, name in enumerate(header.cells):
+        if re.fullmatch(r"(time[ _]?)?units?|uom|einheit", text_of(name), re.IGNORECASE):
+            cells = list(dict.fromkeys(text_of(row.cell(column)) for row in rows))
+            if all(is_unit(cell) for cell in cells if cell):
+                return cells
+    return []
+
+
+def _without_notes(table: Table, rows: Sequence[Row], times: list[int]) -> tuple[list[Row], list[Notice]]:
+    """Leave out comments, and the totals and footnotes below the last record."""
+    kept: list[Row] = []
+    left_out: list[Row] = []
+    for row in rows:
+        comment = isinstance(row.cells[0], str) and _COMMENT.match(row.cells[0])
+        is_record = not comment or (any(is_number(row.cell(column)) for column in times) and 0 not in times)
+        (kept if is_record else left_out).append(row)
+    while kept:
+        label = next(text_of(cell) for cell in kept[-1].cells if cell != "")
+        timed = any(is_number(kept[-1].cell(column)) for column in times)
+        if not (_SUMMARY.fullmatch(label.rstrip(": ")) or (_FOOTNOTE.match(label) and not timed)):
+            break
+        left_out.append(kept.pop())
+    notices = [
+        Notice("row_left_out", f"{table.place(row)}: the row {quoted(_text(row))} is no record, and was left out.")
+        for row in sorted(left_out, key=lambda row: row.line)[:5]
+    ]
+    return kept, notices
+
+
+def _text(row: Row) -> str:
+    return " ".join(map(text_of, row.cells))
+
+
+def _check_widths(table: Table, header: Row, rows: Sequence[Row]) -> None:
+    """A comma inside a number splits it, and pushes the cells after it out from under their headers."""
+    if table.delimiter != "," or not header.cells:
+        return
+    width = len(header.cells)
+    for row in rows:
+        if len(row.cells) > width and any(text_of(cell).isdigit() for cell in row.cells[1:]):
+            message = (
+                f"this row has {len(row.cells)} cells, but the header names {width}. If a number holds a comma, "
+                "write it without one (2.5, 1050); otherwise give every column a name."
+            )
+            raise InputError(message, table.place(row, width))

@@ -1,0 +1,143 @@
+"""Life data from a file, in whichever form its header announces."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from topevent.arrays import Array
+from topevent.errors import InputError, Place, concerning
+from topevent.files.output import StrPath
+from topevent.files.table import read_table
+from topevent.lifedata.columns import Columns
+from topevent.lifedata.data import LifeData, refuse_first, units_beyond
+from topevent.lifedata.headers import Role
+from topevent.lifedata.layout import FORMS, layout_of
+
+_TALLIES = {Role.SURVIVORS, Role.AT_RISK, Role.FAILURES, Role.CUMULATIVE, Role.SUSPENSIONS}
+
+
+def read_life_data(path: StrPath, *, sheet: str | None = None, population: float | None = None) -> LifeData:
+    """Read a CSV, TSV or XLSX file. `population` is the number of units that started, where no row gives it."""
+    table = read_table(path, sheet)
+    with concerning("", Place(table.file.path)):
+        layout = layout_of(table)
+        columns = Columns(layout, population)
+        if Role.LOWER in columns:
+            data = _intervals(columns, population)
+        elif Role.SURVIVORS in columns:
+            data = _survivors(columns, population)
+        elif _TALLIES & columns.keys():
+            data = _failures_per_interval(columns, population)
+        else:
+            data = _single_units(columns, population)
+    return replace(data, file=table.file, unit=layout.unit, notices=(*layout.notices, *columns.notices))
+
+
+def _intervals(columns: Columns, population: float | None) -> LifeData:
+    counted = Role.FAILURES if Role.FAILURES in columns else Role.COUNT
+    columns.allow_only(Role.LOWER, Role.UPPER, counted, Role.STATUS)
+    lower, upper, places = columns[Role.LOWER], columns[Role.UPPER], columns.places
+    refuse_first(np.isnan(lower) & np.isnan(upper), "this row has no time. Fill it in, or remove the row.", places)
+    lower, upper = np.where(np.isnan(lower), 0, lower), np.where(np.isnan(upper), np.inf, upper)
+    if Role.STATUS in columns:
+        failed = columns[Role.STATUS] == 1
+        message = "the status contradicts the interval. A failure has an upper end, and a suspension has none."
+        refuse_first(np.where(failed, np.isinf(upper), np.isfinite(upper) & (upper != lower)), message, places)
+        upper = np.where(failed, upper, np.inf)
+    elif counted not in columns:
+        columns.check_ignored()
+    data = LifeData.from_intervals(lower, upper, columns.get(counted, 1.0), places)
+    if counted is Role.FAILURES and population is None:
+        _note_if_all_failed(columns, data)
+    return data if population is None else data.with_population(population)
+
+
+def _single_units(columns: Columns, population: float | None) -> LifeData:
+    if Role.STATUS not in columns:
+        if Role.COUNT in columns:
+            message = (
+                f"{columns.name(Role.COUNT)} does not say what it counts. Name it 'survivors', or 'failures' for those "
+                "in the interval that ends at each time; or add a column 'status' if the times are exact."
+            )
+            raise InputError(message, columns.header_place)
+        columns.check_ignored()
+    time = columns[Role.TIME]
+    upper = np.where(columns.get(Role.STATUS, 1.0), time, np.inf)
+    data = LifeData.from_intervals(time, upper, columns.get(Role.COUNT, 1.0), columns.places)
+    return data if population is None else data.with_population(population)
+
+
+def _survivors(columns: Columns, population: float | None) -> LifeData:
+    columns.allow_only(Role.TIME, *_TALLIES)
+    columns.sort_by_time()
+    time, alive, places = columns[Role.TIME], columns[Role.SURVIVORS], columns.places
+    suspended = columns.get(Role.SUSPENSIONS, np.zeros_like(time))
+    failures = _failures(columns)
+    if population is None and time[0] > 0 and failures is not None:
+        population = float(alive[0] + failures[0] + suspended[0])
+    data = LifeData.from_survivors(time, alive, population, places)
+    lost = -np.diff(alive, prepend=data.population) - suspended
+    refuse_first(lost < 0, "more units are suspended at time {} than the survivors fall by.", places, time)
+    # Printed life tables often set beside each row the failures of the interval that starts there.
+    if failures is not None and not np.array_equal(failures[:-1], lost[1:]):
+        message = (
+            "the survivors show {} failures up to time {} since the row before, but the failures say {}. "
+            "Correct the counts; units taken off test belong in a column 'suspensions'."
+        )
+        refuse_first(~np.isnan(failures) & (failures != lost), message, places, lost, time, failures)
+    return _tallied(time, lost, suspended, data.population)
+
+
+def _failures_per_interval(columns: Columns, population: float | None) -> LifeData:
+    columns.allow_only(Role.TIME, *_TALLIES)
+    columns.sort_by_time()
+    time, failures, places = columns[Role.TIME], _failures(columns), columns.places
+    if failures is None:
+        raise InputError(f"no column counts the failures. {FORMS}", columns.header_place)
+    message = "{} failures stand at time 0, but each row counts those in the interval that ends at its time. "
+    refuse_first((time == 0) & (failures > 0), message + "Give the end of each interval.", places, failures)
+    suspended = columns.get(Role.SUSPENSIONS, np.zeros_like(time))
+    if Role.AT_RISK in columns:
+        at_risk = columns[Role.AT_RISK]
+        left = at_risk - failures - np.r_[at_risk[1:], 0]
+        wrong = (left < 0) | ((left != suspended) & (time < time[-1]) & (Role.SUSPENSIONS in columns))
+        refuse_first(wrong, "the units at risk at time {} do not agree with the other counts.", places, time)
+        suspended = left
+    data = _tallied(time, failures, suspended, population)
+    if population is None and Role.AT_RISK not in columns and Role.SUSPENSIONS not in columns:
+        _note_if_all_failed(columns, data)
+    return data
+
+
+def _failures(columns: Columns) -> Array | None:
+    """The failures in each interval, from their own column or from their running total."""
+    if Role.CUMULATIVE not in columns:
+        return columns.get(Role.FAILURES)
+    time, steps = columns[Role.TIME], np.diff(columns[Role.CUMULATIVE], prepend=0)
+    refuse_first(steps < 0, "the cumulative failures fall at time {}. Correct the count.", columns.places, time)
+    if Role.FAILURES in columns and Role.SURVIVORS not in columns:
+        message = "the cumulative failures at time {} are not the sum of the failures. Correct the count."
+        refuse_first(steps != columns[Role.FAILURES], message, columns.places, time)
+    return steps
+
+
+def _tallied(time: Array, failures: Array, suspended: Array, population: float | None) -> LifeData:
+    """Failures in the interval that ends at each time, and units taken off test at that time."""
+    lower, upper = np.r_[0, time[:-1], time], np.r_[time, np.full_like(time, np.inf)]
+    count = np.r_[failures, suspended]
+    if population is not None:
+        count[-1] += units_beyond(count.sum(), population)
+    elif not count.any():
+        raise InputError("nothing failed, and no row tells how many units started. Give the population.")
+    return LifeData.from_intervals(lower, upper, count)
+
+
+def _note_if_all_failed(columns: Columns, data: LifeData) -> None:
+    if data.failures == data.population:
+        columns.note(
+            "population_assumed",
+            f"no population is given, so the {data.failures} units that failed are taken to be all there were. "
+            "If others outlived the test, give the population.",
+        )

@@ -1,0 +1,111 @@
+"""Reliability straight from the records, by the product-limit (Kaplan-Meier) estimate."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from topevent.arrays import Array
+from topevent.errors import InputError, Place
+from topevent.lifedata.data import LifeData
+
+
+@dataclass(frozen=True, eq=False)
+class SurvivalCurve:
+    """R and F = 1 − R, each to its own precision, at times that rise from 0 to the last one observed."""
+
+    times: Array
+    reliability: Array
+    unreliability: Array
+    grouped: bool
+
+
+@dataclass(frozen=True, eq=False)
+class RiskSets:
+    """At each time: the failures since the time before, and the units that were watched for them until this one."""
+
+    times: Array
+    at_risk: Array
+    failures: Array
+
+    @property
+    def survivors(self) -> Array:
+        """Units seen working at each time; one that is suspended at that very time counts."""
+        return self.at_risk - self.failures
+
+    @property
+    def log_reliability(self) -> Array:
+        with np.errstate(divide="ignore"):
+            return np.cumsum(np.log1p(-self.failures / np.maximum(self.at_risk, 1)))
+
+
+def survival_curve(data: LifeData, confidence: float | None = None) -> SurvivalCurve:
+    """The estimate, or with `confidence` the one-sided upper bound on unreliability at each time.
+
+    The bound is above 0 even at time 0: n units without a failure show no more than F < 1 − (1 − confidence)^(1/n).
+    """
+    if confidence is None:
+        sets = risk_sets(data, estimate_times(data))
+        log_reliability = sets.log_reliability
+        return SurvivalCurve(sets.times, np.exp(log_reliability), 0.0 - np.expm1(log_reliability), data.grouped)
+    check_confidence(confidence)
+    # The bound also rises where a suspension leaves fewer units to watch.
+    sets = risk_sets(data, np.union1d(estimate_times(data), data.lower))
+    # Between exact times, the units that stay on test are all that speak for the time up to the next row.
+    watched = sets.survivors if data.grouped else np.r_[sets.at_risk[1:], sets.survivors[-1]]
+    return SurvivalCurve(sets.times, *_upper_bound(sets, watched, confidence), data.grouped)
+
+
+def check_confidence(confidence: object) -> None:
+    if not isinstance(confidence, float | int) or not 0.5 <= confidence < 1:
+        raise InputError(f"the confidence must be at least 0.5 and below 1, such as 0.9, not {confidence!r}.")
+
+
+def estimate_times(data: LifeData) -> Array:
+    """Where the estimate is known: 0, each failure or inspection, and the last time. A suspension changes nothing."""
+    failed = ~data.suspended
+    return np.unique(np.r_[0, data.lower[failed], data.upper[failed], data.last_time])
+
+
+def risk_sets(data: LifeData, times: Array) -> RiskSets:
+    """Count at these times, which must include all of `estimate_times`."""
+    if (overlap := first_overlap(data)) is not None:
+        message = (
+            f"the interval from {overlap[0]:g} to {overlap[1]:g} overlaps another record, so the order of the failures "
+            "and suspensions is unknown and no life table follows. Use 'fit', which takes such data."
+        )
+        raise InputError(message, Place(data.file.path) if data.file else None)
+    ends = np.where(data.suspended, data.lower, data.upper)
+    last_row = np.searchsorted(times, ends, side="right") - 1
+    leaving = np.bincount(last_row, data.count, len(times))
+    failures = np.bincount(last_row, np.where(data.suspended, 0, data.count), len(times))
+    return RiskSets(times, np.cumsum(leaving[::-1], dtype=float)[::-1], failures.astype(float))
+
+
+def first_overlap(data: LifeData) -> tuple[float, float] | None:
+    """The first interval with failures that has another record's time strictly inside it."""
+    ends = np.unique(np.r_[data.lower, data.upper])
+    inside = np.searchsorted(ends, data.upper) - np.searchsorted(ends, data.lower) > 1
+    rows = np.flatnonzero(inside & ~data.suspended & (data.count > 0))
+    return (float(data.lower[rows[0]]), float(data.upper[rows[0]])) if len(rows) else None
+
+
+def _upper_bound(sets: RiskSets, watched: Array, confidence: float) -> tuple[Array, Array]:
+    """R and F at the beta-product bound, which without suspensions is the exact binomial (Clopper-Pearson) one.
+
+    R is bounded by a quantile of Beta(watched, 1) · Π Beta(at risk − failures + 1, failures), and that product is
+    replaced by the one beta distribution with the same mean and variance.
+    """
+    from scipy.special import betainccinv, betaincinv
+
+    alive = watched > 0
+    last = np.where(alive, watched, 1)
+    log_mean = np.cumsum(np.log1p(-sets.failures / (sets.at_risk + 1))) - np.log1p(1 / last)
+    spread = np.cumsum(np.log1p(sets.failures / ((sets.survivors + 1) * (sets.at_risk + 2))))
+    relative_variance = np.expm1(spread + np.log1p(1 / (last * (last + 2))))
+    size = np.expm1(-log_mean) / relative_variance - 1
+    working, failed = size * np.exp(log_mean), size * -np.expm1(log_mean)
+    reliability = np.where(alive, betainccinv(working, failed, confidence), 0)
+    unreliability = np.where(alive, betaincinv(failed, working, confidence), 1)
+    return np.minimum.accumulate(reliability), np.maximum.accumulate(unreliability)
