@@ -15,6 +15,7 @@ from topevent.render.drawing.parts import Box, Part, Role
 from topevent.render.drawing.tree import Node, Outline
 
 _MOST_ABREAST = 7  # a gate with more inputs has them stacked
+_USUAL_STACK = 5
 _TALLEST_STACK = 7
 _MOST_ON_A_SHEET = 120
 _KIND_OF_CONDITION = {"house": "house event", "undeveloped": "undeveloped"}
@@ -47,7 +48,7 @@ class _Splitter:
             lead = waiting.pop()
             if lead.role is Role.TRANSFER and lead.node.name in self.developed:
                 continue
-            part = Part(replace(lead, card=self._card(lead.node), stacked=False, transferred=bool(parts)))
+            part = Part(replace(lead, card=self._card(lead.node), stack_width=0, transferred=bool(parts)))
             if lead.role in (Role.TRANSFER, Role.MORE):
                 self._develop_root(part)
                 self._grow(part)
@@ -91,10 +92,8 @@ class _Splitter:
 
     def _try_whole(self, part: Part, box: Box) -> bool:
         count = len(_inputs_below(box.node)) - box.first_input
-        usual = 1 if count <= _MOST_ABREAST else min(_TALLEST_STACK, math.ceil(math.sqrt(count / 2.5)))
-        others = range(2, min(_TALLEST_STACK, math.ceil(count / 2)) + 1) if count > _MOST_ABREAST else ()
         tried = []
-        for stack in (usual, *others):
+        for stack in _stack_heights(count):
             self._develop(box, count, stack)
             shape = [len(column) for column in box.columns]
             if shape not in tried and self._fits(part):
@@ -115,9 +114,11 @@ class _Splitter:
         for is_open, group in groupby(map(self._box, names[box.first_input : end]), self._is_open):
             run = list(group)
             height = 1 if is_open else math.ceil(len(run) / math.ceil(len(run) / stack))
-            box.columns += [run[start : start + height] for start in range(0, len(run), height)]
-            for each in run:
-                each.stacked = height > 1
+            for start in range(0, len(run), height):
+                column = run[start : start + height]
+                box.columns.append(column)
+                for each in column if height > 1 else ():
+                    each.stack_width = max(other.card.width for other in column)
         if end < len(names):
             box.columns.append([Box(node, Role.MORE, self._continued(node, end, len(names)), first_input=end)])
 
@@ -164,6 +165,14 @@ class _Splitter:
         if node not in self.cards:
             self.cards[node] = card_for(node, self.box_width)
         return self.cards[node]
+
+
+def _stack_heights(count: int) -> list[int]:
+    """The heights to try for so many inputs, best first. Tall stacks leave room for the gates beside them."""
+    if count <= _MOST_ABREAST:
+        return [1]
+    best = min(_USUAL_STACK, math.ceil(count / 3))
+    return sorted(range(2, min(_TALLEST_STACK, math.ceil(count / 2)) + 1), key=lambda height: abs(height - best))
 
 
 def _inputs_below(gate: Node) -> tuple[str, ...]:

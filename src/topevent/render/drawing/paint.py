@@ -163,10 +163,10 @@ def _wiring(gate: Box, columns: list[list[Box]]) -> str:
     taps = [gate.x]
     for column in columns:
         last = column[-1]
-        x = last.x - max(box.card.width for box in column) / 2 - SPINE if last.stacked else last.x
+        x = last.x - last.stack_width / 2 - SPINE if last.stack_width else last.x
         taps.append(x)
-        path += f"M{_at(x, gate.bus)}V{svg.number(last.y + last.height / 2 if last.stacked else last.y)}"
-        for box in column if last.stacked else ():
+        path += f"M{_at(x, gate.bus)}V{svg.number(last.y + last.height / 2 if last.stack_width else last.y)}"
+        for box in column if last.stack_width else ():
             path += f"M{_at(x, box.y + box.height / 2)}H{svg.number(box.x - box.card.width / 2)}"
     return f"{path}M{_at(min(taps), gate.bus)}H{svg.number(max(taps))}"
 

@@ -52,7 +52,8 @@ class Box:
     columns: list[list[Box]] = field(default_factory=list)
     """The inputs, left to right. A column of several is a stack, read downwards, of boxes with no inputs."""
     condition: Box | None = None
-    stacked: bool = False
+    stack_width: float = 0.0
+    """In a stack: the width of its widest box, which the line that feeds them must clear."""
     transferred: bool = False
     """It heads a part other than the first."""
     x: float = 0.0
@@ -68,7 +69,7 @@ class Box:
     @property
     def half_width(self) -> float:
         """The room needed on each side of the axis, apart from a condition, with half the gap to a neighbour."""
-        needs = [self.card.width / 2 + (SPINE - 2 if self.stacked else 0)]
+        needs = [self.stack_width / 2 + SPINE - 1 if self.stack_width else self.card.width / 2]
         if self.transferred:
             needs.append(_CAPTION_HALF_WIDTH)
         if self.role is Role.GATE and self.repeated:
