@@ -21,6 +21,8 @@ COMMANDS = {
     "quantify": "trees",
     "check": "trees",
     "draw": "trees",
+    "life": "records",
+    "fit": "records",
     "example": "starting",
     "schema": "starting",
 }

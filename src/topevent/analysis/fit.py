@@ -1,0 +1,170 @@
+"""Distributions fitted to life data by maximum likelihood, and ranked."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import ClassVar
+
+import numpy as np
+
+from topevent.analysis.result import Result, Row
+from topevent.errors import InputError, Notice, Place
+from topevent.lifedata.data import LifeData
+from topevent.lifedata.distributions import Distribution, Exponential
+from topevent.lifedata.fitting import DISTRIBUTIONS, Estimate, check_choice, estimate, scale_lower_bound
+from topevent.lifedata.model_text import distribution_text
+from topevent.lifedata.source import Source, life_data_from
+from topevent.lifedata.survival import check_confidence
+
+
+@dataclass(frozen=True, kw_only=True)
+class FittedDistribution:
+    """`bounds` are two-sided. `b10` is the time by which a tenth fail, and `model` the line for a model file."""
+
+    parameters: Mapping[str, float]
+    bounds: Mapping[str, tuple[float, float]]
+    log_likelihood: float
+    aicc: float
+    mean: float
+    median: float
+    b10: float
+    model: str
+    _distribution: Distribution = field(repr=False)
+    _notices: tuple[Notice, ...] = field(default=(), repr=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fit(Result):
+    """Times and rates are in the data's own unit. `fits` is in order of AICc; `not_fitted` gives the reasons."""
+
+    command: ClassVar[str] = "fit"
+
+    unit: str | None
+    population: int
+    failures: int
+    suspensions: int
+    best: str
+    fits: Mapping[str, FittedDistribution]
+    not_fitted: Mapping[str, str]
+    rate_upper: float | None
+    model: str
+    _data: LifeData = field(repr=False, compare=False)
+
+    def table(self) -> list[Row]:
+        return [
+            {"distribution": name, "parameter": parameter, "value": value}
+            | dict(zip(("low", "high"), fitted.bounds[parameter], strict=True))
+            | {"log_likelihood": fitted.log_likelihood, "aicc": fitted.aicc}
+            for name, fitted in self.fits.items()
+            for parameter, value in fitted.parameters.items()
+        ]
+
+
+def fit(
+    data: Source,
+    *,
+    unit: str | None = None,
+    distribution: str | None = None,
+    shape: float | None = None,
+    confidence: float = 0.95,
+    population: int | None = None,
+    sheet: str | None = None,
+) -> Fit:
+    """Fit one distribution, or all five, to a data file or to a sequence of times to failure.
+
+    `shape` fixes the shape of a Weibull fit, or of a gamma fit if that is the `distribution`.
+
+    >>> round(fit([2, 3, 5, 10], distribution="exponential").fits["exponential"].parameters["mean"], 6)
+    5.0
+    """
+    check_confidence(confidence)
+    names = (distribution,) if distribution is not None else DISTRIBUTIONS if shape is None else ("weibull",)
+    check_choice(names[0], shape)
+    records = life_data_from(data, unit=unit, sheet=sheet, population=population)
+    fits, not_fitted = {}, {}
+    for name in names:
+        try:
+            if name == "exponential" and not records.failures:
+                fits[name] = _without_failures(records, confidence)
+            else:
+                fits[name] = _fitted(estimate(records, name, shape), confidence)
+        except InputError as error:
+            not_fitted[name] = str(error)
+    if not fits:
+        subject = f"the {names[0]} distribution cannot" if len(names) == 1 else "no distribution can"
+        raise InputError(f"{subject} be fitted: {not_fitted[names[0]]}", records.file and Place(records.file.path))
+    ranked = dict(sorted(fits.items(), key=lambda item: item[1].aicc))
+    best = next(iter(ranked))
+    rate_upper = None
+    with suppress(InputError):
+        rate_upper = 1 / scale_lower_bound(records, confidence)
+    return Fit(
+        unit=records.unit,
+        population=records.population,
+        failures=records.failures,
+        suspensions=records.population - records.failures,
+        best=best,
+        fits=ranked,
+        not_fitted=not_fitted,
+        rate_upper=rate_upper,
+        model=ranked[best].model,
+        warnings=(*records.notices, *ranked[best]._notices),
+        settings={
+            "data": records.file.path if records.file else None,
+            "sheet": sheet,
+            "distribution": distribution,
+            "shape": shape,
+            "population": population,
+            "confidence": confidence,
+        },
+        _inputs=(records.file,) if records.file else (),
+        _data=records,
+    )
+
+
+def _fitted(found: Estimate, confidence: float) -> FittedDistribution:
+    distribution = found.distribution
+    with np.errstate(over="ignore"):
+        b10, median = distribution.quantile(np.array([0.1, 0.5])).tolist()
+    return FittedDistribution(
+        parameters={name: float(value) for name, value in distribution._asdict().items()},
+        bounds=found.bounds(confidence),
+        log_likelihood=found.log_likelihood,
+        aicc=_aicc(found.log_likelihood, found.free_parameters, found.data.population),
+        mean=float(distribution.mean_life()),
+        median=median,
+        b10=b10,
+        model=distribution_text(distribution, found.data.unit),
+        _distribution=distribution,
+        _notices=tuple(found.notices()),
+    )
+
+
+def _without_failures(data: LifeData, confidence: float) -> FittedDistribution:
+    """The estimate of the rate is 0, which nobody should put in a tree; so the model is the bound."""
+    bound = Exponential(scale_lower_bound(data, confidence))
+    message = (
+        "nothing has failed, so the data give no estimate of the rate, only an upper bound. "
+        f"The model shown is that bound, at {100 * confidence:g} % confidence."
+    )
+    return FittedDistribution(
+        parameters={"mean": math.inf},
+        bounds={"mean": (scale_lower_bound(data, (1 + confidence) / 2), math.inf)},
+        log_likelihood=0.0,
+        aicc=_aicc(0.0, 1, data.population),
+        mean=math.inf,
+        median=math.inf,
+        b10=math.inf,
+        model=distribution_text(bound, data.unit),
+        _distribution=bound,
+        _notices=(Notice("no_failures", message),),
+    )
+
+
+def _aicc(log_likelihood: float, parameters: int, units: int) -> float:
+    """Infinite where there are too few units to judge so many parameters."""
+    spare = units - parameters - 1
+    return 2 * parameters * units / spare - 2 * log_likelihood if spare > 0 else math.inf

@@ -1,0 +1,85 @@
+"""The four faces of a life table: survival, distribution, density and hazard."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from topevent.analysis.life import Life
+from topevent.arrays import Array
+from topevent.render.plots.style import ACCENT, INK, MUTED, SHADE, label, new_figure
+from topevent.render.present.life import phase_name, wording
+from topevent.units import time_unit
+
+_MOST_POINTS = 2000
+
+
+def plot(result: Life) -> Figure:
+    words, source = wording(result), result.settings["data"]
+    figure = new_figure(f"{words.title} of {Path(source).name}" if source else words.title, 5.4)
+    survival, distribution, density, hazard = panels = figure.subplots(2, 2).ravel()
+    curve = result._curve
+    _share(survival, result, curve.reliability, curve.low, curve.high)
+    _share(distribution, result, curve.unreliability, 1 - curve.high, 1 - curve.low)
+    survival.legend(loc="lower left")
+    _density(density, result)
+    _hazard(hazard, result)
+    unit = label(result.unit or "", 20)
+    per_unit = f" (per {time_unit(unit) or unit})" if unit else ""
+    titles = (words.reliability, words.unreliability, words.density + per_unit, words.hazard + per_unit)
+    for axes, title in zip(panels, titles, strict=True):
+        axes.set_title(title)
+        axes.set(xlabel=f"Time ({unit})" if unit else "Time", xlim=(0, 1.02 * result._histogram.times[-1]))
+        axes.set_ylim(bottom=0)
+    return figure
+
+
+def _share(axes: Axes, result: Life, share: Array, low: Array, high: Array) -> None:
+    """Exact times make steps; between inspections the line is straight, as a `life_table` event reads it."""
+    rows = np.unique(np.linspace(0, len(share) - 1, _MOST_POINTS).round().astype(int))
+    times, level = result._curve.times[rows], f"{100 * result.settings['confidence']:g} % bounds"
+    axes.plot(times, share[rows], drawstyle="default" if result.grouped else "steps-post", label="estimate")
+    axes.fill_between(
+        times, low[rows], high[rows], step=None if result.grouped else "post", color=SHADE, linewidth=0, label=level
+    )
+    axes.set_ylim(0, min(1.02, 1.1 * high.max()))
+
+
+def _density(axes: Axes, result: Life) -> None:
+    table = result._histogram
+    axes.stairs(table.density[:-1], table.times, fill=True, facecolor=SHADE, linewidth=0)
+    axes.stairs(table.density[:-1], table.times, color=INK, linewidth=0.8, linestyle="-", label="data")
+    if polynomial := result.polynomial:
+        times = np.linspace(polynomial.from_, polynomial.to, 300)
+        values = np.polynomial.polynomial.polyval(times, polynomial.density)
+        axes.plot(
+            times, values, color=ACCENT, linestyle="--", label=f"polynomial, degree {len(polynomial.density) - 1}"
+        )
+        axes.set_ylim(top=1.35 * max(values.max(), table.density[:-1].max()))
+        axes.legend(loc="upper left")
+
+
+def _hazard(axes: Axes, result: Life) -> None:
+    table = result._histogram
+    rates = table.hazard[:-1]
+    axes.stairs(rates, table.times, baseline=None, color=INK, linewidth=1.4, linestyle="-")
+    # The last few survivors can give rates that would flatten all the rest.
+    steady = rates[table.survivors[:-1] >= min(5, table.survivors[0])]
+    if top := float(np.nanmax(steady, initial=0)):
+        axes.set_ylim(top=1.5 * top if np.nanmax(rates) > 3 * top else 1.15 * np.nanmax(rates))
+    for phase in result.phases if len(result.phases) > 1 else ():
+        if phase.from_:
+            axes.axvline(phase.from_, color=MUTED, linewidth=0.8, linestyle=":")
+        axes.annotate(
+            phase_name(result, phase.kind),
+            ((phase.from_ + phase.to) / 2, 0.98),
+            xycoords=("data", "axes fraction"),
+            rotation=90,
+            color=MUTED,
+            horizontalalignment="left" if not phase.from_ and phase.to < table.times[-1] / 20 else "center",
+            verticalalignment="top",
+            bbox={"facecolor": "white", "edgecolor": "none", "pad": 1, "alpha": 0.8},
+        )

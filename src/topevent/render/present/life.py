@@ -1,0 +1,135 @@
+"""A life table in words and tables."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from topevent.analysis.life import Life
+from topevent.lifedata.phases import SIGNIFICANCE
+from topevent.render.blocks import Block, Cell, Code, Heading, Number, Paragraph, Table, figure
+from topevent.units import time_unit
+
+
+class Wording(NamedTuple):
+    """The same arithmetic has other names when the times are times to repair."""
+
+    title: str
+    units: str
+    ended: str
+    unended: str
+    survivors: str
+    reliability: str
+    unreliability: str
+    density: str
+    hazard: str
+    mean: str
+
+
+_FAILURE = Wording(
+    "Life table",
+    "Units",
+    "Failures",
+    "Suspensions",
+    "Survivors",
+    "Reliability R",
+    "Unreliability F",
+    "Density f",
+    "Hazard h",
+    "Mean (MTTF)",
+)
+_REPAIR = Wording(
+    "Repair table",
+    "Repairs begun",
+    "Repairs",
+    "Unfinished",
+    "Under repair",
+    "Unrepaired 1 - G",
+    "Repaired G",
+    "Density g",
+    "Repair rate m",
+    "Mean (MTTR)",
+)
+_PHASES = {"early": ("early failures", "falling"), "random": ("random", "constant"), "wear_out": ("wear-out", "rising")}
+
+
+def wording(result: Life) -> Wording:
+    return _REPAIR if result.settings["repair"] else _FAILURE
+
+
+def phase_name(result: Life, kind: str) -> str:
+    failing, repairing = _PHASES[kind]
+    return f"{repairing} rate" if result.settings["repair"] else failing
+
+
+def present(result: Life) -> list[Block]:
+    words, source = wording(result), result.settings["data"]
+    blocks: list[Block] = [
+        Heading(f"{words.title} of {source}" if source else words.title),
+        Table("", (), _facts(result, words)),
+        _rows(result, words),
+        Paragraph(_method(result, words)),
+    ]
+    if result.phases:
+        rows: list[list[Cell]] = [
+            [phase_name(result, phase.kind), _time(phase.from_), _time(phase.to), phase.failures, phase.rate]
+            for phase in result.phases
+        ]
+        rate = f"Mean rate (per {time_unit(result.unit or '') or result.unit})" if result.unit else "Mean rate"
+        blocks.append(Table("Phases", ("Phase", "From", "To", words.ended, rate), rows))
+        if [phase.kind for phase in result.phases] == ["random"]:
+            blocks.append(Paragraph(f"The data show no change of rate at the {100 * SIGNIFICANCE:g} % level."))
+    if result.polynomial and result.model:
+        blocks += [Paragraph(_pasting(result, result.polynomial.misfit)), Code(result.model)]
+    return blocks
+
+
+def _facts(result: Life, words: Wording) -> list[list[Cell]]:
+    def time(value: float, lead: str = "") -> str:
+        return f"{lead}{figure(value)} {result.unit or ''}".rstrip()
+
+    least = "at least " if result.lower_bound else ""
+    facts: list[list[Cell]] = [[words.units, f"{result.population:,}"], [words.ended, f"{result.failures:,}"]]
+    if result.suspensions:
+        facts.append([words.unended, f"{result.suspensions:,}"])
+    return [
+        *facts,
+        [words.mean, time(result.mean, least)],
+        ["Median", time(result.rows[-1].time, "over ") if result.median is None else time(result.median)],
+        ["Standard deviation", time(result.sd, least)],
+    ]
+
+
+def _rows(result: Life, words: Wording) -> Table:
+    level = f"{100 * result.settings['confidence']:g} %"
+    time = f"Time ({result.unit})" if result.unit else "Time"
+    shares = (words.reliability, f"{level} low", f"{level} high", words.unreliability)
+    rows: list[list[Cell]] = [
+        [_time(time), survivors, reliability, *bounds, unreliability, failures, density, hazard]
+        for time, survivors, reliability, unreliability, _, bounds, failures, density, hazard in result.rows
+    ]
+    return Table("", (time, words.survivors, *shares, words.ended, words.density, words.hazard), rows)
+
+
+def _time(value: float) -> Number:
+    return Number(value, f"{value:.10g}")
+
+
+def _method(result: Life, words: Wording) -> str:
+    text = f"The bounds are those of {words.reliability}. The last three columns look ahead to the next row."
+    if result.suspensions:
+        text += " The estimate is Kaplan-Meier's."
+    if result.grouped:
+        text += " The mean and the spread use interval midpoints."
+    return text
+
+
+def _pasting(result: Life, misfit: float) -> str:
+    text = f"The polynomial's distribution function is within {misfit:.2g} of the data's."
+    if result.unit is None:
+        return f"{text} Put the unit of time in place of 'unknown', and paste this under an event:"
+    if time_unit(result.unit) is None:
+        return (
+            f"{text} A model runs on time, and '{result.unit}' is not a unit of time: "
+            "convert the data to hours and fit again before you paste this under an event:"
+        )
+    return f"{text} Paste this under an event:"
