@@ -6,6 +6,7 @@ import random
 from fractions import Fraction
 
 import numpy as np
+import pytest
 
 from topevent.engine import Formula, Structure
 
@@ -80,3 +81,7 @@ def probability(states, chances, given=None):
 
 def states_where(table, node):
     return [state for state, truth in table.items() if truth[node]]
+
+
+def close(expected, rel=1e-12):
+    return pytest.approx(float(expected), rel=rel, abs=0)

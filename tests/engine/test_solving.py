@@ -4,6 +4,7 @@ import pytest
 from truth_tables import (
     COHERENT,
     EVERY_KIND,
+    close,
     columns,
     probability,
     random_chances,
@@ -16,10 +17,6 @@ from truth_tables import (
 
 from topevent.budget import Budget
 from topevent.engine import solve
-
-
-def close(expected, rel=1e-12):
-    return pytest.approx(float(expected), rel=rel, abs=0)
 
 
 def test_random_trees_agree_with_their_truth_tables(either_way):

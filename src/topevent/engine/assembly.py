@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from topevent.engine import limits
 from topevent.engine.compiling import Integers
 from topevent.engine.diagram_kernels import HIGH, LEVEL, LOW
-from topevent.engine.logic import FALSE, TRUE
+from topevent.engine.logic import FALSE, TRUE, votes
 
 _BLOCK = 50_000
 _WIDEST = 32
@@ -23,20 +23,20 @@ class Assembly:
         self._rows = [(FALSE, FALSE, FALSE), *((2 * node, FALSE, TRUE) for node in range(1, n_events + 1))]
         self._count = n_events + 1
 
-    def add_independent_gate(self, k: int, inputs: Sequence[int], watch: Callable[[int], None]) -> int:
+    def add_independent_gate(self, k: int, inputs: Sequence[int], meter: limits.Meter) -> int:
         """At least k of these inputs, which share no event."""
         while k == len(inputs) > _WIDEST:  # Short chains gather less rounding, and are quicker to take apart.
             parts = [inputs[start : start + _WIDEST] for start in range(0, k, _WIDEST)]
-            inputs = [self.add_independent_gate(len(part), part, watch) for part in parts]
+            inputs = [self.add_independent_gate(len(part), part, meter) for part in parts]
             k = len(inputs)
         self._reserve(k * (len(inputs) - k + 1))
-        reached = [TRUE] + [FALSE] * k  # reached[j]: at least j of the inputs so far occur.
-        for seen, ref in enumerate(reversed(inputs), 1):
-            for j in range(min(seen, k), max(0, k - len(inputs) + seen - 1), -1):
-                reached[j] = self.add_decision(ref, reached[j], reached[j - 1])
+        reached = [TRUE] + [FALSE] * k
+        for index, j in votes(k, len(inputs)):
+            reached[j] = self.add_decision(inputs[-1 - index], reached[j], reached[j - 1])
             if len(self._rows) > _BLOCK:
                 self._close_block()
-                watch(_BLOCK)
+                if 1 < k < len(inputs):  # Only a vote can cost more than reading the tree did.
+                    meter.add(_BLOCK)
         return reached[k]
 
     def add_decision(self, test: int, low: int, high: int) -> int:

@@ -7,6 +7,7 @@ work. Both ways take the same steps: integers stay below 2^63, and nothing is re
 from __future__ import annotations
 
 import functools
+import sys
 import threading
 import types
 import zlib
@@ -21,13 +22,18 @@ from topevent import progress
 
 Integers = NDArray[np.int32]
 
-# Steps of a kernel that Python takes in about the time needed to load numba.
-WORTH_COMPILING = 100_000
+# Steps that Python takes in about the time needed to load numba, and to load one more kernel after that.
+_WORTH_NUMBA = 60_000
+_WORTH_A_KERNEL = 4_000
 
 _P = ParamSpec("_P")
 _R = TypeVar("_R")
 _unregistered: list[Callable[..., Any]] = []
 _lock = threading.Lock()
+
+
+def worth_compiling(steps: float) -> bool:
+    return steps >= (_WORTH_A_KERNEL if "numba" in sys.modules else _WORTH_NUMBA)
 
 
 def inner(function: Callable[_P, _R]) -> Callable[_P, _R]:
@@ -50,7 +56,7 @@ class Kernel(Generic[_P, _R]):
 
     def sized(self, steps: float) -> Callable[_P, _R]:
         """The quicker way to run a job of about this many steps."""
-        if steps < WORTH_COMPILING:
+        if not worth_compiling(steps):
             return self._compiled or self._interpret
         return self._compiled or self._compile
 

@@ -10,7 +10,9 @@ import numpy as np
 from topevent.engine import diagram_kernels as kernels
 from topevent.engine.compiling import Integers, Kernel
 from topevent.engine.diagram_kernels import BOTTOM, COUNT, DEPTH, HIGH, LEVEL, PAUSE, PAUSED, STEPS
-from topevent.engine.limits import MOST_NODES, out_of_memory
+from topevent.engine.limits import MOST_NODES, Meter, out_of_memory
+from topevent.engine.logic import votes
+from topevent.errors import BudgetError
 
 _T = TypeVar("_T")
 
@@ -24,13 +26,15 @@ _LONGEST_TURN = 500_000
 class Diagram:
     """Functions of `levels` ordered variables. The variable at level v starts as node v + 1."""
 
-    def __init__(self, levels: int) -> None:
-        self.nodes = np.zeros((1 << (4 * levels + 64).bit_length(), 4), np.int32)
+    def __init__(self, levels: int, expected_steps: float = 0, room: int = 0) -> None:
+        self._expected_steps = expected_steps
+        self.nodes = np.zeros((1 << (2 * levels + room + 256).bit_length(), 4), np.int32)
         self.nodes[0, LEVEL] = BOTTOM
         self.nodes[1 : levels + 1, LEVEL] = np.arange(levels)
         self.nodes[1 : levels + 1, HIGH] = 1
         self._stack = np.zeros((2 * levels + 2, 4), np.int32)
         self._state = np.array([levels + 1, 0, 0, _SHORTEST_TURN], np.int64)
+        self._memo = np.zeros((0, 4), np.int32)
         self._index()
 
     @property
@@ -49,11 +53,15 @@ class Diagram:
         """Take an operation to its end."""
         state = self._state
         while True:
-            result = kernel.sized(state[STEPS])(self.nodes, self._buckets, self._memo, self._stack, state, *operands)
+            run = kernel.sized(self._expected_steps + self.steps)
+            result = run(self.nodes, self._buckets, self._memo, self._stack, state, *operands)
             if result != PAUSED:
                 return result
             if state[STEPS] >= state[PAUSE]:
                 state[PAUSE] += min(max(state[STEPS] // 8, _SHORTEST_TURN), _LONGEST_TURN)
+                # Work that makes few nodes still needs its results remembered, or it takes exponential time.
+                if 8 * len(self._memo) < min(self.steps, MOST_NODES):
+                    self._memo = np.zeros((2 * len(self._memo), 4), np.int32)
             else:
                 self._grow()
             yield
@@ -63,6 +71,30 @@ class Diagram:
 
     def either(self, f: int, g: int) -> Pausing[int]:
         return (yield from self.both(f ^ 1, g ^ 1)) ^ 1
+
+    def at_least(self, k: int, inputs: Sequence[int]) -> Pausing[int]:
+        """This is quickest if the inputs with the last variables come first."""
+        reached: dict[int, int] = {}
+        for index, j in votes(k, len(inputs)):
+            with_this = (yield from self.both(inputs[index], reached[j - 1])) if j > 1 else inputs[index]
+            reached[j] = (yield from self.either(with_this, reached[j])) if j in reached else with_this
+        return reached[k]
+
+    def complete(self, operation: Pausing[_T], meter: Meter) -> _T:
+        """Give an operation on this diagram all its turns, or as many as the meter allows."""
+        while True:
+            before = self.steps
+            try:
+                next(operation)
+            except StopIteration as finished:
+                meter.steps += self.steps - before
+                result: _T = finished.value
+                return result
+            try:
+                meter.add(self.steps - before)
+            except BudgetError:
+                self._state[DEPTH] = 0
+                raise
 
     def keep_only(self, refs: Sequence[int]) -> list[int]:
         """Free every node that these functions do not need, and give their new references."""
@@ -77,7 +109,6 @@ class Diagram:
         return self.nodes[: self.count, :3], refs
 
     def _compact(self, refs: Sequence[int]) -> list[int]:
-        assert not self._state[DEPTH]
         old = np.array(refs, np.int32)
         renumbered = np.zeros(self.count, np.int32)
         renumbered[old >> 1] = 1
@@ -87,7 +118,7 @@ class Diagram:
     def _grow(self) -> None:
         if len(self.nodes) >= MOST_NODES:
             raise out_of_memory()
-        del self._buckets, self._memo
+        del self._buckets
         nodes = np.empty((2 * len(self.nodes), 4), np.int32)
         nodes[: self.count] = self.nodes[: self.count]
         self.nodes = nodes
@@ -95,5 +126,5 @@ class Diagram:
 
     def _index(self) -> None:
         self._buckets = np.zeros(len(self.nodes), np.int32)
-        self._memo = np.zeros((len(self.nodes) // 4, 4), np.int32)
+        self._memo = np.zeros((max(len(self._memo), len(self.nodes) // 4), 4), np.int32)
         kernels.fill_buckets.sized(self.count)(self.nodes, self._buckets, self.count)

@@ -88,8 +88,8 @@ def conjunction(
                 result = memo[slot, 2]
             else:
                 stack[depth, 0], stack[depth, 1] = f, g
-                # Every pair on the stack may still add a node.
-                if state[STEPS] >= state[PAUSE] or state[COUNT] + depth >= len(nodes):
+                # Every pair on the stack may still add a node, and so may the caller.
+                if state[STEPS] >= state[PAUSE] or state[COUNT] + depth + 1 >= len(nodes):
                     state[DEPTH] = depth
                     return PAUSED
                 state[STEPS] += 1

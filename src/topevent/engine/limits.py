@@ -1,5 +1,14 @@
-"""How much memory the engine may take."""
+"""How much memory, time and work the engine may take."""
 
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from topevent import progress
+from topevent.budget import Budget
 from topevent.errors import BudgetError
 
 # With its hash tables a node takes 24 bytes.
@@ -11,3 +20,27 @@ def out_of_memory() -> BudgetError:
         f"the tree needs more memory than the limit of {MOST_NODES:,} decision nodes (about 2 GB). "
         "Solve a part of it with --top."
     )
+
+
+@dataclass
+class Meter:
+    """Counts the steps of a job, reports them, and stops the job when its time or its steps run out."""
+
+    doing: str
+    budget: Budget
+    most_steps: float
+    report: Callable[[float], None]
+    steps: int = 0
+
+    def add(self, steps: int) -> None:
+        self.steps += steps
+        self.report(self.steps)
+        self.budget.check(self.doing)
+        if self.steps > self.most_steps:
+            raise BudgetError(f"{self.doing} takes more than {self.most_steps:,.0f} steps.")
+
+
+@contextmanager
+def metered(doing: str, budget: Budget, most_steps: float = math.inf) -> Iterator[Meter]:
+    with progress.step(doing) as report:
+        yield Meter(doing, budget, most_steps, report)

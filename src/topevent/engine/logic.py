@@ -8,7 +8,7 @@ all of its inputs, and an OR is the negated AND of its negated inputs.
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from topevent.engine.structure import Formula, Structure
@@ -23,6 +23,19 @@ class Gate(NamedTuple):
     @property
     def is_and(self) -> bool:
         return self.k == len(self.inputs)
+
+    def negation(self) -> Gate:
+        """Fewer than k of n occur when at least n − k + 1 do not."""
+        return Gate(len(self.inputs) - self.k + 1, tuple(ref ^ 1 for ref in self.inputs))
+
+
+def votes(k: int, n: int) -> Iterator[tuple[int, int]]:
+    """The steps (i, j) that work out "at least k of n": at least j of the inputs up to i occur if input i and j − 1
+    earlier ones do, or j earlier ones do. Counts that can no longer reach k are left out.
+    """
+    for index in range(n):
+        for j in range(min(index + 1, k), max(0, k - n + index), -1):
+            yield index, j
 
 
 class Logic:

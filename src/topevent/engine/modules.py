@@ -25,6 +25,11 @@ class Module(NamedTuple):
     gates: dict[int, Gate]
     variables: list[int]
 
+    @property
+    def is_independent_gate(self) -> bool:
+        gate = self.gates.get(self.head)
+        return gate is not None and len(self.gates) == 1 and len(gate.inputs) == len(self.variables)
+
 
 def find_modules(logic: Logic) -> list[Module]:
     """The modules, each after those that it uses. Independent inputs of an AND are given a gate in `logic`."""

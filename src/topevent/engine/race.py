@@ -5,12 +5,12 @@ Turns are handed out by the work done, never by the clock, so that every run has
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from topevent.engine.compiling import Integers
 from topevent.engine.diagram import Diagram, Pausing
-from topevent.engine.logic import FALSE, TRUE, Gate
+from topevent.engine.limits import Meter
 from topevent.engine.modules import Module
 from topevent.engine.orders import candidate_orders
 from topevent.errors import BudgetError
@@ -38,20 +38,12 @@ class Attempt:
             last[node] = max(last[ref >> 1] for ref in gate.inputs)
             inputs = [(refs[ref >> 1] ^ (ref & 1), last[ref >> 1]) for ref in gate.inputs]
             inputs.sort(key=lambda pair: (self.diagram.level(pair[0]), pair[1]), reverse=True)
-            refs[node] = yield from self._combine(gate, [ref for ref, _ in inputs])
+            refs[node] = yield from self.diagram.at_least(gate.k, [ref for ref, _ in inputs])
         return Built(order, *self.diagram.finish([refs[node] for node in wanted]))
 
-    def _combine(self, gate: Gate, inputs: list[int]) -> Pausing[int]:
-        reached = [TRUE] + [FALSE] * gate.k  # reached[j]: at least j of the inputs so far occur.
-        for seen, ref in enumerate(inputs, 1):
-            for j in range(min(seen, gate.k), max(0, gate.k - len(inputs) + seen - 1), -1):
-                with_this = ref if j == 1 else (yield from self.diagram.both(ref, reached[j - 1]))
-                reached[j] = (yield from self.diagram.either(with_this, reached[j])) if reached[j] else with_this
-        return reached[gate.k]
 
-
-def race(module: Module, wanted: Sequence[int], constants: Mapping[int, int], watch: Callable[[int], None]) -> Built:
-    """The diagram of the `wanted` gates. `watch` is told the steps of each turn, and may raise."""
+def race(module: Module, wanted: Sequence[int], constants: Mapping[int, int], meter: Meter) -> Built:
+    """The diagram of the `wanted` gates."""
     orders = candidate_orders(module)
     attempts: list[Attempt] = []
     while True:
@@ -68,4 +60,4 @@ def race(module: Module, wanted: Sequence[int], constants: Mapping[int, int], wa
             attempts.remove(attempt)
             if not attempts:
                 raise
-        watch(attempt.diagram.steps - before)
+        meter.add(attempt.diagram.steps - before)

@@ -10,7 +10,7 @@ import numpy as np
 
 from topevent.arrays import Array
 from topevent.engine import limits, pass_kernels
-from topevent.engine.compiling import WORTH_COMPILING, Integers
+from topevent.engine.compiling import Integers, worth_compiling
 from topevent.engine.diagram_kernels import BOTTOM, HIGH, LOW
 from topevent.engine.logic import FALSE, TRUE
 from topevent.engine.pass_kernels import MOST_CANCELLATION, TEST
@@ -72,7 +72,7 @@ class Solution:
         total = p.shape[1]
         decisions = self.size - self.n_events
         steps = decisions * (0.5 if total == 1 else 2 + total / _COLUMNS_IN_A_STEP)
-        width = _NUMPY_COLUMNS if steps < WORTH_COMPILING else _COMPILED_COLUMNS
+        width = _COMPILED_COLUMNS if worth_compiling(steps) else _NUMPY_COLUMNS
         width = max(1, min(width, total, _MOST_CELLS // self.size))
         value = np.empty((2 * self.size, width))
         value[FALSE], value[TRUE] = 0.0, 1.0

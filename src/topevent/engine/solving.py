@@ -3,19 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
-from topevent import progress
 from topevent.budget import Budget
 from topevent.engine.assembly import Assembly
-from topevent.engine.limits import out_of_memory
-from topevent.engine.logic import TRUE, Logic, simplify
+from topevent.engine.limits import Meter, metered
+from topevent.engine.logic import TRUE, simplify
 from topevent.engine.modules import ABOVE_ROOTS, Module, find_modules
 from topevent.engine.race import race
 from topevent.engine.solution import Solution
 from topevent.engine.structure import Structure
-
-_DOING = "solving the tree"
 
 
 def solve(
@@ -26,53 +23,50 @@ def solve(
     Raises BudgetError when the time, the memory or `most_steps` run out.
     """
     logic = simplify(structure, roots, fixed)
-    with progress.step(_DOING) as report:
-        steps = 0
-
-        def watch(more_steps: int) -> None:
-            nonlocal steps
-            steps += more_steps
-            report(steps)
-            budget.check(_DOING)
-            if steps > most_steps:
-                raise out_of_memory()
-
-        return _solve_modules(logic, roots, watch)
+    with metered("solving the tree", budget, most_steps) as meter:
+        solver = Solver(logic.n_events, {ref >> 1 for ref in logic.roots})
+        for module in find_modules(logic):
+            solver.add(module, meter)
+    return solver.solution(roots, logic.roots)
 
 
-def _solve_modules(logic: Logic, roots: Sequence[int], watch: Callable[[int], None]) -> Solution:
-    assembly = Assembly(logic.n_events)
-    solved = {node: 2 * node for node in range(logic.n_events + 1)}
-    asked = {ref >> 1 for ref in logic.roots}
-    orders: dict[int, list[int]] = {}
-    for module in find_modules(logic):
-        orders[module.head] = module.variables
-        if module.gates and not _is_one_independent_gate(module):
-            wanted = [node for node in module.gates if node in asked or node == module.head]
-            constants = {node: solved[node] for node in module.variables if solved[node] <= TRUE}
-            order, nodes, refs = race(module, wanted, constants, watch)
-            solved.update(zip(wanted, assembly.add_diagram(nodes, [solved[node] for node in order], refs), strict=True))
-            orders[module.head] = order
-        elif module.gates:
+class Solver:
+    """Takes modules, innermost first, and keeps the solved form of their heads and of the nodes `asked` for."""
+
+    def __init__(self, n_events: int, asked: Collection[int]) -> None:
+        self._n_events = n_events
+        self._asked = asked
+        self._assembly = Assembly(n_events)
+        self._orders: dict[int, list[int]] = {}
+        self.solved = {node: 2 * node for node in range(n_events + 1)}
+
+    def add(self, module: Module, meter: Meter) -> None:
+        solved, order = self.solved, module.variables
+        if module.is_independent_gate:
             gate = module.gates[module.head]
-            orders[module.head] = [ref >> 1 for ref in gate.inputs]
+            order = [ref >> 1 for ref in gate.inputs]
             inputs = [solved[ref >> 1] ^ (ref & 1) for ref in gate.inputs]
-            solved[module.head] = assembly.add_independent_gate(gate.k, inputs, watch)
-    refs = [solved[ref >> 1] ^ (ref & 1) for ref in logic.roots]
-    return Solution(assembly.decisions(), logic.n_events, _event_order(orders), roots, refs)
+            solved[module.head] = self._assembly.add_independent_gate(gate.k, inputs, meter)
+        elif module.gates:
+            wanted = [node for node in module.gates if node in self._asked or node == module.head]
+            constants = {node: solved[node] for node in module.variables if solved[node] <= TRUE}
+            order, nodes, refs = race(module, wanted, constants, meter)
+            refs = self._assembly.add_diagram(nodes, [solved[node] for node in order], refs)
+            solved.update(zip(wanted, refs, strict=True))
+        self._orders[module.head] = order
 
+    def solution(self, roots: Sequence[int], refs: Sequence[int]) -> Solution:
+        """The solution that knows these references of the logic by the numbers in `roots`."""
+        refs = [self.solved[ref >> 1] ^ (ref & 1) for ref in refs]
+        return Solution(self._assembly.decisions(), self._n_events, self._event_order(), roots, refs)
 
-def _is_one_independent_gate(module: Module) -> bool:
-    return list(module.gates) == [module.head] and len(module.gates[module.head].inputs) == len(module.variables)
-
-
-def _event_order(orders: Mapping[int, list[int]]) -> list[int]:
-    """The events in the order of their tests, with each module in the place of its head."""
-    events, waiting = [], [ABOVE_ROOTS]
-    while waiting:
-        node = waiting.pop()
-        if node in orders:
-            waiting.extend(reversed(orders[node]))
-        elif node:
-            events.append(node - 1)
-    return events
+    def _event_order(self) -> list[int]:
+        """The events in the order of their tests, with each module in the place of its head."""
+        events, waiting = [], [ABOVE_ROOTS] if ABOVE_ROOTS in self._orders else []
+        while waiting:
+            node = waiting.pop()
+            if node in self._orders:
+                waiting.extend(reversed(self._orders[node]))
+            elif node:
+                events.append(node - 1)
+        return events

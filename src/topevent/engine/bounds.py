@@ -1,0 +1,158 @@
+"""Guaranteed bounds and an estimate, for trees that cannot be solved within the budget.
+
+The modules that are cheap are solved exactly. The others, and all above them, form the *core*, whose variables
+then have known probabilities. Ever larger pruned diagrams bound the core's gates, and sampling estimates them.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+from topevent.arrays import Array
+from topevent.budget import Budget
+from topevent.engine.brackets import ROUNDING, Brackets
+from topevent.engine.limits import MOST_NODES, Meter, metered
+from topevent.engine.logic import Logic, simplify
+from topevent.engine.modules import ABOVE_ROOTS, Module, find_modules
+from topevent.engine.orders import candidate_orders
+from topevent.engine.pruning import NOTHING, Part, Pruner
+from topevent.engine.sampling import Tally, sample
+from topevent.engine.solving import Solver
+from topevent.engine.structure import Structure
+from topevent.errors import BudgetError
+
+_DOING = "bounding the probability"
+_CHEAP_STEPS = 300_000
+_FIRST_SIZE = 128
+_LARGEST_SIZE = MOST_NODES // 128
+_GROWTH = 3
+
+
+class Estimate(NamedTuple):
+    """The probability is certainly from `low` to `high`, and within `interval` with 95 % confidence."""
+
+    value: float
+    low: float
+    high: float
+    interval: tuple[float, float]
+    exact: bool
+
+
+def bound(
+    structure: Structure, roots: Sequence[int], fixed: Mapping[int, bool], p: Array, q: Array, budget: Budget
+) -> list[Estimate]:
+    """An estimate for each root, from one column of probabilities. The first root gets most of the budget."""
+    p, q = p.reshape(-1, 1), q.reshape(-1, 1)
+    if len(roots) == 1:
+        return _estimates(simplify(structure, roots, fixed), p, q, budget, _CHEAP_STEPS)
+    others = _estimates(simplify(structure, roots[1:], fixed), p, q, budget.share(0.25), _CHEAP_STEPS)
+    # Alone, the top is simpler than with all its gates, and may yet be solved.
+    return _estimates(simplify(structure, roots[:1], fixed), p, q, budget, math.inf) + others
+
+
+def _exactly(value: float) -> Estimate:
+    return Estimate(value, value, value, (value, value), exact=True)
+
+
+def _estimates(logic: Logic, p: Array, q: Array, budget: Budget, most_steps: float) -> list[Estimate]:
+    solver = Solver(logic.n_events, {ref >> 1 for ref in logic.roots})
+    unsolved = _solve_what_is_cheap(find_modules(logic), solver, budget.share(0.6), most_steps)
+    gates = {node: gate for module in unsolved for node, gate in module.gates.items()}
+    variables = list({ref >> 1: None for gate in gates.values() for ref in gate.inputs if ref >> 1 not in gates})
+    known = [ref for ref in logic.roots if ref >> 1 not in gates] + [2 * node for node in variables]
+    occurs, complement = solver.solution(known, known).probabilities(p, q)
+    chances = dict(zip(known + [ref ^ 1 for ref in known], [*occurs.flat, *complement.flat], strict=True))
+    estimates = {ref: _exactly(float(chance)) for ref, chance in chances.items()}
+    if gates:
+        independent = {module.head for module in unsolved if module.is_independent_gate}
+        core = _Core(Module(ABOVE_ROOTS, gates, variables), chances, independent)
+        estimates |= core.estimate([ref for ref in logic.roots if ref >> 1 in gates], budget)
+    return [estimates[ref] for ref in logic.roots]
+
+
+def _solve_what_is_cheap(modules: Sequence[Module], solver: Solver, budget: Budget, most_steps: float) -> list[Module]:
+    """Returns the modules that are left."""
+    unsolved = []
+    with metered(_DOING, budget) as meter:
+        for module in modules:
+            with suppress(BudgetError):
+                if all(node in solver.solved for node in module.variables):
+                    solver.add(module, Meter(_DOING, budget.share(0.6), most_steps, meter.report))
+                    continue
+            unsolved.append(module)
+    return unsolved
+
+
+class _Pass(NamedTuple):
+    """What pruned diagrams of one size and order said of the first root."""
+
+    gap: float
+    pruner: Pruner
+    lower: Part
+    upper: Part
+
+
+class _Core:
+    def __init__(self, module: Module, chances: Mapping[int, float], independent: set[int]) -> None:
+        self._module = module
+        self._chances = chances
+        self._brackets = Brackets(module, chances, independent)
+        self._exact: dict[int, float] = {}
+
+    def estimate(self, refs: Sequence[int], budget: Budget) -> dict[int, Estimate]:
+        best = self._narrow(refs, budget.share(0.85))
+        estimates = {ref: _exactly(min(self._exact[ref], 1.0)) for ref in refs if ref in self._exact}
+        if rest := [ref for ref in refs if ref not in estimates]:
+            self._brackets.propagate()
+            lower, upper = (best.lower, best.upper) if len(refs) == 1 else (NOTHING, NOTHING.negated())
+            tallies = sample(self._module, rest, best.pruner, lower, upper, budget.share(0.8))
+            estimates |= {ref: self._within_bounds(ref, tally) for ref, tally in zip(rest, tallies, strict=True)}
+        return estimates
+
+    def _narrow(self, refs: Sequence[int], budget: Budget) -> _Pass:
+        """Try the orders at a small size, and go on with the best at sizes that grow until the time is up."""
+        best = _Pass(math.inf, Pruner(self._module.variables, self._chances, 0), NOTHING, NOTHING.negated())
+        with metered(_DOING, budget) as meter, suppress(BudgetError):
+            size, trials_end = _FIRST_SIZE, 0.7 * budget.remaining
+            budget.check(_DOING)
+            for order in candidate_orders(self._module):
+                best = min(best, self._pass(order, size, refs, meter), key=lambda tried: tried.gap)
+                if budget.remaining < trials_end or self._settled(refs):
+                    break
+            while size * _GROWTH <= _LARGEST_SIZE and not self._settled(refs):
+                size *= _GROWTH
+                best = min(self._pass(best.pruner.order, size, refs, meter), best, key=lambda tried: tried.gap)
+        return best
+
+    def _settled(self, refs: Sequence[int]) -> bool:
+        return all(ref in self._exact for ref in refs)
+
+    def _pass(self, order: Sequence[int], size: int, refs: Sequence[int], meter: Meter) -> _Pass:
+        pruner, kept = Pruner(order, self._chances, size), {}
+        gaps = dict.fromkeys(refs, 0.0)
+        for ref, part in pruner.parts(self._module, meter):
+            value = pruner.weigh(part)[0]
+            occurs, complement = float(value[part.ref]), float(value[part.ref ^ 1])
+            self._brackets.narrow(ref, occurs, complement)
+            if part.whole:
+                self._exact[ref], self._exact[ref ^ 1] = occurs, complement
+            if ref in gaps:
+                gaps[ref] -= occurs
+            if ref ^ 1 in gaps:
+                gaps[ref ^ 1] += complement
+            if ref >> 1 == refs[0] >> 1:
+                kept[ref] = part
+        return _Pass(sum(gaps.values()), pruner, kept[refs[0]], kept[refs[0] ^ 1].negated())
+
+    def _within_bounds(self, ref: int, tally: Tally) -> Estimate:
+        low = float(self._brackets.low[ref]) * (1 - ROUNDING)
+        high = min(float(self._brackets.high[ref]) * (1 + ROUNDING), 1.0)
+        start, end, value = (min(max(x, low), high) for x in (*tally.interval, tally.estimate))
+        if start == end:  # The sample was one of the 5 % that miss.
+            start, end = low, high
+        if not tally.hits:  # The lower end would be the least safe of all guesses.
+            value = min(max(math.sqrt(start) * math.sqrt(end), start), end) or end / 2
+        return Estimate(value, low, high, (start, end), exact=False)
