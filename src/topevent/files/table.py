@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 from topevent.errors import InputError, Notice, Place, Problems
 from topevent.files.output import StrPath
-from topevent.files.table_cells import Row, quoted
-from topevent.files.table_numbers import both_readings, parse, readings, why_no_number
+from topevent.files.table_cells import Row, cells_of, quoted
+from topevent.files.table_numbers import both_readings, parse, parse_all, readings, why_no_number
 from topevent.files.table_text import read_delimited
 from topevent.files.text import InputFile, decode, read_file
 
@@ -41,7 +41,7 @@ class Table:
 
         The columns are read together, since one may show how another is written. `counts` are those of whole numbers.
         """
-        cells = {column: [row.cell(column) for row in rows] for column in columns}
+        cells = {column: cells_of(rows, column) for column in columns}
         found = readings(list(cells.values()), [column in counts for column in columns], self.delimiter)
         numbers, notices, problems = {}, [], Problems()
         for (column, name), (decimal, doubt) in zip(columns.items(), found, strict=True):
@@ -55,7 +55,7 @@ class Table:
                     notices.append(Notice("number_format", message))
             if decimal is None:
                 continue
-            numbers[column] = [parse(cell, decimal) for cell in cells[column]]
+            numbers[column] = parse_all(cells[column], decimal)
             for row, cell, number in zip(rows, cells[column], numbers[column], strict=True):
                 if number is None and cell != "" and len(problems) < MAX_PROBLEMS:
                     problems.add(f"{quoted(cell)} under {name} {why_no_number(cell, decimal)}", self.place(row, column))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 MAX_CELLS = 5_000_000
@@ -19,13 +20,20 @@ Cell = str | float | Unreadable
 
 
 class Row(NamedTuple):
-    """`line` counts from 1, as the user's editor or spreadsheet does. The last cell is never empty."""
+    """`line` counts from 1, as the user's editor or spreadsheet does."""
 
     line: int
     cells: tuple[Cell, ...]
 
     def cell(self, column: int) -> Cell:
         return self.cells[column] if column < len(self.cells) else ""
+
+    def with_cell(self, column: int, cell: Cell) -> Row:
+        return Row(self.line, (*self.cells[:column], cell, *self.cells[column + 1 :]))
+
+
+def cells_of(rows: Iterable[Row], column: int) -> list[Cell]:
+    return [row.cells[column] if column < len(row.cells) else "" for row in rows]
 
 
 def text_of(cell: Cell) -> str:

@@ -9,12 +9,13 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from topevent.files.table_cells import Cell, Unreadable, quoted
 
 _OTHER = {".": ",", ",": "."}
-_SIGNS = str.maketrans({"−": "-", "–": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "’": " ", "'": " "})
+_SIGNS = str.maketrans("−–\u00a0\u202f\u2009’'０１２３４５６７８９．，", "--     0123456789.,")
 _WRAPPED = re.compile(r"""^(?:="(.*)"|'(.*))$""")  # how spreadsheets force a number to be text
 _TWO_WAYS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
 _DATE = re.compile(r"\d{1,4}[-/.](?:\d{1,2}|[^\W\d]{3,})[-/.]\d{1,4}\b.*|\d+:\d\d.*|\d{1,2}[-. ]+[A-Z][a-z]{2}\b.*")
@@ -49,6 +50,17 @@ def parse(cell: Cell, decimal: str) -> float | None:
     return cell if isinstance(cell, float) and math.isfinite(cell) else None
 
 
+def parse_all(cells: Sequence[Cell], decimal: str) -> list[float | None]:
+    """`parse` for a whole column: ten times as fast where it is nothing but digits and decimal marks."""
+    texts = [cell for cell in cells if isinstance(cell, str)]
+    if len(texts) == len(cells) and _is_bare(texts, decimal):
+        with suppress(ValueError):
+            numbers = [float(text.replace(",", ".")) if text else None for text in texts]
+            if math.isfinite(sum(filter(None, numbers))):
+                return numbers
+    return [parse(cell, decimal) for cell in cells]
+
+
 def is_number(cell: Cell) -> bool:
     """Whether the cell is a number in any locale."""
     return any(parse(cell, decimal) is not None for decimal in _OTHER)
@@ -73,22 +85,32 @@ def both_readings(cell: Cell) -> str:
 
 def readings(columns: Sequence[Sequence[Cell]], whole: Sequence[bool], delimiter: str | None) -> list[Reading]:
     """The decimal mark of each column; `whole` tells which of them hold counts."""
-    texts = [[_plain(cell) if isinstance(cell, str) else "" for cell in column] for column in columns]
+    texts = list(map(_texts, columns))
     proven = [_proven_mark(column) for column in texts]
     counted = [_mark_of_counts(column) if counts else None for column, counts in zip(texts, whole, strict=True)]
     shared = set(filter(None, proven)) or set(filter(None, counted))
     result = []
     for column, own, by_counts in zip(texts, proven, counted, strict=True):
-        doubt = next((row for row, text in enumerate(column) if _TWO_WAYS.fullmatch(text)), None)
-        if own or doubt is None:
+        doubt = None if own else next((row for row, text in enumerate(column) if _TWO_WAYS.fullmatch(text)), None)
+        if doubt is None:
             result.append(Reading(own or "."))
-        elif len(shared) == 1 and by_counts in (None, *shared):
+        elif len(shared) == 1 and (by_counts is None or {by_counts} == shared & set(proven)):
             result.append(Reading(min(shared)))
         elif by_counts:
             result.append(Reading(by_counts, doubt))
         else:
             result.append(_by_custom(column, doubt, delimiter))
     return result
+
+
+def _texts(cells: Sequence[Cell]) -> Sequence[str]:
+    """The cells as plain text, to be searched for marks. A workbook's own numbers have none."""
+    texts = [cell if isinstance(cell, str) else "" for cell in cells]
+    return texts if _is_bare(texts, ".,") else list(map(_plain, texts))
+
+
+def _is_bare(texts: Sequence[str], marks: str) -> bool:
+    return not "".join(texts).encode("ascii", "replace").translate(None, b"0123456789eE+-" + marks.encode())
 
 
 def _plain(text: str) -> str:

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import csv
+import gc
 import io
 import re
 from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import islice
 
 from topevent.errors import InputError, Place
@@ -17,28 +19,43 @@ ONE_COLUMN = "\0"  # the delimiter of a file that has none: decoded text never h
 _DELIMITERS = "\t;|,"
 _SAMPLE_ROWS = 200
 _DECLARED = re.compile(r'"?sep=([^\w\n"])"?[ ,;\t]*(?=\n)', re.IGNORECASE)
+_FENCE = re.compile(r"^```\w*$", re.MULTILINE)  # around a table pasted from Markdown
 _QUANTITY = re.compile(r"[-+−]?\d+(?:[.,]\d+)*+[^;\t,|]*")
 
 
 def read_delimited(text: str, path: str) -> tuple[list[Row], str]:
     """The rows that are not empty, and the delimiter."""
+    text = _FENCE.sub("", text) if "```" in text else text
     if declared := _DECLARED.match(text):
         text, delimiter = text[declared.end() :], declared[1]
     else:
         delimiter = _delimiter(text)
     if text.count(delimiter) + text.count("\n") > MAX_CELLS:
         raise InputError(f"this table has more than the limit of {MAX_CELLS:,} cells. Split it.", Place(path))
-    return list(_rows(text, delimiter, path)), delimiter
+    with _without_collection():
+        return list(_rows(text, delimiter, path)), delimiter
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Every row stays alive, and rescanning them as they pile up would take longer than reading them."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
 
 
 def _rows(text: str, delimiter: str, path: str) -> Iterator[Row]:
     # Strictly, because a quote left open would swallow the rows below it in silence.
     text = re.sub(r'(?<=") +(?=$|' + re.escape(delimiter) + ")", "", text, flags=re.MULTILINE) if '" ' in text else text
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
-    line = 1
+    line, trim = 1, str.strip if text.isascii() else tidy
     try:
         for cells in reader:
-            if row := row_of(line, list(map(tidy, cells))):
+            if row := row_of(line, list(map(trim, cells))):
                 yield row
             line = reader.line_num + 1
     except csv.Error as error:
@@ -53,21 +70,22 @@ def _delimiter(text: str) -> str:
     samples = {delimiter: _sample(text, delimiter) for delimiter in _DELIMITERS}
     splitting = [delimiter for delimiter, rows in samples.items() if any(len(row) > 1 for row in rows)]
     if not splitting:
-        return ONE_COLUMN
+        return ONE_COLUMN if all(samples.values()) else ","
     best = max(splitting, key=lambda delimiter: sum(map(_quantities, samples[delimiter])))
     return ONE_COLUMN if best == "," and _is_one_column(samples[best]) else best
 
 
 def _is_one_column(rows: list[list[str]]) -> bool:
-    """Whether the commas are inside numbers: the header has none, and the rows below it hold only numbers."""
+    """Whether the commas are inside numbers: no row above the first number could be a header of several columns."""
     first = next((index for index, row in enumerate(rows) if _quantities(row) == len(row)), 0)
-    return first > 0 and len(rows[first - 1]) == 1
+    # In a title, a comma has a space after it.
+    return first > 0 and len(rows[first - 1]) == 1 and all(cell[:1] == " " for row in rows[:first] for cell in row[1:])
 
 
 def _quantities(row: list[str]) -> int:
-    return sum(bool(_QUANTITY.fullmatch(cell.strip())) for cell in row)
+    return sum(bool(_QUANTITY.fullmatch(cell.strip(' "'))) for cell in row)
 
 
 def _sample(text: str, delimiter: str) -> list[list[str]]:
-    reader = csv.reader(io.StringIO(text[:100_000]), delimiter=delimiter, skipinitialspace=True)
+    reader = csv.reader(io.StringIO(text[:100_000]), delimiter=delimiter)
     return list(islice((row for row in reader if any(map(str.strip, row))), _SAMPLE_ROWS))

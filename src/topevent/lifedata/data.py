@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from numbers import Real
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -18,7 +19,16 @@ SHORTEST_TIME, LONGEST_TIME = 1e-30, 1e30
 LARGEST_COUNT = 1e12
 
 Mask = NDArray[np.bool_]
-Places = Sequence[Place] | None
+
+
+class Lines(NamedTuple):
+    """Where each row stands in its file."""
+
+    file: str
+    numbers: NDArray[np.intp]
+
+
+Places = Lines | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,8 +114,9 @@ class LifeData:
         if len(time) != len(alive):
             raise InputError(f"there are {len(time)} times but {len(alive)} counts of survivors. Give one for each.")
         check_counts(alive, places)
-        order, places = in_time_order(time, places)
-        time, alive, first = time[order], alive[order], places[0] if places else None
+        order = in_time_order(time, places)
+        time, alive, places = time[order], alive[order], places and Lines(places.file, places.numbers[order])
+        first = places and Place(places.file, int(places.numbers[0]))
         if population is not None:
             check_population(population)
             if time[0] == 0 and alive[0] != population:
@@ -131,7 +142,7 @@ def refuse_first(wrong: Mask, message: str, places: Places, *columns: Array) -> 
     if wrong.any():
         row = int(wrong.argmax())
         values = (f"{column[row]:.15g}" for column in columns)
-        raise InputError(message.format(*values), places[row] if places else None)
+        raise InputError(message.format(*values), Place(places.file, int(places.numbers[row])) if places else None)
 
 
 def check_times(times: Array, places: Places) -> None:
@@ -160,14 +171,14 @@ def units_beyond(recorded: float, population: float) -> float:
     return population - recorded
 
 
-def in_time_order(times: Array, places: Places) -> tuple[NDArray[np.intp], Places]:
-    """The order that sorts a table with one row for each time, and the places in that order."""
+def in_time_order(times: Array, places: Places) -> NDArray[np.intp]:
+    """The order that sorts a table with one row for each time."""
     check_times(times, places)
     order = np.argsort(times, kind="stable")
-    places = [places[row] for row in order] if places else None
-    repeated = np.r_[False, np.diff(times[order]) == 0]
-    refuse_first(repeated, "the time {} has two rows. Give one row for each time.", places, times[order])
-    return order, places
+    repeated = np.zeros(len(times), bool)
+    repeated[order[1:]] = np.diff(times[order]) == 0
+    refuse_first(repeated, "the time {} has two rows. Give one row for each time.", places, times)
+    return order
 
 
 def _numbers(values: Iterable[float], name: str) -> Array:

@@ -129,6 +129,8 @@ def estimate(data: LifeData, name: str, shape: float | None = None) -> Estimate:
     peak = maximise(lambda point: likelihood(family(point)), np.zeros(1 + free_spread), likelihood.exact_failures)
     if peak is None or (free_spread and np.linalg.norm(peak.axes[1]) > _VAGUEST_SPREAD):
         raise InputError(_TOO_FLAT)
+    if isinstance(fitted := family(peak.point), Normal) and fitted.mean <= 0:
+        raise InputError("its mean would be below 0, which no life is. Choose a distribution that starts at 0.")
     return Estimate(name, data, family, peak)
 
 
@@ -150,7 +152,7 @@ def scale_lower_bound(data: LifeData, confidence: float, shape: float = 1.0) -> 
 
 def _typical_times(data: LifeData) -> tuple[Array, Array, Array]:
     """A time for each row, good enough to start from, with the units and the failures that stand there."""
-    times = np.where(data.suspended, data.lower, (data.lower + data.upper) / 2)
+    times = np.where(data.suspended, data.lower, np.where(data.lower > 0, (data.lower + data.upper) / 2, data.upper))
     rows = (data.count > 0) & (times > 0)
     return times[rows], data.count[rows], np.where(data.suspended, 0, data.count)[rows]
 

@@ -74,13 +74,17 @@ _COUNTS = {
     ),
     Role.STATUS: _names("status, state, outcome, result, f s, f or s, state f or s, event type, zustand, etat, estado"),
 }
-_COUNT = _names("count, counts, n, qty, quantity, frequency, freq, number of units, number in state, anzahl, weight")
+_COUNT = _names("count, counts, n, qty, quantity, frequency, freq, number of units, number in state, anzahl")
 _ENDS = {
     Role.LOWER: _names("lower, low, left, from, start, last inspected, last inspection, von"),
     Role.UPPER: _names("upper, high, right, to, end, bis"),
 }
 _AROUND_END = _names("bound, limit, interval, time, age, of, in")
+_FACTOR = re.compile(r"[xk]|x?10+|x?1e\d|(hundred|thousand|million)s?|tausend")
 _BRACKETED = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
+
+# Between these lies either one failure or one whole repair; only a column of counts shows it to be the first.
+VAGUE_ENDS = _names("from, start, von")
 
 FAILED_WORDS = _names("f, failed, failure, fail, dead, died, broken, event, repaired, done, ausgefallen, ausfall")
 SUSPENDED_WORDS = _names(
@@ -94,7 +98,7 @@ NO_WORDS = _names("0, false, no, n, falsch, nein, faux, non, falso")
 
 def words_of(text: str) -> list[str]:
     """In lower case, without accents or punctuation; "TimeToFailure" and "time_to_failure" are three words."""
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text[:200])
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text[:200])
     plain = "".join(char for char in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(char))
     return re.findall(r"[^\W_]+", plain.lower())
 
@@ -116,19 +120,25 @@ def role_of(header: str) -> Role | None:
         if end in names:
             return role
     telling = [word for word in words if word not in _AROUND_TIME]
-    if telling and all(word in _TIME or _is_unit(word) for word in telling):
+    if telling and all(word in _TIME or _is_unit(word) or word.endswith("zeit") for word in telling):
         return Role.TIME
     return Role.TIME if unit_in(header) and not words else None
 
 
 def unit_in(header: str) -> str | None:
-    """The unit that the header of a time gives, as it is written: "Time (months)", "time_h", "km"."""
-    for inside in _BRACKETED.findall(header):
-        if (unit := inside.strip().removeprefix("in ")) and unit.lower() not in ("t", "-", "ttf", "ttr"):
-            return _FOREIGN_TIMES.get(unit.lower(), unit)
-    words = words_of(header)
-    units = [word for word in words if _is_unit(word) and (word != "s" or "f" not in words)]
-    return _FOREIGN_TIMES.get(units[-1], units[-1]) if units else None
+    """The unit that the header of a time gives: "Time (months)", "time_h", "km".
+
+    A unit with a factor, or in words that are not known, is kept whole, so that nothing takes it for a plain one.
+    """
+    header = re.sub(r"(\w+)\(s\)", lambda found: found[1] if _is_unit(found[1].lower()) else found[0], header[:200])
+    words, brackets = words_of(header), [inside.strip() for inside in _BRACKETED.findall(header)]
+    units = [_FOREIGN_TIMES.get(word, word) for word in words if _is_unit(word) and (word != "s" or "f" not in words)]
+    scaled = (units or brackets) and any(map(_FACTOR.fullmatch, words))
+    if scaled or not all(same_unit(unit, units[0]) for unit in units):
+        bare_name = not unit_in(_BRACKETED.sub(" ", header)) if len(brackets) == 1 else False
+        return brackets[0] if bare_name else header
+    unknown = [inside for inside in brackets if inside.lower() not in ("", "t", "-", "ttf", "ttr")]
+    return next(iter(units + unknown), None)
 
 
 def is_unit(text: str) -> bool:

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 from topevent.errors import InputError, Notice
 from topevent.files.table import Table
-from topevent.files.table_cells import Row, quoted, text_of
-from topevent.files.table_numbers import is_number
-from topevent.lifedata.headers import Role, is_unit, role_of, same_unit, unit_in
+from topevent.files.table_cells import Row, cells_of, quoted, text_of
+from topevent.files.table_numbers import is_number, parse
+from topevent.lifedata.headers import VAGUE_ENDS, Role, is_unit, role_of, same_unit, unit_in, words_of
 
 FORMS = (
     "Name the columns 'time' and 'survivors'; 'time' and 'failures'; 'time' and 'status'; "
@@ -18,6 +18,8 @@ FORMS = (
 )
 
 _TIMES = (Role.TIME, Role.LOWER, Role.UPPER)
+_NO_UNIT = ("", "-", "–", "#", "n", "pcs", "count", "units")
+_WITH_UNIT = re.compile(r"(.{0,30}\d)\s*([^\W\d]+)")
 _MOST_TITLE_ROWS = 100
 _COMMENT = re.compile(r"#+ |#[a-z]")  # but not a spreadsheet's #N/A or #####
 _SUMMARY = re.compile(r"(grand )?totals?|sum|summe|gesamt|mean|average|median|mittelwert|mttf|mttr|mtbf", re.IGNORECASE)
@@ -50,10 +52,14 @@ def layout_of(table: Table) -> Layout:
     if rows and (below := _units_row(rows[0], times)):
         units, rows = units + below, rows[1:]
     rows, notices = _without_notes(table, rows, times)
+    if (name := text_of(header.cell(times[0]))) and not role_of(name):
+        message = f"{table.place(header)}: {quoted(name)} is taken for the header of one column of times. If that is "
+        notices.append(Notice("header_assumed", message + "right, name it 'time'."))
     if not rows:
         raise InputError("there are no rows of data below this header.", table.place(header))
     _check_widths(table, header, rows)
-    units += _units_column(header, rows)
+    rows, in_cells = _without_units(rows, times, named=any(units))
+    units += _units_column(header, rows) + in_cells
     given = list(dict.fromkeys(filter(None, units)))
     if other := next((unit for unit in given if not same_unit(unit, given[0])), None):
         raise InputError(
@@ -82,7 +88,15 @@ def _split_at_header(table: Table) -> tuple[Row, dict[Role, int], Sequence[Row]]
     for row in table.rows[: best[0]]:
         if len(row.cells) == len(header.cells) and all(is_number(cell) for cell in row.cells):
             raise InputError("this row of numbers stands above the header. Move it below.", table.place(row))
-    return header, _columns(table, header, best[1]), table.rows[best[0] + 1 :]
+    rows = table.rows[best[0] + 1 :]
+    return header, _columns(table, header, _without_clocks(best[1], rows)), rows
+
+
+def _without_clocks(roles: list[Role | None], rows: Sequence[Row]) -> list[Role | None]:
+    """Beside a column of lives, a "time" or a "month" without any number in it only says when the row was written."""
+    times = [column for column, role in enumerate(roles) if role is Role.TIME]
+    clocks = [column for column in times if not any(is_number(row.cell(column)) for row in rows[:_MOST_TITLE_ROWS])]
+    return [None if column in clocks != times else role for column, role in enumerate(roles)]
 
 
 def _columns(table: Table, header: Row, roles: list[Role | None]) -> dict[Role, int]:
@@ -98,6 +112,14 @@ def _columns(table: Table, header: Row, roles: list[Role | None]) -> dict[Role, 
     if Role.TIME in columns:
         # Beside a time, "start" and "end" are the dates or readings from which it was worked out.
         return {role: column for role, column in columns.items() if role not in ends}
+    if len(ends) == 2 and not {Role.COUNT, Role.FAILURES, Role.FAILED} & columns.keys():
+        start = header.cells[columns[Role.LOWER]]
+        if VAGUE_ENDS & set(words_of(text_of(start))):
+            message = (
+                f"{quoted(start)} could begin a life or a repair, or an interval that holds a failure. Add a column "
+                "'time' with each duration, or name the ends of the intervals 'lower' and 'upper'."
+            )
+            raise InputError(message, table.place(header))
     if len(ends) == 1:
         raise InputError(f"this header names only one end of an interval. {FORMS}", table.place(header))
     return columns
@@ -111,11 +133,8 @@ def _split_one_column(table: Table) -> tuple[Row, dict[Role, int], Sequence[Row]
     column = len(rows[first].cells) - 1
     alone = all(sum(cell != "" for cell in row.cells) <= 1 for row in [header, *rows[first:]])
     name = text_of(header.cell(column))
-    if (
-        not alone
-        or role_of(name)
-        or (any(map(role_of, name.split()[1:])) and table.delimiter and " " in text_of(rows[first].cells[column]))
-    ):
+    spaced = any(map(role_of, name.split()[1:])) and " " in text_of(rows[first].cells[column])
+    if not alone or spaced or role_of(name):
         found = f" among {', '.join(quoted(cell) for cell in header.cells[:8] if cell)}" if header.cells else ""
         raise InputError(f"no header names a column of times{found}. {FORMS}", table.place(header))
     # A first value with a slip in it must not pass for the header.
@@ -127,9 +146,27 @@ def _split_one_column(table: Table) -> tuple[Row, dict[Role, int], Sequence[Row]
 def _units_row(row: Row, times: list[int]) -> list[str | None]:
     """The units in a row of their own below the header: "h", "[h]"."""
     cells = [text_of(row.cell(column)) for column in times]
-    if any(map(is_number, row.cells)) or not all(is_unit(cell) or cell[:1] in ("(", "[") for cell in cells):
+    if any(map(is_number, row.cells)):
         return []
-    return [unit_in(cell) for cell in cells]
+    if all(is_unit(cell) or cell[:1] in ("(", "[") for cell in cells) or all(
+        is_unit(text_of(cell)) or cell in _NO_UNIT for cell in row.cells
+    ):
+        return [unit_in(cell) for cell in cells]
+    return []
+
+
+def _without_units(rows: list[Row], times: list[int], *, named: bool) -> tuple[list[Row], list[str]]:
+    """Take the units out of cells such as "12 h", if the header names one or else every time has its own."""
+    plain = list(rows)
+    units: dict[str, None] = {}
+    for column in times:
+        for index, cell in enumerate(cells_of(rows, column)):
+            found = _WITH_UNIT.fullmatch(cell) if isinstance(cell, str) and cell[-1:].isalpha() else None
+            if found and is_unit(found[2]):
+                plain[index], units[found[2]] = plain[index].with_cell(column, found[1]), None
+            elif not named and is_number(cell) and parse(cell, ".") != 0:
+                return rows, []
+    return plain, [unit_in(unit) or unit for unit in units]
 
 
 def _units_column(header: Row, rows: Sequence[Row]) -> list[str]:
@@ -144,12 +181,12 @@ def _units_column(header: Row, rows: Sequence[Row]) -> list[str]:
 
 def _without_notes(table: Table, rows: Sequence[Row], times: list[int]) -> tuple[list[Row], list[Notice]]:
     """Leave out comments, and the totals and footnotes below the last record."""
-    kept: list[Row] = []
-    left_out: list[Row] = []
-    for row in rows:
-        comment = isinstance(row.cells[0], str) and _COMMENT.match(row.cells[0])
-        is_record = not comment or (any(is_number(row.cell(column)) for column in times) and 0 not in times)
-        (kept if is_record else left_out).append(row)
+    marked = [
+        row for row in rows if isinstance(first := row.cells[0], str) and first[:1] == "#" and _COMMENT.match(first)
+    ]
+    left_out = [row for row in marked if not any(is_number(row.cell(column)) for column in times)]
+    comments = {row.line for row in left_out}
+    kept = [row for row in rows if row.line not in comments] if comments else list(rows)
     while kept:
         label = next(text_of(cell) for cell in kept[-1].cells if cell != "")
         timed = any(is_number(kept[-1].cell(column)) for column in times)

@@ -24,6 +24,8 @@ def read_life_data(path: StrPath, *, sheet: str | None = None, population: float
     with concerning("", Place(table.file.path)):
         layout = layout_of(table)
         columns = Columns(layout, population)
+        if Role.SURVIVORS not in columns and not {Role.STATUS, Role.COUNT} <= columns.keys():
+            columns.check_ignored()
         if Role.LOWER in columns:
             data = _intervals(columns, population)
         elif Role.SURVIVORS in columns:
@@ -40,14 +42,15 @@ def _intervals(columns: Columns, population: float | None) -> LifeData:
     columns.allow_only(Role.LOWER, Role.UPPER, counted, Role.STATUS)
     lower, upper, places = columns[Role.LOWER], columns[Role.UPPER], columns.places
     refuse_first(np.isnan(lower) & np.isnan(upper), "this row has no time. Fill it in, or remove the row.", places)
+    if np.isnan(lower).any():
+        line = places.numbers[np.isnan(lower).argmax()]
+        columns.note("empty_lower", f"line {line} has no lower end, and is read as a failure before its upper end.")
     lower, upper = np.where(np.isnan(lower), 0, lower), np.where(np.isnan(upper), np.inf, upper)
     if Role.STATUS in columns:
         failed = columns[Role.STATUS] == 1
         message = "the status contradicts the interval. A failure has an upper end, and a suspension has none."
         refuse_first(np.where(failed, np.isinf(upper), np.isfinite(upper) & (upper != lower)), message, places)
         upper = np.where(failed, upper, np.inf)
-    elif counted not in columns:
-        columns.check_ignored()
     data = LifeData.from_intervals(lower, upper, columns.get(counted, 1.0), places)
     if counted is Role.FAILURES and population is None:
         _note_if_all_failed(columns, data)
@@ -55,15 +58,15 @@ def _intervals(columns: Columns, population: float | None) -> LifeData:
 
 
 def _single_units(columns: Columns, population: float | None) -> LifeData:
-    if Role.STATUS not in columns:
-        if Role.COUNT in columns:
-            message = (
-                f"{columns.name(Role.COUNT)} does not say what it counts. Name it 'survivors', or 'failures' for those "
-                "in the interval that ends at each time; or add a column 'status' if the times are exact."
-            )
-            raise InputError(message, columns.header_place)
-        columns.check_ignored()
+    if Role.COUNT in columns and Role.STATUS not in columns:
+        message = (
+            f"{columns.name(Role.COUNT)} does not say what it counts. Name it 'survivors', or 'failures' for those "
+            "in the interval that ends at each time; or add a column 'status' if the times are exact."
+        )
+        raise InputError(message, columns.header_place)
     time = columns[Role.TIME]
+    if len(time) > 4 and np.isclose(time[-1], time[:-1].sum(), rtol=1e-9, atol=0):
+        columns.note("total_as_time", "the last time is the sum of all the others. If it is a total, remove it.")
     upper = np.where(columns.get(Role.STATUS, 1.0), time, np.inf)
     data = LifeData.from_intervals(time, upper, columns.get(Role.COUNT, 1.0), columns.places)
     return data if population is None else data.with_population(population)

@@ -71,15 +71,16 @@ def _hazard(axes: Axes, result: Life) -> None:
     if top := float(np.nanmax(steady, initial=0)):
         axes.set_ylim(top=1.5 * top if np.nanmax(rates) > 3 * top else 1.15 * np.nanmax(rates))
     for phase in result.phases if len(result.phases) > 1 else ():
+        narrow = not phase.from_ and phase.to < table.times[-1] / 15  # its name then stands beside it
         if phase.from_:
-            axes.axvline(phase.from_, color=MUTED, linewidth=0.8, linestyle=":")
+            axes.axvline(phase.from_, color=MUTED, linewidth=0.8, linestyle=":", zorder=4)
         axes.annotate(
             phase_name(result, phase.kind),
-            ((phase.from_ + phase.to) / 2, 0.98),
+            (phase.to + table.times[-1] / 80 if narrow else (phase.from_ + phase.to) / 2, 0.98),
             xycoords=("data", "axes fraction"),
             rotation=90,
             color=MUTED,
-            horizontalalignment="left" if not phase.from_ and phase.to < table.times[-1] / 20 else "center",
+            horizontalalignment="left" if narrow else "center",
             verticalalignment="top",
             bbox={"facecolor": "white", "edgecolor": "none", "pad": 1, "alpha": 0.8},
         )

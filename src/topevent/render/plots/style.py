@@ -13,7 +13,7 @@ import matplotlib.style
 from matplotlib import cycler  # type: ignore[attr-defined]
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from topevent.render.fonts import SANS, visible
 
@@ -76,6 +76,10 @@ def label(text: str, longest: int = 40) -> str:
 def log_axis(axis: Axis) -> None:
     """Plain numbers on an axis that is already logarithmic and has its limits: 1, 2, 5 where decades are too few."""
     low, high = sorted(axis.get_view_interval())
-    axis.set_major_locator(LogLocator(subs=(1,) if high > 300 * low else (1, 2, 5) if high > 8 * low else "all"))
+    axis.set_major_locator(
+        LogLocator(subs=(1,) if high > 300 * low else (1, 2, 5))
+        if high > 8 * low
+        else MaxNLocator(7, steps=(1, 2, 5, 10))
+    )
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axis.set_minor_formatter(NullFormatter())

@@ -1,0 +1,64 @@
+"""A Weibull fit to 100,000 right-censored rows, against lifelines.
+
+    python benchmarks/fitting.py
+
+Both give estimates and bounds. Times are the least CPU time of three runs, without imports.
+"""
+
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+import pandas
+from lifelines import WeibullFitter
+
+from topevent.analysis.fit import fit
+from topevent.lifedata.data import LifeData
+from topevent.lifedata.fitting import estimate
+
+ROWS = 100_000
+
+
+def timed(work):
+    seconds = []
+    for _ in range(3):
+        start = time.process_time()
+        shape = work()
+        seconds.append(time.process_time() - start)
+    return min(seconds), shape
+
+
+def ours(times, failed):
+    found = estimate(LifeData.from_intervals(times, np.where(failed, times, np.inf), 1), "weibull")
+    found.bounds(0.95)
+    return found.distribution.shape
+
+
+def theirs(times, failed):
+    return WeibullFitter().fit(times, failed).rho_
+
+
+def main() -> int:
+    chance = np.random.default_rng(1)
+    lives, ends = 1000 * chance.weibull(1.7, ROWS), chance.uniform(1, 2000, ROWS)
+    times, failed = np.minimum(lives, ends), lives <= ends
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "lives.csv")
+        pandas.DataFrame({"time": times, "status": failed.astype(int)}).to_csv(path, index=False)
+        races = {
+            "arrays": (timed(lambda: ours(times, failed)), timed(lambda: theirs(times, failed))),
+            "a CSV file": (
+                timed(lambda: fit(path, distribution="weibull").fits["weibull"].parameters["shape"]),
+                timed(lambda: theirs(*pandas.read_csv(path).to_numpy().T)),
+            ),
+        }
+    print("| from | topevent | lifelines | ratio | shapes differ by |\n|---|---:|---:|---:|---:|")
+    for source, ((own, shape), (peer, peer_shape)) in races.items():
+        print(f"| {source} | {own:.2f} s | {peer:.2f} s | {own / peer:.2f} | {abs(shape / peer_shape - 1):.0e} |")
+    return any(own > peer for (own, _), (peer, _) in races.values())
+
+
+if __name__ == "__main__":
+    sys.exit(main())
