@@ -55,7 +55,9 @@ def _rows(text: str, delimiter: str, path: str) -> Iterator[Row]:
     line, trim = 1, str.strip if text.isascii() else tidy
     try:
         for cells in reader:
-            if row := row_of(line, list(map(trim, cells))):
+            if cells and (trimmed := tuple(map(trim, cells)))[-1]:
+                yield tuple.__new__(Row, (line, trimmed))  # the usual row, without two calls in Python
+            elif row := row_of(line, list(map(trim, cells))):
                 yield row
             line = reader.line_num + 1
     except csv.Error as error:

@@ -78,4 +78,5 @@ def _rounded(coefficients: Array, start: float, end: float) -> tuple[float, ...]
             "their range. Choose a lower degree."
         )
     digits = math.ceil(math.log10(cancellation)) + 2
-    return tuple(float(f"{coefficient:.{digits}g}") for coefficient in coefficients)
+    noise = abs(coefficients) * end ** np.arange(len(coefficients)) * (end - start) < _FLOOR * 1e-4
+    return tuple(float(f"{coefficient:.{digits}g}") for coefficient in np.where(noise, 0, coefficients))

@@ -51,7 +51,7 @@ def figure_bytes(figure: Figure, kind: str) -> bytes:
 
 def save_plot(result: Result, path: StrPath) -> list[Notice]:
     """Write the plot of a result, whole or not at all. The warnings tell of characters that the font lacks."""
-    kind, inputs = kind_of(path, _METADATA), [file.path for file in result._inputs]
+    kind, inputs = kind_of(path, _METADATA), [file.path for file in result.input_files()]
     check_target(path, inputs)
     figure = figure_of(result)
     write_whole(path, figure_bytes(figure, kind), inputs=inputs)
