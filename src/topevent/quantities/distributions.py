@@ -1,0 +1,129 @@
+"""The distributions of uncertain quantities: the mean is the point value, and quantiles give the draws."""
+
+from __future__ import annotations
+
+from typing import ClassVar
+
+import numpy as np
+
+from topevent.arrays import Array, Values, somewhere
+from topevent.errors import InputError
+
+Z_95 = 1.6448536269514722
+
+
+class Distribution:
+    """`fields` lists what must be given: one name from each group.
+
+    `powers` names the fields that have the quantity's dimension (1) or its inverse (-1); the rest are plain numbers.
+    """
+
+    fields: ClassVar[tuple[tuple[str, ...], ...]]
+    powers: ClassVar[dict[str, int]] = {}
+    mean: Values
+
+    def __init__(self, **given: Values) -> None:
+        raise NotImplementedError
+
+    def quantile(self, level: Array) -> Values:
+        raise NotImplementedError
+
+
+def _require(holds: Values, rule: str) -> None:
+    if somewhere(np.logical_not(holds)):
+        raise InputError(f"in this distribution {rule}.")
+
+
+class Lognormal(Distribution):
+    fields = (("mean", "median"), ("error_factor",))
+    powers: ClassVar = {"mean": 1, "median": 1}
+
+    def __init__(self, error_factor: Values, mean: Values = None, median: Values = None) -> None:
+        _require((median if mean is None else mean) > 0, "the mean or median must be above 0")
+        _require(error_factor >= 1, "error_factor, the 95th percentile over the median, must be at least 1")
+        self.sigma = np.log(error_factor) / Z_95
+        skew = np.exp(self.sigma**2 / 2)
+        self.mean, self.median = (median * skew, median) if mean is None else (mean, mean / skew)
+
+    def quantile(self, level: Array) -> Values:
+        from scipy.special import ndtri
+
+        return self.median * np.exp(self.sigma * ndtri(level))
+
+
+class Uniform(Distribution):
+    fields = (("min",), ("max",))
+    powers: ClassVar = {"min": 1, "max": 1}
+
+    def __init__(self, min: Values, max: Values) -> None:
+        _require(min <= max, "min must not be above max")
+        self.low, self.width, self.mean = min, max - min, (min + max) / 2
+
+    def quantile(self, level: Array) -> Values:
+        return self.low + self.width * level
+
+
+class Normal(Distribution):
+    fields = (("mean",), ("sd",))
+    powers: ClassVar = {"mean": 1, "sd": 1}
+
+    def __init__(self, mean: Values, sd: Values) -> None:
+        _require(sd >= 0, "sd must not be negative")
+        self.mean, self.sd = mean, sd
+
+    def quantile(self, level: Array) -> Values:
+        from scipy.special import ndtri
+
+        return self.mean + self.sd * ndtri(level)
+
+
+class Gamma(Distribution):
+    fields = (("shape",), ("scale", "rate"))
+    powers: ClassVar = {"scale": 1, "rate": -1}
+
+    def __init__(self, shape: Values, scale: Values = None, rate: Values = None) -> None:
+        _require((shape > 0) & ((rate if scale is None else scale) > 0), "shape, and scale or rate, must be above 0")
+        self.shape, self.scale = shape, 1 / rate if scale is None else scale
+        self.mean = shape * self.scale
+
+    def quantile(self, level: Array) -> Values:
+        from scipy.special import gammaincinv
+
+        return self.scale * gammaincinv(self.shape, level)
+
+
+class Beta(Distribution):
+    fields = (("alpha",), ("beta",))
+
+    def __init__(self, alpha: Values, beta: Values) -> None:
+        _require((alpha > 0) & (beta > 0), "alpha and beta must be above 0")
+        self.alpha, self.beta, self.mean = alpha, beta, alpha / (alpha + beta)
+
+    def quantile(self, level: Array) -> Values:
+        from scipy.special import betaincinv
+
+        return betaincinv(self.alpha, self.beta, level)
+
+
+class Triangular(Distribution):
+    fields = (("min",), ("mode",), ("max",))
+    powers: ClassVar = {"min": 1, "mode": 1, "max": 1}
+
+    def __init__(self, min: Values, mode: Values, max: Values) -> None:
+        _require((min <= mode) & (mode <= max), "the mode must lie between min and max")
+        self.low, self.mode, self.high, self.mean = min, mode, max, (min + mode + max) / 3
+
+    def quantile(self, level: Array) -> Values:
+        width, rise, fall = self.high - self.low, self.mode - self.low, self.high - self.mode
+        rising = self.low + np.sqrt(level * width * rise)
+        return np.where(level * width < rise, rising, self.high - np.sqrt((1 - level) * width * fall))
+
+
+DISTRIBUTIONS: dict[str, type[Distribution]] = {
+    "lognormal": Lognormal,
+    "uniform": Uniform,
+    "normal": Normal,
+    "gamma": Gamma,
+    "beta": Beta,
+    "triangular": Triangular,
+}

@@ -1,0 +1,72 @@
+"""A quantity as it was written: a small tree of numbers, parameters, operations and distributions."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from topevent.arrays import Values
+from topevent.errors import Place
+from topevent.units import NUMBER
+
+
+class Constant(NamedTuple):
+    """A number in hours to the power `dimension`; in a sweep, one number per run."""
+
+    amount: Values
+    dimension: int = NUMBER
+
+
+class Reference(NamedTuple):
+    name: str
+
+
+class Operation(NamedTuple):
+    """`operator` is a key of `operations.OPERATIONS`."""
+
+    operator: str
+    operands: tuple[Expression, ...]
+
+
+class Uncertain(NamedTuple):
+    """`distribution` is a key of `distributions.DISTRIBUTIONS`; each operand has the name at the same position."""
+
+    distribution: str
+    names: tuple[str, ...]
+    operands: tuple[Expression, ...]
+
+
+Expression = Constant | Reference | Operation | Uncertain
+
+# The `time_unit` of a value from outside any file. It gives a bare number no unit, yet such a number may
+# multiply one that has.
+OUTSIDE = ""
+
+
+class Quantity(NamedTuple):
+    """An expression with what its file says about it.
+
+    `time_unit` is the unit of its bare numbers. Open-PSA has no dimensions to check, so its quantities are
+    not `checked`: they have the dimension that is `declared`, or else fit anywhere.
+    """
+
+    expression: Expression
+    text: str
+    place: Place | None = None
+    time_unit: str | None = None
+    checked: bool = True
+    declared: int | None = None
+
+
+def parts(expression: Expression) -> Iterator[Expression]:
+    """The expression and all that is inside it."""
+    pending = [expression]
+    while pending:
+        part = pending.pop()
+        yield part
+        if isinstance(part, Operation | Uncertain):
+            pending.extend(reversed(part.operands))
+
+
+def references(expression: Expression) -> list[str]:
+    return [part.name for part in parts(expression) if isinstance(part, Reference)]

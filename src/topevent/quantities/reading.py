@@ -1,0 +1,73 @@
+"""Plain data to a quantity, and back."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from numbers import Real
+from typing import Any
+
+from topevent.errors import InputError, Problems, did_you_mean
+from topevent.quantities.distributions import DISTRIBUTIONS
+from topevent.quantities.expression import Constant, Quantity, Uncertain
+from topevent.quantities.keys import read_keys, require_one
+from topevent.quantities.located import Origin, describe, keyword, place_of
+from topevent.quantities.parser import parse
+
+
+def read_quantity(data: Any, origin: Origin) -> Quantity:
+    """A number, text such as `3e-6 /h`, or a mapping such as `{uncertain: lognormal, ...}`."""
+    if isinstance(data, Quantity):
+        return data
+    origin = origin.at(data)
+    place = origin.place
+    if isinstance(data, str):
+        text = str(data)
+        try:
+            return Quantity(parse(text), text, place, origin.time_unit)
+        except InputError as error:
+            raise InputError(error.within("", place)) from None
+    if isinstance(data, Real) and not isinstance(data, bool) and abs(data) < math.inf:
+        return Quantity(Constant(float(data) + 0.0), str(data), place, origin.time_unit)
+    if isinstance(data, Mapping) and is_uncertain(data):
+        return _read_uncertain(data, origin)
+    raise InputError(f"found {describe(data)}. Write a number with its unit, or {{uncertain: ...}}.", place)
+
+
+def is_uncertain(data: Mapping[Any, Any]) -> bool:
+    return any(keyword(key) == "uncertain" for key in data)
+
+
+def _read_uncertain(data: Mapping[Any, Any], origin: Origin) -> Quantity:
+    written = next(value for key, value in data.items() if keyword(key) == "uncertain")
+    kind = keyword(written) if isinstance(written, str) else ""
+    if kind not in DISTRIBUTIONS:
+        hint = did_you_mean(kind, DISTRIBUTIONS) or f" The kinds are {', '.join(DISTRIBUTIONS)}."
+        raise InputError(f"{describe(written)} is not a distribution.{hint}", place_of(written) or origin.place)
+    groups = DISTRIBUTIONS[kind].fields
+    problems = Problems()
+    given = read_keys(data, ["uncertain", *(name for group in groups for name in group)], origin, problems)
+    del given["uncertain"]
+    if not problems:
+        for group in groups:
+            with problems.gathering(f"uncertain: {kind}", origin.place):
+                require_one(group, given)
+    operands = {}
+    for name, value in given.items():
+        with problems.gathering(name, origin.place):
+            operands[name] = read_quantity(value, origin)
+    problems.raise_any()
+    text = f"{kind}({', '.join(f'{name} {operand.text}' for name, operand in operands.items())})"
+    expression = Uncertain(kind, tuple(operands), tuple(operand.expression for operand in operands.values()))
+    return Quantity(expression, text, origin.place, origin.time_unit)
+
+
+def opened(quantity: Quantity) -> dict[str, Any] | None:
+    """An uncertain quantity as the mapping that it was written as; None for any other."""
+    expression = quantity.expression
+    if not isinstance(expression, Uncertain):
+        return None
+    pairs = zip(expression.names, expression.operands, strict=True)
+    return {"uncertain": expression.distribution} | {
+        name: quantity._replace(expression=operand, text="as before") for name, operand in pairs
+    }
