@@ -1,0 +1,71 @@
+"""What the failure models that rest on observed lives have in common."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+from topevent import units
+from topevent.errors import InputError, Notice
+from topevent.failure.base import Lifetime
+from topevent.lifedata.data import LifeData
+from topevent.quantities.kinds import Amount, FilePath, TimeUnit, Whole, Words
+
+
+@dataclass(frozen=True, kw_only=True)
+class FromData(Lifetime):
+    """The file is read once, when the model is made, so that a later change to it cannot alter a result."""
+
+    time_unit: TimeUnit = None
+    file: Annotated[Any, FilePath()] = None
+    sheet: Annotated[str | None, Words()] = None
+    population: Annotated[int | None, Whole()] = None
+    confidence: Annotated[Any, Amount(units.NUMBER, low=0.5, high=1 - 1e-9, fixed=True, called="a confidence")] = None
+
+    @property
+    def is_bound(self) -> bool:
+        return self.confidence is not None
+
+    @property
+    def data(self) -> LifeData:
+        data: LifeData = self.__dict__["_data"]
+        return data
+
+    @property
+    def hours_per_unit(self) -> float:
+        """The length of the data's unit of time."""
+        return units.HOURS[self.data_unit]
+
+    @property
+    def data_unit(self) -> str:
+        return str(self.__dict__["_unit"])
+
+    @property
+    def data_notices(self) -> tuple[Notice, ...]:
+        return (*self.data.notices, *self.__dict__.get("_unit_notices", ()))
+
+    def _read_file(self) -> None:
+        from topevent.lifedata.read import read_life_data
+
+        data = read_life_data(self.file, sheet=self.sheet, population=self.population)
+        self.__dict__.update(_data=data, _unit=self._unit_of_file(data.unit))
+
+    def _unit_of_file(self, header: str | None) -> str:
+        if header:
+            unit = units.time_unit(header)
+            if unit is None:
+                raise InputError(
+                    f"the header of '{self.file}' gives '{header}', which is not a unit of time such as h, day or "
+                    "month. Convert the column to a time, and name that unit in the header."
+                )
+            if self.time_unit not in (None, unit):
+                raise InputError(
+                    f"the header of '{self.file}' says '{header}', but time_unit says '{self.time_unit}'. "
+                    "Correct one of them."
+                )
+            return unit
+        if self.time_unit:
+            return self.time_unit
+        if not self._origin.time_unit:
+            raise InputError(f"the times in '{self.file}' have no unit. Give time_unit, or head the column 'time (h)'.")
+        message = f"'{self.file}' names no unit, so the model file's is taken: {self._origin.time_unit}."
+        self.__dict__["_unit_notices"] = [Notice("data_unit_assumed", f"{message} Give time_unit beside the file.")]
+        return self._origin.time_unit

@@ -1,0 +1,98 @@
+"""Integrals over the distributions of one column, on meshes that follow where their probability lies."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from topevent.arrays import Array, Values
+from topevent.failure.base import Lifetime
+
+_LONGEST = 1e30
+# Cumulative hazards at which a mesh has a point: dense in the bulk, geometric far into the lower tail.
+_LEVELS = np.unique(np.r_[np.geomspace(1e-14, 0.05, 90), np.linspace(0.05, 4, 130), np.linspace(4, 40, 60)])
+_GAUSS = np.array([0.5 - np.sqrt(1 / 12), 0.5 + np.sqrt(1 / 12)])
+# Shares of a span that close in on both of its ends, where a density may be singular or steep.
+_TOWARD_END = np.geomspace(1e-10, 0.02, 70)
+_SPREAD = np.r_[0, _TOWARD_END, np.linspace(0.02, 0.98, 97)[1:-1], 1 - _TOWARD_END[::-1], 1]
+_CELLS_AT_ONCE = 500_000
+
+
+def time_at(life: Lifetime, cumulative_hazard: Values) -> Array:
+    """The first time at which H reaches each level; infinite if it never does, or not within the data."""
+    level = np.atleast_1d(cumulative_hazard)
+    last = min(life.horizon, _LONGEST)
+    low, high = np.full(level.shape, 1e-30), np.full(level.shape, last)
+    for _ in range(62):
+        middle = np.sqrt(low * high)
+        reached = life.cumulative_hazard(middle) >= level
+        low, high = np.where(reached, low, middle), np.where(reached, middle, high)
+    return np.where(life.cumulative_hazard(np.array([last])) >= level, high, np.inf)
+
+
+class Meshed:
+    """A distribution of one column, with points between which it is smooth and nearly linear."""
+
+    def __init__(self, life: Lifetime) -> None:
+        self.life = life
+        self.bends = np.concatenate([np.zeros(1), *map(np.ravel, life.breakpoints(_LONGEST))])
+        points = np.unique(np.r_[time_at(life, _LEVELS), self.bends])
+        self.points = points[(points >= 0) & (points < np.inf)]
+        self.quartiles = time_at(life, -np.log([0.75, 0.5, 0.25]))
+
+    def survival_by_cell(self, step: float, cells: int) -> tuple[Array, Array]:
+        """In each cell of a lattice from 0: the mean of R, and the mean of R times the share of the cell behind it."""
+        grid = step * np.arange(cells + 1)
+        edges = np.union1d(grid, self.points[self.points < grid[-1]])
+        widths = np.diff(edges)
+        inside = edges[:-1] + widths * _GAUSS[:, None]
+        pieces = widths / (2 * step) * self.life.state(np.minimum(inside, self.life.horizon)).working
+        behind = (inside - grid[np.searchsorted(grid, edges[:-1], side="right") - 1]) / step
+        starts = np.searchsorted(edges, grid[:-1])
+        return np.add.reduceat(pieces.sum(axis=0), starts), np.add.reduceat((pieces * behind).sum(axis=0), starts)
+
+
+class FirstCycle(NamedTuple):
+    """Of one life X and one repair Y: P(X ≤ t < X + Y), P(X + Y ≤ t), and the density of X + Y."""
+
+    under_repair: Array
+    completed: Array
+    density: Array
+
+
+def first_cycle(life: Meshed, repair: Meshed, t: Array) -> FirstCycle:
+    """Stieltjes sums over both meshes at once, so that hours of repair are resolved within decades of life.
+
+    A sum over the cells and one over their halves are extrapolated, which leaves an error of the fourth order.
+    """
+    rows = max(1, _CELLS_AT_ONCE // (len(life.points) + len(repair.points) + len(_SPREAD)))
+    sums = []
+    for start in range(0, len(t), rows):
+        end = t[start : start + rows, None]
+        edges = np.sort(np.clip(np.hstack([end - life.points, 0 * end + repair.points, end * _SPREAD]), 0, end), axis=1)
+        halved = np.empty((len(end), 2 * edges.shape[1] - 1))
+        halved[:, 0::2], halved[:, 1::2] = edges, (edges[:, :-1] + edges[:, 1:]) / 2
+        sums.append(_sums(life.life, repair.life, end, halved))
+    return FirstCycle(*np.maximum(np.hstack(sums), 0))
+
+
+def _sums(life: Lifetime, repair: Lifetime, end: Array, since_failure: Array) -> Array:
+    cumulative, mended = life.cumulative_hazard(end - since_failure), repair.state(since_failure)
+    # The chance of a failure in each half cell, R(earlier) − R(later), formed without that subtraction.
+    failing = np.nan_to_num(np.exp(-cumulative[:, 1:]) * -np.expm1(cumulative[:, 1:] - cumulative[:, :-1]))
+    whole, widths = failing[:, 0::2] + failing[:, 1::2], np.diff(since_failure)
+    at_start = -np.expm1(-cumulative[:, -1])
+
+    def weighted(values: Array) -> Values:
+        if repair.lacks_intensity:  # a step function: constant inside each cell, and not to be averaged over its edges
+            return np.sum(whole * values[:, 1::2], axis=1) + at_start * values[:, -1]
+        fine = np.sum(failing * (values[:, :-1] + values[:, 1:]), axis=1) / 2
+        coarse = np.sum(whole * (values[:, :-2:2] + values[:, 2::2]), axis=1) / 2
+        return fine + (fine - coarse) / 3 + at_start * values[:, -1]
+
+    fine = np.sum(np.where(widths > 0, failing * np.diff(mended.failed) / widths, 0), axis=1)
+    spans = widths[:, 0::2] + widths[:, 1::2]
+    coarse = np.sum(np.where(spans > 0, whole * np.diff(mended.failed[:, 0::2]) / spans, 0), axis=1)
+    density = fine + (fine - coarse) / 3 + np.where(at_start > 0, at_start * repair.intensity(end[:, 0]), 0)
+    return np.array([weighted(mended.working), weighted(mended.failed), density])

@@ -1,0 +1,74 @@
+"""When proof tests take place."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from topevent.arrays import Array, Values
+from topevent.errors import InputError
+from topevent.failure.base import Say
+from topevent.quantities.kinds import Fraction, Span, Time
+from topevent.quantities.record import Record
+from topevent.units import TIME
+
+_SAME_INSTANT = 1e-9
+# Far enough to be clear of rounding, and too near to change a probability.
+JUST = 1e-13
+
+
+@dataclass(frozen=True, kw_only=True)
+class ProofTest(Record):
+    """Failures stay hidden until a test.
+
+    `first` defaults to `interval`. The share of the rate outside `coverage` is never found.
+    """
+
+    interval: Span
+    first: Time = None
+    coverage: Fraction = None
+
+    @property
+    def start(self) -> Values:
+        return self.interval if self.first is None else self.first
+
+
+class Schedule:
+    """Tests at one interval from one or more starts: a common failure is found at any member's test."""
+
+    def __init__(self, interval: Values, starts: Sequence[Values]) -> None:
+        self.interval, self.starts = interval, starts
+
+    def _counts(self, t: Values) -> list[Values]:
+        return [np.maximum(np.ceil((t - start) / self.interval), 0) for start in self.starts]
+
+    def done(self, t: Values) -> Values:
+        """How many tests come before t; one at t itself is yet to be done."""
+        return np.sum(np.broadcast_arrays(*self._counts(t)), axis=0).astype(np.int64)
+
+    def last(self, t: Values) -> Values:
+        """The time of the last test before t, or 0."""
+        latest: Values = 0.0
+        for start, count in zip(self.starts, self._counts(t), strict=True):
+            latest = np.maximum(latest, np.where(count > 0, start + (count - 1) * self.interval, 0.0))
+        return np.minimum(latest, t)
+
+    def times(self, end: Values, limit: int) -> Array:
+        """At least all the tests before `end`, in order, one to a row."""
+        count = max(np.max(counts) for counts in self._counts(end))
+        if count > limit:
+            raise InputError(
+                f"the mission holds {count:,.0f} proof tests, and the limit for this model is {limit:,}. "
+                "Shorten the mission, or model such frequent tests as a repair with half the interval added."
+            )
+        rounds = np.arange(count)[:, None] * self.interval
+        return np.sort(np.concatenate(np.broadcast_arrays(*(start + rounds for start in self.starts))), axis=0)
+
+    def instant(self, t: Values) -> Values:
+        """At the very instant of a test, the value is the one just before it."""
+        test = self.last(t * (1 + _SAME_INSTANT))
+        return np.where((test > 0) & (t <= test * (1 + _SAME_INSTANT)), np.minimum(t, test * (1 - JUST)), t)
+
+    def describe(self, say: Say) -> str:
+        starts = " and ".join(dict.fromkeys(say("first", start, TIME) for start in self.starts))
+        return f"tests every {say('interval', self.interval, TIME)} from {starts}"
