@@ -1,0 +1,1 @@
+"""Files to models and back, with positions for errors."""

@@ -1,0 +1,73 @@
+"""What the files of one model define, gathered before the model is made."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from topevent.errors import InputError, Notice, Place, Problems
+from topevent.files.text import InputFile
+from topevent.model.binding import UNREADABLE
+from topevent.model.event import Event
+from topevent.model.gate import Gate
+from topevent.model.model import SECTIONS, Model
+from topevent.quantities.located import Origin
+
+_SHARED_NAMESPACE = ("parameters", "gates", "events")
+
+
+class Definitions:
+    def __init__(self) -> None:
+        self.problems = Problems()
+        self.notices: list[Notice] = []
+        self.inputs: list[InputFile] = []
+        self.sections: dict[str, Any] = {section: {} for section in SECTIONS}
+        self.settings: dict[str, Any] = {}
+        # A file that cannot be read at all may define anything, so no name can then be called undefined.
+        self.incomplete = False
+        self._places: dict[tuple[str, str], Place | None] = {}
+        self._unreadable: set[str] = set()
+
+    def define(self, section: str, name: str, value: Any, place: Place | None) -> None:
+        key = ("names" if section in _SHARED_NAMESPACE else section, name)
+        if key in self._places:
+            self.problems.add(f"'{name}' is defined twice, first at {self._places[key]}. Rename one.", place)
+        else:
+            self._places[key] = place
+            self.sections[section][name] = value
+
+    def define_unreadable(self, section: str, name: str, place: Place | None, inputs: Iterable[str] = ()) -> None:
+        """Hold the name of a definition whose error is reported, so that the rest can still be checked."""
+        self._unreadable.add(name)
+        if section == "parameters":
+            self.define(section, name, UNREADABLE, place)
+        elif section == "events":
+            self.define(section, name, Event(0.0), place)
+        elif section == "gates":
+            stand_in = "\0unreadable"
+            self.sections["events"][stand_in] = Event(0.0)
+            self.define(section, name, Gate("or", [stand_in, *inputs], _origin=Origin(place)), place)
+
+    def settle(self, key: str, value: Any, place: Place | None) -> None:
+        """Give a setting that a model has once: `top`, `mission_time` or `risk`."""
+        if key not in self.settings:
+            self.settings[key], self._places["settings", key] = value, place
+        elif getattr(value, "expression", value) != getattr(self.settings[key], "expression", self.settings[key]) or (
+            getattr(value, "time_unit", None) != getattr(self.settings[key], "time_unit", None)
+        ):
+            self.problems.add(f"{key} is also given at {self._places['settings', key]}. Keep one.", place)
+
+    def model(self) -> Model:
+        if self.incomplete:
+            self.problems.raise_any()
+        groups = self.sections["common_cause"]
+        for name in [name for name, group in groups.items() if self._unreadable.intersection(group.members)]:
+            del groups[name]
+        if self.problems:
+            self.sections["scenarios"].clear()
+        try:
+            model = Model(**self.sections, **self.settings, _inputs=tuple(self.inputs), _notices=tuple(self.notices))
+        except InputError as error:
+            self.problems.extend(error.problems)
+        self.problems.raise_any()
+        return model

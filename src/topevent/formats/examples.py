@@ -1,0 +1,47 @@
+"""The models that come with the package."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from topevent.errors import InputError, Place, did_you_mean
+from topevent.files.output import StrPath, write_whole
+from topevent.formats.loading import load
+from topevent.model.contents import input_files
+
+
+def _bundled() -> dict[str, Path]:
+    package = Path(__file__).resolve().parent.parent
+    # A wheel carries them inside the package; a checkout keeps them at its top.
+    folder = package / "bundled" if (package / "bundled").is_dir() else package.parent.parent / "models"
+    return {path.stem: path for path in sorted(folder.glob("*.yaml"))}
+
+
+def examples() -> dict[str, str]:
+    """The title of each bundled model, by its name."""
+    return {name: load(path).title for name, path in _bundled().items()}
+
+
+def example(name: str, folder: StrPath = ".") -> list[Path]:
+    """Copy a bundled model and its data into a folder, and return their paths, the model's first.
+
+    Nothing is overwritten: a file that is there already must be the same, or no file is copied.
+    """
+    bundled = _bundled()
+    name = name.removesuffix(".yaml")
+    if name not in bundled:
+        hint = did_you_mean(name, bundled) or f" The examples are {', '.join(bundled)}."
+        raise InputError(f"there is no example '{name}'.{hint}")
+    copies = {Path(folder, Path(file.path).name): file.content for file in input_files(load(bundled[name]))}
+    try:
+        for target, content in copies.items():
+            if target.is_symlink() or (target.exists() and (not target.is_file() or target.read_bytes() != content)):
+                message = "this file exists already, and is left as it is. Choose another folder with -o."
+                raise InputError(message, Place(str(target)))
+        Path(folder).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot use this folder: {error.strerror}.", Place(str(folder))) from None
+    for target, content in copies.items():
+        if not target.exists():
+            write_whole(target, content)
+    return list(copies)

@@ -1,0 +1,89 @@
+"""One model from its files: YAML or Open-PSA, with their includes."""
+
+from __future__ import annotations
+
+import os
+
+from topevent.errors import InputError, Place
+from topevent.files.output import StrPath
+from topevent.files.text import MAX_FILE_BYTES, InputFile, decode, read_file
+from topevent.formats.definitions import Definitions
+from topevent.formats.yaml_model import read_model
+from topevent.model.model import Model
+
+MAX_INCLUDE_DEPTH = 20
+
+
+def load(path: StrPath, *more: StrPath) -> Model:
+    """Read a model from one or more YAML or Open-PSA files. An `InputError` lists all that is wrong with it."""
+    loader = _Loader()
+    for each in (path, *more):
+        if not isinstance(each, str | os.PathLike):
+            raise InputError(
+                f"load takes the names of files, not {type(each).__name__}. For a list, write load(*files)."
+            )
+        loader.add_path(os.fspath(each), None)
+    return loader.model()
+
+
+def loads(text: str) -> Model:
+    """Read a model from YAML or Open-PSA text. The files that it names are relative to the current folder."""
+    if not isinstance(text, str) or len(text) > MAX_FILE_BYTES:
+        raise InputError(f"loads takes a model as text, of at most {MAX_FILE_BYTES >> 20} MB.")
+    loader = _Loader()
+    loader.add(InputFile("<text>", text.encode("utf-8", "replace")))
+    return loader.model()
+
+
+def _is_xml(file: InputFile) -> bool:
+    start = file.content[:200].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+    return file.path.lower().endswith(".xml") or (start.startswith(b"<") and not start.startswith(b"<<"))
+
+
+class _Loader:
+    def __init__(self) -> None:
+        self._definitions = Definitions()
+        self._open_psa: list[InputFile] = []
+        self._seen: set[str] = set()
+        self._including: dict[str, str] = {}
+
+    def add_path(self, path: str, named_at: Place | None) -> None:
+        try:
+            file = read_file(path)
+            if (real := os.path.realpath(path)) in self._including:
+                loop = [*list(self._including.values())[list(self._including).index(real) :], path]
+                raise InputError(f"these files include each other in a loop: {' -> '.join(loop)}. Remove one include.")
+            if len(self._including) > MAX_INCLUDE_DEPTH:
+                raise InputError(f"the includes nest deeper than the limit of {MAX_INCLUDE_DEPTH} files.")
+        except InputError as error:
+            self._give_up(error, named_at)
+            return
+        if real not in self._seen:  # two files may include the same library
+            self._seen.add(real)
+            self.add(file)
+
+    def add(self, file: InputFile) -> None:
+        self._definitions.inputs.append(file)
+        if _is_xml(file):
+            self._open_psa.append(file)
+            return
+        try:
+            includes = read_model(decode(file), file.path, self._definitions, included=bool(self._including))
+        except InputError as error:
+            self._give_up(error, Place(file.path))
+            return
+        self._including[os.path.realpath(file.path)] = file.path
+        for path, place in includes:
+            self.add_path(str(path), place)
+        self._including.popitem()
+
+    def _give_up(self, error: InputError, place: Place | None) -> None:
+        self._definitions.problems.extend(error.within("", place))
+        self._definitions.incomplete = True
+
+    def model(self) -> Model:
+        if self._open_psa:
+            from topevent.formats.open_psa.reading import read_open_psa
+
+            read_open_psa(self._open_psa, self._definitions)
+        return self._definitions.model()

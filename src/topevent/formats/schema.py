@@ -1,0 +1,59 @@
+"""The JSON Schema of the model file, from the same declarations that the loader reads."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from topevent.failure.catalogue import MODELS
+from topevent.formats.yaml_model import FORMAT
+from topevent.model.common_cause import CommonCause
+from topevent.model.event import Event
+from topevent.model.gate import Gate
+from topevent.model.scenario import Risk, Scenario
+from topevent.quantities.distributions import DISTRIBUTIONS, Distribution
+from topevent.quantities.kinds import Schema, UnitOfTime, Words
+
+_QUANTITY = {"$ref": "#/$defs/quantity"}
+
+
+def schema() -> dict[str, Any]:
+    """For editors. It checks a file's shape; units, ranges and names are checked by `topevent check`."""
+    uncertain = [_distribution(name, law) for name, law in DISTRIBUTIONS.items()]
+    return {
+        "$schema": "https://json-schema.org/draft/2020-12/schema",
+        "title": "topevent model",
+        "type": "object",
+        "additionalProperties": False,
+        "properties": {
+            "format": {"type": "integer", "minimum": 1, "maximum": FORMAT},
+            "title": Words().schema(),
+            "mission_time": _QUANTITY,
+            "time_unit": UnitOfTime().schema(),
+            "top": Words().schema(),
+            "include": {"type": ["array", "string"], "items": {"type": "string"}},
+            "parameters": _section(_QUANTITY),
+            "gates": _section(Gate.schema()),
+            "events": _section(Event.schema()),
+            "common_cause": _section(CommonCause.schema()),
+            "scenarios": _section(Scenario.schema()),
+            "risk": Risk.schema(),
+        },
+        "$defs": {
+            "quantity": {"anyOf": [{"type": ["number", "string"]}, *uncertain]},
+            **{key: model.schema() for key, model in MODELS.items()},
+        },
+    }
+
+
+def _section(entry: Schema) -> Schema:
+    return {"type": ["object", "null"], "additionalProperties": entry}
+
+
+def _distribution(name: str, law: type[Distribution]) -> Schema:
+    return {
+        "type": "object",
+        "properties": {"uncertain": {"const": name}, **{field: _QUANTITY for group in law.fields for field in group}},
+        "required": ["uncertain"],
+        "allOf": [{"oneOf": [{"required": [field]} for field in group]} for group in law.fields],
+        "additionalProperties": False,
+    }

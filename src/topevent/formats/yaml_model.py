@@ -1,0 +1,87 @@
+"""The model file."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from topevent.errors import InputError, Place
+from topevent.formats.definitions import Definitions
+from topevent.formats.yaml_text import read_yaml
+from topevent.model.gate import KINDS
+from topevent.model.model import SECTIONS
+from topevent.model.scenario import Risk
+from topevent.quantities.keys import read_keys
+from topevent.quantities.kinds import FilePath, Name, UnitOfTime, Whole, Words
+from topevent.quantities.located import Origin, describe, keyword, place_of
+from topevent.quantities.reading import read_quantity
+
+FORMAT = 1
+
+_KEYS = ("format", "title", "mission_time", "time_unit", "top", "include", "risk", *SECTIONS)
+_OWN_SETTINGS = {"title": Words().read, "top": Name().read, "mission_time": read_quantity}
+
+
+def read_model(text: str, name: str, into: Definitions, *, included: bool) -> list[tuple[str, Place | None]]:
+    """Add one file's definitions, and return the files that it includes."""
+    document, problems = read_yaml(text, name, into.problems), into.problems
+    origin = Origin(Place(name, 1, 1), folder=os.path.dirname(name))
+    if not isinstance(document, Mapping):
+        message = f"this is not a model: found {describe(document)}, where gates and events belong."
+        raise InputError(f"{message} `topevent example` has some to start from.", origin.place)
+    _check_format(document, origin)
+    filled = {key: value for key, value in document.items() if value is not None or keyword(key) not in SECTIONS}
+    given = read_keys(filled, _KEYS, origin, problems)
+    if "time_unit" in given:
+        origin = origin._replace(time_unit="h")  # holds while a wrong unit is reported, to spare every bare number
+        with problems.gathering("time_unit", place_of(given["time_unit"])):
+            origin = origin._replace(time_unit=UnitOfTime().read(given["time_unit"], origin))
+    for key, read in {**_OWN_SETTINGS, "risk": Risk.from_data}.items():
+        if key in given:
+            with problems.gathering(key, place_of(given[key])):
+                value = read(given[key], origin)
+                if key == "risk" or not (included or (key == "title" and key in into.settings)):
+                    into.settle(key, value, place_of(given[key]))
+    for section in SECTIONS:
+        _read_section(section, given.get(section, {}), origin, into)
+    includes = given.get("include", [])
+    paths = includes if isinstance(includes, list) else [includes]
+    return [(FilePath().read(path, origin.at(includes)), place_of(path)) for path in paths]
+
+
+def _check_format(document: Mapping[str, Any], origin: Origin) -> None:
+    """Before all else, since a newer file may hold keys that this version would call mistakes."""
+    for key, value in document.items():
+        if keyword(key) == "format":
+            try:
+                version = Whole().read(value, origin)
+            except InputError as error:
+                raise InputError(error.within("format", place_of(key))) from None
+            if version > FORMAT:
+                message = f"this file has format {version} and needs a newer topevent; this one reads format {FORMAT}."
+                raise InputError(message, place_of(key))
+
+
+def _read_section(section: str, entries: Any, origin: Origin, into: Definitions) -> None:
+    called, read = SECTIONS[section]
+    if not isinstance(entries, Mapping):
+        message = f"{section}: found {describe(entries)}. Write one entry a line, as name: definition, with no dash."
+        raise InputError(message, place_of(entries))
+    for name, data in entries.items():
+        place = place_of(name)
+        if not name.strip():
+            into.problems.add(f"a {called} has an empty name. Name it.", place)
+            continue
+        try:
+            into.define(section, name, read(data, Origin(place, origin.time_unit, origin.folder)), place)
+        except InputError as error:
+            into.problems.extend(error.within(f"{called} '{name}'", place))
+            into.define_unreadable(section, name, place, _named_inputs(data))
+
+
+def _named_inputs(data: Any) -> Iterator[str]:
+    """The inputs that a faulty gate seems to have, so that undefined ones are reported in the same run."""
+    for key, value in data.items() if isinstance(data, Mapping) else ():
+        if keyword(key) in (*KINDS, "of") and isinstance(value, list):
+            yield from (name for name in value if isinstance(name, str) and name.strip())

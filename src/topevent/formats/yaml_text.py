@@ -1,0 +1,169 @@
+"""YAML text to plain data that knows its places.
+
+Every scalar stays text, so that `NO`, `010` and `1.10` are names. The data is put together from PyYAML's stream of
+events, which builds no Python objects of the file's choosing and does not recurse.
+"""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field
+from typing import Any
+
+import yaml
+
+from topevent.errors import InputError, Place, Problems
+from topevent.quantities.located import Entries, Items, Text, place_of, text_at
+
+MAX_NESTING = 40
+MAX_ALIASED_VALUES = 3_000_000
+
+_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_PASTED = str.maketrans(
+    dict.fromkeys("\u00a0\u2002\u2003\u2007\u2009\u202f\u3000", " ") | dict.fromkeys("\u200b\ufeff")
+)
+_UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x84\x86-\x9f\ud800-\udfff\ufffe\uffff]")
+_PLAIN_TAGS = {None, "!", *(f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool", "map", "seq"))}
+_QUOTING = "If this is text, put it in quotes."
+
+
+def read_yaml(text: str, name: str, problems: Problems) -> Any:
+    """Faults that leave the rest readable go to `problems`; the others are raised."""
+    text = text if text.isascii() else text.translate(_PASTED)
+    if found := _UNPRINTABLE.search(text):
+        line, column = text.count("\n", 0, found.start()) + 1, found.start() - text.rfind("\n", 0, found.start())
+        raise InputError(
+            f"the control character {found[0]!a} cannot stand in YAML. Delete it.", Place(name, line, column)
+        )
+    composer = _Composer(name, problems)
+    try:
+        for event in yaml.parse(text, Loader=_LOADER):
+            composer.take(event)
+    except yaml.MarkedYAMLError as error:
+        raise _syntax_error(error, text, name) from None
+    except (yaml.YAMLError, ValueError, OverflowError) as error:
+        raise InputError(f"this is not valid YAML: {error}", Place(name)) from None
+    return composer.document
+
+
+def _syntax_error(error: yaml.MarkedYAMLError, text: str, name: str) -> InputError:
+    mark = error.problem_mark or error.context_mark
+    line, column = (mark.line, mark.column) if mark else (0, 0)
+    source = "".join(text.split("\n")[line : line + 1])
+    place, problem = Place(name, line + 1, column + 1), error.problem or "it cannot be read"
+    if re.match(r" *\t", source) or source[column : column + 1] == "\t":
+        return InputError("YAML does not allow a tab here. Indent with spaces.", place)
+    if any(quote in source for quote in "“”„‘’"):
+        return InputError("curly quotes are not quotes to YAML. Type straight ones: \" or '.", place)
+    if error.context_mark and "flow" in (error.context or ""):
+        remedy = f"Check the commas, and close the bracket that opens on line {error.context_mark.line + 1}. {_QUOTING}"
+    elif "mapping values" in problem:
+        remedy = "Check the indentation, and put text that holds ': ' in quotes."
+    else:
+        remedy = f"Check the indentation here and on the line above. {_QUOTING}"
+    return InputError(f"this is not valid YAML: {problem}. {remedy}", place)
+
+
+@dataclass(slots=True)
+class _Open:
+    """A list or a mapping that is being read. `size` and `height` count what aliases bring in too."""
+
+    data: Any
+    anchor: str | None
+    flow: bool
+    size: int = 1
+    height: int = 1
+    key: Text | None = None
+    last_key: Text | None = None
+    merged: list[Entries] = field(default_factory=list)
+
+
+class _Composer:
+    def __init__(self, name: str, problems: Problems) -> None:
+        self.document: Any = None
+        self._name, self._problems = name, problems
+        self._open: list[_Open] = []
+        self._anchors: dict[str, tuple[Any, int, int]] = {}
+        self._aliased = 0
+
+    def take(self, event: Any) -> None:
+        place = Place(self._name, event.start_mark.line + 1, event.start_mark.column + 1)
+        if getattr(event, "tag", None) not in _PLAIN_TAGS:
+            raise InputError(f"the YAML tag '{event.tag}' is not allowed: a model holds data alone. {_QUOTING}", place)
+        if isinstance(event, yaml.ScalarEvent):
+            self._add(text_at(event.value, place) if event.value or event.style else None, event.anchor, 1, 0, place)
+        elif isinstance(event, yaml.CollectionStartEvent):
+            data = Entries() if isinstance(event, yaml.MappingStartEvent) else Items()
+            data.place = place
+            self._open.append(_Open(data, event.anchor, bool(event.flow_style)))
+            self._check_depth(0, place)
+        elif isinstance(event, yaml.CollectionEndEvent):
+            done = self._open.pop()
+            for other in done.merged:
+                done.data.update({key: value for key, value in other.items() if key not in done.data})
+            self._add(done.data, done.anchor, done.size, done.height, done.data.place)
+        elif isinstance(event, yaml.AliasEvent):
+            self._alias(event.anchor or "", place)
+
+    def _check_depth(self, more: int, place: Place) -> None:
+        if len(self._open) + more > MAX_NESTING:
+            raise InputError(f"the file nests deeper than the limit of {MAX_NESTING} levels.", place)
+
+    def _alias(self, anchor: str, place: Place) -> None:
+        if anchor not in self._anchors:
+            raise InputError(f"the alias *{anchor} has no finished anchor &{anchor} above it. {_QUOTING}", place)
+        value, size, height = self._anchors[anchor]
+        self._aliased += size
+        if self._aliased > MAX_ALIASED_VALUES:
+            raise InputError(f"the aliases repeat more than the limit of {MAX_ALIASED_VALUES:,} values.", place)
+        self._check_depth(height, place)
+        self._add(value, None, size, height, place)
+
+    def _add(self, value: Any, anchor: str | None, size: int, height: int, place: Place) -> None:
+        if anchor:
+            self._anchors[anchor] = value, size, height
+        if not self._open:
+            if value is not None and self.document is not None:
+                raise InputError("a second YAML document starts here. Remove the '---', or use include.", place)
+            self.document = self.document if value is None else value
+            return
+        parent = self._open[-1]
+        parent.size += size
+        parent.height = max(parent.height, height + 1)
+        if isinstance(parent.data, Items):
+            parent.data.append(value)
+        elif parent.key is not None:
+            self._entry(parent, parent.key, value)
+            parent.key, parent.last_key = None, parent.key
+        elif isinstance(value, Text):
+            parent.key = value
+        else:
+            raise InputError("a key must be a name, and this is a list, a mapping or nothing. " + _QUOTING, place)
+
+    def _entry(self, parent: _Open, key: Text, value: Any) -> None:
+        entries = parent.data
+        if key == "<<":
+            sources = value if isinstance(value, Items) else [value]
+            if not all(isinstance(source, Entries) for source in sources):
+                raise InputError("'<<' merges mappings, as in <<: *anchor.", key.place)
+            parent.merged += sources
+        elif value is None and parent.flow and (cause := _stray(key, entries.get(parent.last_key))):
+            self._problems.add(cause, key.place)
+        elif key in entries:
+            first = place_of(next(other for other in entries if other == key)) if len(self._problems) < 200 else None
+            where = f", first on line {first.line}" if first else ""
+            self._problems.add(f"the key '{key}' is given twice{where}. Remove or rename one.", key.place)
+        else:
+            entries[key] = value
+
+
+def _stray(key: str, value_before: Any) -> str | None:
+    """Why a key with no value has turned up between braces."""
+    if re.match(r"\w+:\S", key):
+        return f"'{key}' needs a space after its colon."
+    if not isinstance(value_before, str):
+        return None
+    if value_before[-1:].isdigit() and key[:1].isdigit():
+        remedy = "Write decimals with a point, and thousands with no separator."
+        return f"between braces the comma splits '{value_before},{key}' in two. {remedy}"
+    return f"'{key}' has no value. If it continues '{value_before}', the comma has split them: put the text in quotes."

@@ -1,0 +1,1 @@
+"""The immutable tree, with its parameters, common causes and scenarios."""

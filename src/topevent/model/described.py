@@ -1,0 +1,18 @@
+"""The words that go with a gate or an event."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from topevent.quantities.kinds import Wording
+from topevent.quantities.record import Record
+
+
+@dataclass(frozen=True, kw_only=True)
+class Described(Record):
+    label: Wording = ""
+    source: Wording = ""
+    notes: Wording = ""
+
+    def _label_first(self, definition: dict[str, Any]) -> dict[str, Any]:
+        """The data of a gate or an event, in the order in which people write it."""
+        return ({"label": self.label} if self.label else {}) | definition | dict(super().to_data())

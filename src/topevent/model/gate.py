@@ -1,0 +1,117 @@
+"""A gate, with its target and its consequence."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Annotated, Any, Self
+
+from topevent.errors import InputError, Problems, concerning
+from topevent.model.described import Described
+from topevent.quantities.keys import read_keys
+from topevent.quantities.kinds import Amount, Choice, ListOf, Name, Probability, Rate, Schema, Whole
+from topevent.quantities.located import NOWHERE, Origin, keyword, place_of
+from topevent.quantities.record import Nested, Record, declared
+from topevent.units import NUMBER
+
+KINDS = ("and", "or", "at_least", "not", "xor", "nand", "nor", "inhibit")
+NEGATING = frozenset({"not", "xor", "nand", "nor"})
+
+_ORDER_DEPENDENT = {"priority_and", "pand", "spare", "cold_spare", "warm_spare", "hot_spare", "sequence", "seq", "fdep"}
+_KIND, _NAMES = Choice(*KINDS), ListOf(Name())
+
+
+@dataclass(frozen=True, kw_only=True)
+class Target(Record):
+    """The most that a gate may have, by one measure or by several."""
+
+    probability: Probability = None
+    mean_probability: Probability = None
+    mean_frequency: Rate = None
+
+    def check_written(self) -> None:
+        if not self.entries():
+            raise InputError("give probability, mean_probability or mean_frequency.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Gate(Described):
+    """A gate, such as `Gate("or", ["pump", "valve"])` or `Gate("at_least", ["a", "b", "c"], k=2)`."""
+
+    kind: str = field(kw_only=False)
+    inputs: Sequence[str] = field(kw_only=False)
+    k: int | None = None
+    consequence: Annotated[Any, Amount(NUMBER)] = None
+    target: Annotated[Any, Nested(Target)] = None
+
+    def check_written(self) -> None:
+        kind = self.kind if self.kind in KINDS else _KIND.read(self.kind, self._origin)
+        inputs = _NAMES.read([self.inputs] if isinstance(self.inputs, str) else self.inputs, self._origin)
+        self.__dict__.update(kind=str(kind), inputs=inputs)
+        if not inputs:
+            raise InputError(f"'{kind}' has no input. List its inputs, or make this an event.")
+        if kind == "not" and len(inputs) != 1:
+            raise InputError(f"'not' takes one input, not {len(inputs)}. For none of several, use nor.")
+        if kind == "inhibit" and len(inputs) != 2:
+            raise InputError(f"'inhibit' takes two inputs, [cause, condition], not {len(inputs)}.")
+        if kind in ("at_least", "xor", "inhibit") and (twice := self.repeated_inputs()):
+            raise InputError(f"'{kind}' lists '{twice[0]}' twice, which would change its meaning. List it once.")
+        if (kind == "at_least") != (self.k is not None):
+            raise InputError("at_least, and no other gate, takes k: the number of inputs that must occur.")
+        if self.k is not None:
+            with concerning("at_least"):
+                self.__dict__["k"] = needed = Whole().read(self.k, self._origin)
+            if needed > len(inputs):
+                raise InputError(f"at_least asks for {needed} of only {len(inputs)} inputs, so it could never occur.")
+
+    def repeated_inputs(self) -> list[str]:
+        if len(set(self.inputs)) == len(self.inputs):
+            return []
+        return [name for name, count in Counter(self.inputs).items() if count > 1]
+
+    @classmethod
+    def from_data(cls, data: Any, origin: Origin = NOWHERE) -> Self:
+        if isinstance(data, cls):
+            return data
+        origin = origin.at(data)
+        for key in data if isinstance(data, Mapping) else ():
+            if key not in KINDS and keyword(key) in _ORDER_DEPENDENT:
+                raise InputError(
+                    f"'{key}' depends on the order of failures, which a fault tree does not compute. Use a Markov "
+                    "model for this part, or 'and' as a cautious stand-in for a priority gate.",
+                    place_of(key),
+                )
+        problems = Problems()
+        given = read_keys(data, (*KINDS, "of", *declared(cls)), origin, problems)
+        logic = {key: given.pop(key) for key in (*KINDS, "of") if key in given}
+        kinds = [key for key in logic if key != "of"]
+        if len(kinds) == 1 and ("of" in logic) == (kinds == ["at_least"]):
+            inputs, k = (logic["of"], logic["at_least"]) if "of" in logic else (logic[kinds[0]], None)
+            return cls.from_fields(given, origin, problems, kind=kinds[0], inputs=inputs, k=k)
+        if len(kinds) > 1:
+            problems.add(f"it has both '{kinds[0]}' and '{kinds[1]}'. Make a gate of each.", origin.place)
+        elif not problems:
+            voting = "at_least and of go together, as in {at_least: 2, of: [a, b, c]}."
+            problems.add(voting if logic else f"it has no logic. Give one of {', '.join(KINDS)}.", origin.place)
+        cls.check_fields(given, origin, problems)
+        raise InputError(problems)
+
+    def _logic(self) -> dict[str, Any]:
+        inputs = [str(name) for name in self.inputs]
+        if self.kind == "at_least":
+            return {"at_least": self.k, "of": inputs}
+        return {self.kind: inputs[0] if self.kind == "not" else inputs}
+
+    def to_data(self) -> Any:
+        return self._label_first(self._logic())
+
+    def entries(self) -> dict[str, Any]:
+        return self._logic() | super().entries()
+
+    @classmethod
+    def schema(cls) -> Schema:
+        full = super().schema()
+        inputs = {"anyOf": [_NAMES.schema(), Name().schema()]}
+        full["properties"] |= dict.fromkeys((*KINDS, "of"), inputs) | {"at_least": Whole().schema()}
+        full["oneOf"] = [{"required": [kind]} for kind in KINDS]
+        full["dependentRequired"] = {"at_least": ["of"], "of": ["at_least"]}
+        return full

@@ -1,0 +1,59 @@
+"""The rules for names: one namespace, parameters as identifiers, and each event in at most one group."""
+
+from __future__ import annotations
+
+from itertools import combinations
+from typing import TYPE_CHECKING
+
+from topevent.errors import Problems
+from topevent.failure.probability import House
+from topevent.model.common_cause import part_name
+from topevent.quantities.located import place_of
+from topevent.units import unit_of
+
+if TYPE_CHECKING:
+    from topevent.model.model import Model
+
+RESERVED = ("per", "mission_time", "failed", "working")
+
+
+def is_parameter_name(name: str) -> bool:
+    return name.isidentifier() and not unit_of(name) and name.lower() not in RESERVED
+
+
+def check_names(model: Model, problems: Problems) -> None:
+    sections = {"a parameter": model.parameters, "a gate": model.gates, "an event": model.events}
+    for (one, first), (other, second) in combinations(sections.items(), 2):
+        for name in sorted(first.keys() & second.keys()):
+            where = f" ({first[name].place})" if first[name].place else ""
+            problems.add(f"'{name}' is both {one}{where} and {other}. Rename one of them.", second[name].place)
+    for name, quantity in model.parameters.items():
+        if not is_parameter_name(name):
+            cause = "it is a unit" if unit_of(name) else "the word is reserved"
+            if not name.isidentifier():
+                cause = "it must be made of letters, digits and underscores, and not start with a digit"
+            problems.add(f"'{name}' cannot be a parameter's name: {cause}. Rename it.", quantity.place)
+    if model.top is not None and model.top not in model.gates:
+        found = "an event" if model.top in model.events else "not defined"
+        message = f"the top '{model.top}' is {found}."
+        problems.add_unknown(message, str(model.top), model.gates, place_of(model.top), "Name a gate.")
+
+
+def group_membership(model: Model, problems: Problems) -> dict[str, str]:
+    """Each member's group."""
+    group_of: dict[str, str] = {}
+    for name, group in model.common_cause.items():
+        for member in group.members:
+            lead, place = f"common_cause '{name}': the member '{member}'", place_of(member) or group.place
+            if member not in model.events:
+                found = "a gate, not an event" if member in model.gates else "not defined"
+                problems.add_unknown(f"{lead} is {found}.", member, model.events, place, "List basic events.")
+            elif isinstance(model.events[member].model, House):
+                problems.add(f"{lead} is a house event. Give it its failure model, and set it in a scenario.", place)
+            elif member in group_of:
+                problems.add(f"{lead} is in '{group_of[member]}' too. Split it into one event for each group.", place)
+            group_of.setdefault(str(member), name)
+        for members in group.parts():
+            if (taken := part_name(name, members)) in model.events or taken in model.gates:
+                problems.add(f"common_cause '{name}' needs the name '{taken}' for a part. Rename one.", group.place)
+    return group_of

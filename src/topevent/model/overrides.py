@@ -1,0 +1,151 @@
+"""What `--set NAME=VALUE` means."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from topevent.errors import InputError, Problems, did_you_mean
+from topevent.failure.base import FailureModel
+from topevent.failure.catalogue import MODELS
+from topevent.model.binding import Binding
+from topevent.model.common_cause import CommonCause
+from topevent.model.event import STATES, Event, constant_model
+from topevent.model.gate import KINDS, Gate
+from topevent.quantities.expression import Quantity
+from topevent.quantities.located import NOWHERE, Origin, describe, keyword
+from topevent.quantities.reading import is_uncertain, opened, read_quantity
+from topevent.quantities.record import Record, declared
+from topevent.units import dimension_name
+
+if TYPE_CHECKING:
+    from topevent.model.model import Model
+
+
+def owner_of(model: Model, name: str) -> tuple[str, str, list[str]]:
+    """The section and the entry that a name belongs to, and the path to a field inside it."""
+    if name == "mission_time":
+        return "", name, []
+    for head, path in _splits(name.split(".")):
+        if head in model.common_cause and path and keyword(path[0]) in declared(CommonCause):
+            return "common_cause", head, path
+        for section in ("parameters", "events", "gates"):
+            if head in getattr(model, section):
+                return section, head, path
+    if name.split(".")[0] in model.common_cause:
+        raise InputError(f"name a factor of this common-cause group, as in {name.split('.')[0]}.beta.")
+    known = ["mission_time", *model.parameters, *model.graph]
+    hint = did_you_mean(name, known) or did_you_mean(name.split(".")[0], known)
+    raise InputError(f"no parameter, event or gate has this name.{hint}")
+
+
+def _splits(parts: Sequence[str]) -> Iterator[tuple[str, list[str]]]:
+    """Names may hold dots, so the longest comes first."""
+    for length in range(len(parts), 0, -1):
+        yield ".".join(parts[:length]), list(parts[length:])
+
+
+class Overrides:
+    """The entries of a model that some settings replace."""
+
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        self.sections: dict[str, dict[str, Any]] = defaultdict(dict)
+        self.settings: dict[str, Any] = {}
+
+    def set(self, name: str, value: Any) -> None:
+        section, owner, path = owner_of(self._model, name)
+        if value is None or value == "":
+            raise InputError("it has no value.")
+        if not section:
+            self.settings["mission_time"] = read_quantity(value, NOWHERE)
+            return
+        current = self.sections.get(section, {}).get(owner, getattr(self._model, section)[owner])
+        state = STATES.get(keyword(value)) if isinstance(value, str) else None
+        if section == "parameters":
+            new = _changed(current, path, value) if path else value
+            self.sections[section][owner] = read_quantity(new, Origin(current.place, current.time_unit))
+        elif path:
+            if section == "events" and owner in self._forced:
+                raise InputError(f"'{owner}' is already set to failed or working.")
+            self.sections[section][owner] = _changed(current, path, value)
+        elif section == "gates" or (state is not None and owner in self._model._group_of):
+            if state is None:
+                raise InputError(f"a gate can be set to failed or working, not to {describe(value)}.")
+            self.settings["_forced"] = {**self._forced, owner: state}
+        else:
+            self.sections[section][owner] = _replaced(current, value)
+            self.settings["_forced"] = {other: state for other, state in self._forced.items() if other != owner}
+
+    @property
+    def _forced(self) -> Mapping[str, bool]:
+        forced: Mapping[str, bool] = self.settings.get("_forced", self._model._forced)
+        return forced
+
+    def check_dimensions(self, changed: Binding, problems: Problems) -> None:
+        """A parameter that had a unit keeps its dimension, or a bare number would pass for something else."""
+        for name, quantity in self.sections.get("parameters", {}).items():
+            before, after = self._model._point.scope.values[name], changed.scope.values[name]
+            if before and after and before.dimension and after.dimension not in (before.dimension, None):
+                problems.clear()
+                wanted = dimension_name(before.dimension)
+                problems.add(f"cannot set '{name}' to '{quantity.text}': it is {wanted}. Give the value with its unit.")
+
+
+def _replaced(event: Event, value: Any) -> Event:
+    """A new failure behaviour under the old words."""
+    words = {key: getattr(event, key) for key in ("label", "notes", "undeveloped")}
+    if isinstance(value, Event):
+        return value
+    if isinstance(value, Mapping) and not is_uncertain(value):
+        return Event.from_data(words | dict(value), NOWHERE.at(value))
+    model = value if isinstance(value, FailureModel) else constant_model(value, NOWHERE)
+    return Event(model, **words)
+
+
+def _changed(current: Any, path: Sequence[str], value: Any) -> Any:
+    """`current` with the field at `path` replaced. What lies off the path is kept as it is."""
+    if isinstance(current, Record):
+        return _changed_record(current, path, value)
+    if not path:
+        return value
+    if current is None:
+        return {path[0]: _changed(None, path[1:], value)}
+    if isinstance(current, Quantity) and (fields := opened(current)):
+        return fields | {keyword(path[0]): _changed(fields.get(keyword(path[0])), path[1:], value)}
+    if isinstance(current, Mapping):
+        for key, rest in _splits(path):
+            if key in current:
+                return {**current, key: _changed(current[key], rest, value)}
+        raise InputError(f"there is no '{path[0]}' among {', '.join(current)}.")
+    if type(current) is tuple and path[0].isdecimal() and 1 <= int(path[0]) <= len(current):
+        index = int(path[0]) - 1
+        return (*current[:index], _changed(current[index], path[1:], value), *current[index + 1 :])
+    raise InputError(f"there is no field '{path[0]}' inside it.")
+
+
+def _changed_record(record: Record, path: Sequence[str], value: Any) -> Any:
+    fields, entries = declared(type(record)), record.entries()
+    if path and isinstance(record, FailureModel) and keyword(path[0]) == getattr(record, "key", None):
+        path = path[1:]
+    if not path and (not record.short or isinstance(value, Mapping | Record)):
+        return value
+    if record.short and not entries.keys() <= fields.keys():  # entries under names of the user's choice
+        return record.from_data(_changed(entries, path, value), record._origin)
+    if record.short and (not path or (len(fields) == 1 and keyword(path[0]) not in fields)):
+        path = [record.short, *path]
+    key, rivals = keyword(path[0]), record.one_of
+    if isinstance(record, Event) and key in MODELS:
+        rivals = tuple(MODELS)
+        if key not in entries and len(path) > 1:
+            raise InputError(f"its failure model is {record.model.key}, not {key}.")
+    elif isinstance(record, Gate | CommonCause) and key in (*KINDS, "of", "members"):
+        raise InputError("the structure cannot be set. Write a second model, and compare the two with --against.")
+    elif isinstance(record, CommonCause) and key in rivals and key not in entries:
+        raise InputError(f"the group has no {key}: its model is {next(name for name in rivals if name in entries)}.")
+    elif key not in fields:
+        known = [*entries, *(name for name in fields if name not in entries)]
+        raise InputError(f"there is no field '{path[0]}'.{did_you_mean(key, known)} The fields are {', '.join(known)}.")
+    kept = {name: entry for name, entry in entries.items() if key not in rivals or name not in rivals}
+    return record.from_data(kept | {key: _changed(entries.get(key), path[1:], value)}, record._origin)
