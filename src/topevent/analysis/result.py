@@ -38,6 +38,10 @@ class Result(Displayable):
         shared = {key: own.pop(key) for key in ("warnings", "settings")}
         return {**own, **shared, "command": self.command, "version": VERSION}
 
+    def input_files(self) -> tuple[InputFile, ...]:
+        """The files behind the result, each with its `path` and `sha256`."""
+        return self._inputs
+
     def table(self) -> list[Row]:
         """The main table, as `--format csv` writes it; `pandas.DataFrame(result.table())` takes it as it is."""
         raise NotImplementedError

@@ -20,7 +20,9 @@ MAX_LISTED_ERRORS = 100
 COMMANDS = {
     "quantify": "trees",
     "check": "trees",
-    "draw": "trees",
+    "cutsets": "trees",
+    "importance": "trees",
+    "draw": "pictures",
     "life": "records",
     "fit": "records",
     "example": "starting",

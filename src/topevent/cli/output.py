@@ -6,7 +6,7 @@ import functools
 import os
 import shutil
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import click
@@ -17,7 +17,8 @@ from topevent.errors import InputError, Notice
 from topevent.files.output import check_target, kind_of, write_whole
 from topevent.render.data import as_csv, as_json
 from topevent.render.present import blocks_of
-from topevent.render.terminal import as_text
+from topevent.render.terminal import as_text, harmless
+from topevent.version import VERSION
 
 _FORMAT_OF = {"txt": "text", "json": "json", "csv": "csv"}
 _FILE_WIDTH = 120
@@ -42,9 +43,8 @@ def prints_result(analyse: Callable[..., Result]) -> Callable[..., None]:
         if plot:
             kind_of(plot, ("svg", "png", "pdf"))
         result = analyse(**own)
-        inputs = [file.path for file in result._inputs]
         for target in filter(None, (output, plot)):
-            check_target(target, inputs)
+            check_target(target, [file.path for file in result.input_files()])
         notices = list(result.warnings)
         if plot:
             from topevent.render.plots import save_plot
@@ -59,6 +59,20 @@ def prints_result(analyse: Callable[..., Result]) -> Callable[..., None]:
             _judge(result)
 
     return command
+
+
+summary_option = click.option(
+    "--format", "form", type=click.Choice(["text", "json"]), help="How to say what was written.  [default: text]"
+)
+
+
+def say_written(path: str, notices: Sequence[Notice], form: str | None) -> None:
+    """For the commands whose result is a file."""
+    if form == "json":
+        show(as_json({"output": path, "warnings": [notice._asdict() for notice in notices], "version": VERSION}))
+    else:
+        show(harmless(f"Wrote {path}\n"))
+    warn(notices)
 
 
 def warn(notices: Iterable[Notice]) -> None:

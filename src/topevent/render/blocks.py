@@ -78,3 +78,7 @@ def cell_text(cell: Cell) -> str:
 def is_numeric(table: Table, column: int) -> bool:
     """Whether a column is set flush right."""
     return bool(table.columns) and not any(isinstance(row[column], str) and row[column] for row in table.rows)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

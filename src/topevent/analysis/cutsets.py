@@ -1,0 +1,190 @@
+"""Minimal cut sets: how many there are, the single points of failure, and the likeliest."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Unpack
+
+import numpy as np
+
+from topevent.analysis.course import Course
+from topevent.analysis.result import Row
+from topevent.analysis.sampled_mission import SampledMission, sample_mission
+from topevent.analysis.study import Options, Study, TreeResult, whole_number
+from topevent.engine.cutsets import CutSets, minimal_cut_sets
+from topevent.errors import Notice, concerning
+from topevent.failure.probability import House
+from topevent.model.graph import listed
+from topevent.model.model import Model
+
+MAX_LISTED = 1_000_000
+# A model with more events of probability 0 or 1 than this uses them as switches.
+MOST_KEPT_CONSTANTS = 10
+_MOST_EXAMINED = 100_000
+
+Ranked = list[tuple[tuple[int, ...], float]]
+
+
+@dataclass(frozen=True, kw_only=True)
+class CutSet:
+    """`probability` is at the mission time; `value` is by the measure, and `share` is its ratio to the top's."""
+
+    events: tuple[str, ...]
+    order: int
+    probability: float
+    value: float
+    share: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class CutSetsResult(TreeResult):
+    """`value` is the top's own, exact; `rare_event` is the sum of the values of all the sets."""
+
+    command = "cutsets"
+
+    value: float
+    probability: float
+    count: int
+    by_order: Mapping[int, int]
+    single_points: tuple[str, ...]
+    cut_sets: tuple[CutSet, ...]
+    rare_event: float | None
+
+    def table(self) -> list[Row]:
+        return [
+            {"rank": rank, "events": "; ".join(found.events), "order": found.order, "probability": found.probability}
+            | {"measure": self.measure, "value": found.value, "share": found.share}
+            for rank, found in enumerate(self.cut_sets, 1)
+        ]
+
+
+def cut_sets(
+    model: Model,
+    *,
+    limit: int = 20,
+    max_order: int | None = None,
+    cutoff: float | str = 0.0,
+    **options: Unpack[Options],
+) -> CutSetsResult:
+    """Count all the minimal cut sets, and list the `limit` that weigh most by the measure.
+
+    `max_order` and `cutoff` narrow the list alone; the counts cover every set.
+    """
+    limit = whole_number("limit", limit, 0, MAX_LISTED)
+    max_order = None if max_order is None else whole_number("max_order", max_order, 1, 10**9)
+    study = Study(model, options)
+    evaluation = study.evaluation()
+    course = Course(evaluation, study.top)
+    measure = study.measure_of(course)
+    with concerning("cutoff"):
+        least = study.value_by(measure, cutoff)
+    sets, _ = solve_cut_sets(course)
+    mission = sample_mission(course, measure, course.sources if measure == "mean_frequency" else [])
+    p = evaluation.states(evaluation.mission, asked=True)[0][:, 0].tolist()
+    if measure == "probability":
+        ranked, total = sets.likeliest(mission.p, limit, max_order, least), sets.rare_event(mission.p)[0]
+    else:
+        ranked = _ranked_over_mission(course, sets, mission, measure, limit, max_order, least)
+        total = _total_over_mission(sets, mission, measure)
+    names, value = [leaf.name for leaf in evaluation.circuit.leaves], float(course.value(measure)[0])
+    found = [
+        CutSet(
+            events=tuple(sorted(names[leaf] for leaf in leaves)),
+            order=len(leaves),
+            probability=math.prod((p[leaf] for leaf in leaves), start=1.0),
+            value=weight,
+            share=weight / value if value else None,
+        )
+        for leaves, weight in ranked
+    ]
+    return CutSetsResult(
+        value=value,
+        probability=float(course.probability[0]),
+        count=sum(sets.by_order.values()),
+        by_order=sets.by_order,
+        single_points=tuple(sorted(names[leaf] for leaf in sets.single_points())),
+        cut_sets=tuple(sorted(found, key=lambda one: (-float(f"{one.value:.12e}"), one.order, one.events))),
+        rare_event=None if total is None else float(total),
+        **study.about_tree(course, measure, limit=limit, max_order=max_order, cutoff=least),
+    )
+
+
+def solve_cut_sets(course: Course) -> tuple[CutSets, Mapping[int, bool]]:
+    """The sets, and the leaves that were taken as conditions and not as events."""
+    evaluation, circuit = course.evaluation, course.evaluation.circuit
+    fixed = dict(evaluation.fixed)
+    constants = [leaf for leaf in fixed if not isinstance(evaluation.processes[leaf], House)]
+    if len(constants) > MOST_KEPT_CONSTANTS:
+        message = (
+            f"{len(constants):,} events have a probability of exactly 0 or 1, and are taken as house events, which are "
+            f"in no cut set: {listed(circuit.leaves[leaf].name for leaf in constants)}."
+        )
+        evaluation.notices.append(Notice("constants_as_house_events", message))
+    else:
+        fixed = {leaf: state for leaf, state in fixed.items() if leaf not in constants}
+    solution = circuit.solution([course.gate], fixed, evaluation.budget, folded=True)
+    sets = minimal_cut_sets(circuit.structure, circuit.node[course.gate], fixed, evaluation.budget, solution)
+    if sets.negated:
+        message = (
+            "the tree negates events. They are dropped from the cut sets, which are then minimised again, so a set "
+            "causes the top only while the dropped events are absent. The top's own probability is exact."
+        )
+        evaluation.notices.append(Notice("negated_events_dropped", message))
+    return sets, fixed
+
+
+def _value(leaves: Sequence[int], mission: SampledMission, measure: str) -> float:
+    """The mean of Π p, or of its frequency Σ w_i Π_j≠i p_j."""
+    product, frequency = np.ones(len(mission.weights)), np.zeros(len(mission.weights))
+    for leaf in leaves:
+        product, frequency = product * mission.p[leaf], frequency * mission.p[leaf] + product * mission.w[leaf]
+    return float((frequency if measure == "mean_frequency" else product) @ mission.weights)
+
+
+def _ranked_over_mission(
+    course: Course,
+    sets: CutSets,
+    mission: SampledMission,
+    measure: str,
+    limit: int,
+    max_order: int | None,
+    least: float,
+) -> Ranked:
+    """A mean is no product of fixed weights, but is bounded by one: search in that order until none left can enter.
+
+    For any time s, Σ w_i Π_j≠i p_j ≤ Π (p + s·w) / s. The mean time that a failure lasts makes that tight.
+    """
+    scale = 1.0
+    if measure == "mean_frequency":
+        present, arriving = mission.p @ mission.weights, mission.w @ mission.weights
+        lasting = (present > 0) & (arriving > 0)
+        scale = float(np.median(present[lasting] / arriving[lasting])) if lasting.any() else 1.0
+    ceilings = (mission.p + scale * mission.w).max(axis=1)
+    examined = max(4 * limit, 256)
+    while limit:
+        course.evaluation.budget.check("ranking the cut sets")
+        candidates = sets.likeliest(ceilings, examined, max_order)
+        valued = [(leaves, _value(leaves, mission, measure)) for leaves, _ in candidates]
+        ranked = sorted((pair for pair in valued if pair[1] >= least * (1 - 1e-12)), key=lambda pair: -pair[1])[:limit]
+        needed = ranked[-1][1] if len(ranked) == limit else least
+        if len(candidates) < examined or candidates[-1][1] / scale <= needed * (1 + 1e-12):
+            return ranked
+        if examined >= _MOST_EXAMINED:
+            message = (
+                f"the list is the best of {examined:,} cut sets examined; one that is left out may have up to "
+                f"{candidates[-1][1] / scale:.3g}."
+            )
+            course.evaluation.notices.append(Notice("ranking_incomplete", message))
+            return ranked
+        examined = min(8 * examined, _MOST_EXAMINED)
+    return []
+
+
+def _total_over_mission(sets: CutSets, mission: SampledMission, measure: str) -> float | None:
+    if measure == "mean_probability":
+        return float(sets.rare_event(mission.p) @ mission.weights)
+    if (count := sum(sets.by_order.values())) > _MOST_EXAMINED:
+        return None
+    return sum((_value(leaves, mission, measure) for leaves, _ in sets.likeliest(np.ones(len(mission.p)), count)), 0.0)

@@ -1,0 +1,182 @@
+"""What drives the result: the importance of every event."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from typing import NamedTuple, Unpack
+
+import numpy as np
+
+from topevent import progress
+from topevent.analysis.course import Course, weighted_sum
+from topevent.analysis.cutsets import MOST_KEPT_CONSTANTS, solve_cut_sets
+from topevent.analysis.result import Row
+from topevent.analysis.sampled_mission import SampledMission, sample_mission
+from topevent.analysis.study import Options, Study, TreeResult
+from topevent.arrays import Array
+from topevent.engine.importance import importance as conditional_probabilities
+from topevent.errors import BudgetError, Notice
+from topevent.model.graph import listed
+from topevent.model.model import Model
+
+
+@dataclass(frozen=True, kw_only=True)
+class EventImportance:
+    """With Q the top's value, and Q1 and Q0 its value while the event is failed and while it works:
+
+    birnbaum Q1 − Q0; criticality (Q − Q0) / Q; diagnostic P(event | top); raw Q1 / Q; rrw Q / Q0;
+    fussell_vesely P(some minimal cut set that holds the event occurs) / Q.
+    """
+
+    label: str
+    probability: float
+    birnbaum: float | None
+    criticality: float | None
+    diagnostic: float | None
+    raw: float | None
+    rrw: float | None
+    fussell_vesely: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class ImportanceResult(TreeResult):
+    """`events` is in falling order of criticality."""
+
+    command = "importance"
+
+    value: float
+    probability: float
+    events: Mapping[str, EventImportance]
+
+    def table(self) -> list[Row]:
+        return [{"event": name, **asdict(event), "measure": self.measure} for name, event in self.events.items()]
+
+
+class _Sums(NamedTuple):
+    """By the measure, for each leaf: Q1 − Q0, Q − Q0, the top with the event present, Q1 and Q0."""
+
+    birnbaum: Array
+    critical: Array
+    joint: Array
+    if_failed: Array
+    if_working: Array
+
+
+def importance(model: Model, **options: Unpack[Options]) -> ImportanceResult:
+    """Birnbaum, criticality, diagnostic, RAW, RRW and Fussell-Vesely importance of every event, by the measure."""
+    study = Study(model, options)
+    evaluation = study.evaluation()
+    course = Course(evaluation, study.top)
+    measure = study.measure_of(course)
+    if measure == "mean_frequency":
+        mission, top, sums = _by_frequency(course)
+    else:
+        mission, top, sums = _by_probability(course, measure)
+    unions = _unions(course, mission, measure)
+    leaves = evaluation.circuit.leaves
+    if unknown := np.flatnonzero(np.isnan(sums.birnbaum)).tolist():
+        message = f"the importance of {listed(leaves[leaf].name for leaf in unknown)} costs too much, and is left out."
+        evaluation.notices.append(Notice("importance_incomplete", message))
+    if not top:
+        evaluation.notices.append(Notice("top_is_zero", "the top's value is 0, so ratios to it are undefined."))
+    with np.errstate(all="ignore"):
+        columns = np.array([sums.birnbaum, sums.critical, sums.joint, sums.if_failed, sums.if_working, unions]) + 0.0
+        columns[[1, 2, 3, 5]] /= top
+        columns[4] = top / columns[4]
+    p = evaluation.states(evaluation.mission, asked=True)[0][:, 0]
+    keys = ("birnbaum", "criticality", "diagnostic", "raw", "rrw", "fussell_vesely")
+    events = {
+        leaf.name: EventImportance(
+            label=_label(study.model, leaf.members or (leaf.name,)),
+            probability=float(p[number]),
+            **{key: None if np.isnan(x) else x for key, x in zip(keys, columns[:, number].tolist(), strict=True)},
+        )
+        for number, leaf in enumerate(leaves)
+    }
+    order = sorted(events, key=lambda name: (-float(f"{events[name].criticality or 0:.12e}"), name))
+    return ImportanceResult(
+        value=top,
+        probability=float(course.probability[0]),
+        events={name: events[name] for name in order},
+        **study.about_tree(course, measure),
+    )
+
+
+def _label(model: Model, members: tuple[str, ...]) -> str:
+    return str(model.events[members[0]].label) if len(members) == 1 else "Common cause"
+
+
+def _by_probability(course: Course, measure: str) -> tuple[SampledMission, float, _Sums]:
+    evaluation, circuit = course.evaluation, course.evaluation.circuit
+    solution = evaluation.solution(course.gate, folded=True)
+    p, q, _, weights = mission = sample_mission(course, measure, [])
+    root, budget = circuit.node[course.gate], evaluation.budget.share(0.6)
+    found = conditional_probabilities(circuit.structure, root, evaluation.fixed, p, q, budget, solution)
+    parts = found.birnbaum, p * found.birnbaum, p * found.if_failed, found.if_failed, found.if_working
+    return mission, float(found.top @ weights), _Sums(*(part @ weights for part in parts))
+
+
+def _by_frequency(course: Course) -> tuple[SampledMission, float, _Sums]:
+    """The frequency W = Σ w_j·B_j again, with each event in turn held failed and held working.
+
+    An event adds to W by failing last, w_i·B_i, and by being present when another does, p_i·(W1 − W0).
+    An initiator cannot be held failed: its Birnbaum value is dW/dw, and it has no RAW.
+    """
+    evaluation, circuit = course.evaluation, course.evaluation.circuit
+    # With a constant held the other way, the top may occur without an initiator, so every intensity must count.
+    dynamic = [leaf for leaf in course.below.leaves if leaf not in evaluation.fixed]
+    simple = course.below.negated.isdisjoint(leaf for leaf in dynamic if evaluation.processes[leaf].varies)
+    simple = simple and not any(evaluation.processes[leaf].lacks_intensity for leaf in dynamic)
+    unfold = simple and len(evaluation.fixed) <= MOST_KEPT_CONSTANTS
+    fixed = {} if unfold else evaluation.fixed
+    p, q, w, weights = mission = sample_mission(course, "mean_frequency", dynamic if unfold else course.sources)
+    solution, root = circuit.solution([course.gate], fixed, evaluation.budget, folded=True), circuit.node[course.gate]
+    birnbaum = solution.birnbaum(root, p, q)
+
+    def held(leaf: int, failed: bool) -> Array:
+        held_p, held_q = p.copy(), q.copy()
+        held_p[leaf], held_q[leaf] = failed, not failed
+        others = solution.birnbaum(root, held_p, held_q)
+        others[leaf] = 0
+        return others
+
+    sums = np.full((5, len(p)), np.nan)
+    with progress.step("Weighing the events", len(p)) as advance:
+        for leaf in (leaf for leaf in range(len(p)) if leaf not in fixed):
+            evaluation.budget.check("finding the importance of each event")
+            when_failed, when_working = held(leaf, True), held(leaf, False)
+            change, last = weighted_sum(w, when_failed - when_working), weighted_sum(w[[leaf]], birnbaum[[leaf]])
+            failed, working = weighted_sum(w, when_failed), weighted_sum(w, when_working)
+            sums[:, leaf] = (
+                np.array([change, last + p[leaf] * change, last + p[leaf] * failed, failed, working]) @ weights
+            )
+            if leaf in course.initiators:
+                sums[0, leaf], sums[3, leaf] = birnbaum[leaf] @ weights, np.nan
+            advance(leaf)
+    return mission, float(weighted_sum(w, birnbaum) @ weights), _Sums(*sums)
+
+
+def _unions(course: Course, mission: SampledMission, measure: str) -> Array:
+    """For each leaf, the measure of "some minimal cut set that holds it occurs"."""
+    evaluation, (p, q, w, weights) = course.evaluation, mission
+    values, fixed = np.full(len(p), np.nan), evaluation.fixed
+    try:
+        sets, fixed = solve_cut_sets(course)
+        unions = sets.unions(evaluation.budget)
+        if measure != "mean_frequency":
+            values[list(unions.ref_of)] = unions.probabilities(p, q)[0] @ weights
+        for leaf in unions.ref_of if measure == "mean_frequency" else ():
+            evaluation.budget.check("uniting the cut sets")
+            values[leaf] = weighted_sum(w, unions.birnbaum(leaf, p, q)) @ weights
+    except BudgetError:
+        pass
+    for leaf, failed in fixed.items():
+        values[leaf] = np.nan if failed else 0.0  # a condition that holds is in no cut set, yet is not harmless
+    if missing := [leaf for leaf in np.flatnonzero(np.isnan(values)).tolist() if leaf not in fixed]:
+        message = (
+            f"fussell_vesely costs too much for {len(missing):,} of {len(p):,} events, and is left out for them. "
+            "criticality is close to it while probabilities are small."
+        )
+        evaluation.notices.append(Notice("fussell_vesely_left_out", message))
+    return values

@@ -1,0 +1,236 @@
+"""The probability of the top event, and of every gate and event under it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Unpack
+
+import numpy as np
+
+from topevent.analysis.course import Course
+from topevent.analysis.evaluation import Evaluation
+from topevent.analysis.explanation import Explanation, OnDemand, explain
+from topevent.analysis.judging import RiskResult, Verdict, risk_of, verdicts
+from topevent.analysis.result import Row
+from topevent.analysis.study import Options, Study, TreeResult
+from topevent.arrays import Array
+from topevent.errors import BudgetError, Notice
+from topevent.model.model import Model
+
+if TYPE_CHECKING:
+    from topevent.engine.bounds import Estimate
+
+_MOST_MEASURED_GATES = 300
+
+
+@dataclass(frozen=True, kw_only=True)
+class EventValue(Explanation):
+    probability: float
+    complement: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class GateValue:
+    """`value` is by the gate's `measure`: the mean frequency above an initiator, where the probability is 0."""
+
+    label: str
+    probability: float
+    complement: float
+    measure: str
+    value: float | None
+    exact: bool
+    bounds: tuple[float, float]
+
+
+@dataclass(frozen=True, kw_only=True)
+class QuantifyResult(TreeResult):
+    """When not `exact`, `probability` is the best estimate, with its 95 % interval, inside guaranteed `bounds`."""
+
+    command = "quantify"
+
+    value: float
+    probability: float
+    complement: float
+    exact: bool
+    bounds: tuple[float, float]
+    confidence_interval: tuple[float, float] | None
+    mean_probability: float | None
+    max_probability: float | None
+    mean_frequency_per_h: float | None
+    expected_failures: float | None
+    targets: tuple[Verdict, ...]
+    risk: RiskResult | None
+    gates: Mapping[str, GateValue]
+    events: Mapping[str, EventValue]
+
+    def table(self) -> list[Row]:
+        def row(name: str, kind: str, node: GateValue | EventValue, measure: str, value: float | None) -> Row:
+            exact, (low, high) = getattr(node, "exact", True), getattr(node, "bounds", (node.probability,) * 2)
+            first = {"name": name, "kind": kind, "label": node.label, "probability": node.probability}
+            return first | {"measure": measure, "value": value, "exact": exact, "low": low, "high": high}
+
+        rows = [row(name, "gate", gate, gate.measure, gate.value) for name, gate in self.gates.items()]
+        for name, event in self.events.items():
+            if event.frequency_per_h is None:
+                rows.append(row(name, "event", event, "probability", event.probability))
+            else:
+                rows.append(row(name, "event", event, "mean_frequency", event.frequency_per_h))
+        return rows
+
+
+def quantify(model: Model, *, top_only: bool = False, **options: Unpack[Options]) -> QuantifyResult:
+    """The exact probability of the top event at the mission time, with the model's targets and risk.
+
+    `top_only` leaves out the gates under the top, which is quicker on a large tree.
+
+    >>> quantify(Model(gates={"top": {"and": ["a", "b"]}}, events={"a": 0.5, "b": 0.25})).probability
+    0.125
+    """
+    return quantify_study(Study(model, options), top_only=top_only)
+
+
+def quantify_study(study: Study, *, top_only: bool) -> QuantifyResult:
+    top, judged = study.top, study.model._judged
+    evaluation = study.evaluation(*judged)
+    needed = list(dict.fromkeys((top, *judged)))
+    gates = needed if top_only else list(dict.fromkeys((top, *reversed(evaluation.circuit.gates))))
+    p, q = evaluation.states(evaluation.mission, asked=True)
+    course = Course(evaluation, top)
+    measure = study.measure_of(course)
+    if measure != "probability":
+        course.value(measure)  # no bounds can stand in for a mean, so it has the first call on the budget
+    exact, estimates = solve_or_bound(evaluation, gates, needed, p, q)
+    over_mission = _over_mission(course, measure, solved=top not in estimates or estimates[top].exact)
+    measured = _measured_gates(evaluation, gates, course, measure)
+
+    def gate_value(name: str) -> GateValue:
+        estimate = estimates.get(name)
+        probability, complement = (estimate.value, 1 - estimate.value) if estimate else exact[name]
+        own_measure, value = measured.get(name, ("probability", probability))
+        return GateValue(
+            label=study.model.gates[name].label,
+            probability=probability,
+            complement=complement,
+            measure=own_measure,
+            value=value,
+            exact=estimate is None or estimate.exact,
+            bounds=(estimate.low, estimate.high) if estimate else (probability, probability),
+        )
+
+    answer = gate_value(top)
+    targets, risk = verdicts(evaluation, estimates), risk_of(evaluation, estimates)
+    return QuantifyResult(
+        value=answer.probability if answer.value is None else answer.value,
+        probability=answer.probability,
+        complement=answer.complement,
+        exact=answer.exact,
+        bounds=answer.bounds,
+        confidence_interval=None if answer.exact else estimates[top].interval,
+        **over_mission,
+        targets=targets,
+        risk=risk,
+        gates=OnDemand(dict.fromkeys(gates), gate_value),
+        events=_event_values(evaluation, p, q),
+        **study.about_tree(course, measure, top_only=top_only),
+    )
+
+
+def solve_or_bound(
+    evaluation: Evaluation, gates: Sequence[str], needed: Sequence[str], p: Array, q: Array
+) -> tuple[dict[str, tuple[float, float]], dict[str, Estimate]]:
+    """For one column: each gate's probability and complement if it can be solved in time, and else its estimate."""
+    exact: dict[str, tuple[float, float]] = {}
+    for attempt in dict.fromkeys((tuple(gates), tuple(needed))):
+        with suppress(BudgetError):
+            share = 0.5 if len(attempt) == len(needed) else 0.35
+            occurs, complement = evaluation.solution(*attempt, budget=evaluation.budget.share(share)).probabilities(
+                p, q
+            )
+            exact = dict(zip(attempt, zip(occurs[:, 0].tolist(), complement[:, 0].tolist(), strict=True), strict=True))
+            break
+    if len(exact) == len(gates):
+        return exact, {}
+    from topevent.engine.bounds import bound
+
+    circuit, rest = evaluation.circuit, [gate for gate in gates if gate not in exact]
+    budget = evaluation.budget.share(0.9)
+    found = bound(circuit.structure, [circuit.node[gate] for gate in rest], evaluation.fixed, p, q, budget)
+    if inexact := [gate for gate, estimate in zip(rest, found, strict=True) if not estimate.exact]:
+        which = f"gate '{inexact[0]}'" + (f" and {len(inexact) - 1:,} more" if len(inexact) > 1 else "")
+        message = (
+            f"{which} could not be solved exactly within the budget of {budget.seconds:g} s and the memory limit: "
+            "the values are estimates inside guaranteed bounds. A larger --budget narrows them."
+        )
+        evaluation.notices.append(Notice("not_exact", message))
+    return exact, dict(zip(rest, found, strict=True))
+
+
+def _over_mission(course: Course, measure: str, *, solved: bool) -> dict[str, Any]:
+    """With repair, tests or initiators, one instant says little."""
+    evaluation = course.evaluation
+    found: dict[str, float | None] = dict.fromkeys(
+        ("mean_probability", "max_probability", "mean_frequency_per_h", "expected_failures")
+    )
+    if not (course.restored or course.initiators or measure != "probability"):
+        return found
+    try:
+        if not solved:
+            raise BudgetError
+        found["mean_probability"] = float(course.mean_probability[0])
+        found["max_probability"] = float(course.max_probability[0])
+        if cause := course.no_frequency(mean=True):
+            evaluation.notices.append(Notice("no_frequency", cause))
+        elif course.restored or course.initiators or measure == "mean_frequency":
+            found["mean_frequency_per_h"] = float(course.mean_frequency[0])
+            if evaluation.binding.mission_time is not None:
+                found["expected_failures"] = float(course.expected_failures[0])
+            evaluation.notices += course.frequency_notices()
+    except BudgetError:
+        message = (
+            "the mean, peak or frequency over the mission could not be computed in time. Allow more with --budget."
+        )
+        evaluation.notices.append(Notice("out_of_budget", message))
+    return found
+
+
+def _measured_gates(
+    evaluation: Evaluation, gates: Sequence[str], top: Course, measure: str
+) -> dict[str, tuple[str, float | None]]:
+    """The gates that go by another measure than their probability: the top, and those above an initiator."""
+    circuit = evaluation.circuit
+    above = {leaf for leaf, process in enumerate(evaluation.processes) if process.instantaneous}
+    for node, formula in enumerate(circuit.structure.gates, len(circuit.leaves)) if above else ():
+        if not above.isdisjoint(formula.inputs):
+            above.add(node)
+    measured: dict[str, tuple[str, float | None]] = {}
+    for name in gates[1:] if above else ():
+        if circuit.node[name] in above:
+            measured[name] = "mean_frequency", None
+            with suppress(BudgetError):
+                if len(measured) <= _MOST_MEASURED_GATES and not (own := Course(evaluation, name)).no_frequency(
+                    mean=True
+                ):
+                    measured[name] = "mean_frequency", float(own.mean_frequency[0])
+    if measure != "probability":
+        measured[top.gate] = measure, float(top.value(measure)[0])
+    return measured
+
+
+def _event_values(evaluation: Evaluation, p: Array, q: Array) -> Mapping[str, EventValue]:
+    model, node = evaluation.model, evaluation.circuit.node
+
+    def event_value(name: str) -> EventValue:
+        state: Any
+        if name in model._forced:
+            state = model._forced[name], not model._forced[name]
+        elif name in model._group_of:  # its total, of which the leaves are parts
+            process = model._point.process(name)
+            with np.errstate(all="ignore"):
+                state = [np.ravel(value)[0] for value in process.state(process.instant(evaluation.mission))]
+        else:
+            state = p[node[name], 0], q[node[name], 0]
+        return EventValue(probability=float(state[0]), complement=float(state[1]), **explain(model, name))
+
+    return OnDemand(dict.fromkeys(evaluation.circuit.events), event_value)

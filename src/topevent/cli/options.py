@@ -1,0 +1,62 @@
+"""The arguments that every command on a model takes."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import click
+
+from topevent.errors import InputError
+from topevent.formats.loading import load
+from topevent.model.model import Model
+
+_OPTIONS = {
+    "time": click.option("--time", metavar="TIME", help="The mission time, with its unit: '5 year'."),
+    "top": click.option("--top", metavar="GATE", help="The gate to take as the top."),
+    "scenario": click.option("--scenario", metavar="NAME", help="Apply one of the model's scenarios."),
+    "set": click.option(
+        "--set",
+        metavar="NAME=VALUE",
+        multiple=True,
+        help="Change a parameter, an event (a probability, failed, working), a gate, or a field such as "
+        "pump.exponential.rate. Repeatable.",
+    ),
+    "measure": click.option(
+        "--measure",
+        metavar="MEASURE",
+        help="probability, mean_probability (PFDavg) or mean_frequency (PFH).  "
+        "[default: mean_frequency above an initiator, else probability]",
+    ),
+    "budget": click.option("--budget", type=float, metavar="SECONDS", help="The time allowed.  [default: 60]"),
+}
+
+
+def takes_model(run: Callable[..., Any]) -> Callable[..., Any]:
+    """Load MODEL... as the argument `model`, and add the options of every analysis."""
+
+    @functools.wraps(run)
+    def command(models: Sequence[str], set: Sequence[str], **options: Any) -> Any:
+        model = load(*models)
+        return run(model, set=assignments(model, set, "--set"), **options)
+
+    for option in reversed(_OPTIONS.values()):
+        command = option(command)
+    return click.argument("models", metavar="MODEL...", nargs=-1, required=True)(command)
+
+
+def assignments(model: Model, written: Sequence[str], option: str) -> dict[str, str]:
+    """NAME=VALUE pairs. A value holds no '=', unless it is a label or a file's name; a name may."""
+    values: dict[str, str] = {}
+    for pair in written:
+        name, sign, value = pair.rpartition("=")
+        if name.strip() not in model.graph and "." in pair.partition("=")[0]:
+            name, sign, value = pair.partition("=")
+        name = name if name in model.graph else name.strip()
+        if not sign or not name:
+            raise InputError(f"{option} '{pair}' is not NAME=VALUE. Quote a value with a space: {option} 'cycle=2 h'.")
+        if name in values:
+            raise InputError(f"{option} gives '{name}' twice. Keep one.")
+        values[name] = value.strip()
+    return values

@@ -1,0 +1,73 @@
+"""The commands that check a tree, quantify it and say what drives it."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+import topevent
+from topevent.analysis.result import Result
+from topevent.cli.options import takes_model
+from topevent.cli.output import check_option, prints_result
+from topevent.model.model import Model
+
+
+@click.command()
+@click.option("--top-only", is_flag=True, help="Leave out the gates under the top: quicker on a large tree.")
+@check_option
+@prints_result
+@takes_model
+def quantify(model: Model, **options: Any) -> Result:
+    """The exact probability of the top event.
+
+    \b
+    Examples:
+      topevent quantify pressure_tank.yaml
+      topevent quantify pressure_tank.yaml --time "5 year" --set relief_valve=failed
+      topevent quantify plant.xml --top FT3.TOP --top-only -o result.json
+    """
+    return topevent.quantify(model, **options)
+
+
+@click.command()
+@prints_result
+@takes_model
+def check(model: Model, **options: Any) -> Result:
+    """Validate a model, and list all its errors.
+
+    \b
+    Example:
+      topevent check pressure_tank.yaml
+    """
+    return topevent.check(model, **options)
+
+
+@click.command()
+@click.option("--limit", default=20, metavar="N", show_default=True, help="How many sets to list.")
+@click.option("--max-order", type=int, metavar="N", help="List only sets of at most N events.")
+@click.option("--cutoff", default="0", metavar="VALUE", help="List only sets that reach this value of the measure.")
+@prints_result
+@takes_model
+def cutsets(model: Model, **options: Any) -> Result:
+    """Minimal cut sets and single points of failure.
+
+    \b
+    Examples:
+      topevent cutsets pressure_tank.yaml
+      topevent cutsets plant.xml --top FT3.TOP --limit 1000 --max-order 3 -o sets.csv
+    """
+    return topevent.cut_sets(model, **options)
+
+
+@click.command()
+@prints_result
+@takes_model
+def importance(model: Model, **options: Any) -> Result:
+    """Which events drive the result.
+
+    \b
+    Example:
+      topevent importance pressure_tank.yaml
+    """
+    return topevent.importance(model, **options)

@@ -1,0 +1,157 @@
+"""A model with its numbers, as a drawing."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
+from typing import Unpack
+
+import networkx as nx
+
+from topevent.analysis.circuit import Circuit
+from topevent.analysis.quantify import QuantifyResult, quantify
+from topevent.analysis.study import Options, Study, whole_number
+from topevent.errors import InputError, Notice
+from topevent.failure.probability import House
+from topevent.files.output import StrPath, check_target, kind_of, write_whole
+from topevent.model.contents import input_files
+from topevent.model.model import Model
+from topevent.render import wording
+from topevent.render.drawing import KINDS, Node, Tree, render
+from topevent.render.present.quantify import node_text
+from topevent.units import duration
+
+SHADES = ("criticality", "fussell_vesely", "diagnostic", "birnbaum")
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """A fault tree, ready to be saved. In a notebook it shows itself."""
+
+    warnings: tuple[Notice, ...]
+    _tree: Tree
+    _model: Model
+    _depth: int | None
+    _pages: bool | None
+
+    @property
+    def svg(self) -> str:
+        return render(self._tree, "svg", depth=self._depth, paged=self._pages)[0].decode()
+
+    def save(self, path: StrPath) -> tuple[Notice, ...]:
+        """Write it as .svg, .png, .pdf or .dot. The warnings returned tell of text that the fonts cannot show."""
+        content, notices = render(self._tree, kind_of(path, KINDS), depth=self._depth, paged=self._pages)
+        write_whole(path, content, inputs=[file.path for file in input_files(self._model)])
+        return tuple(notices)
+
+    def _repr_svg_(self) -> str:
+        return self.svg
+
+    def __repr__(self) -> str:
+        return f"Drawing({self._tree.top!r})"
+
+
+def draw(
+    model: Model,
+    output: StrPath | None = None,
+    *,
+    depth: int | None = None,
+    pages: bool | None = None,
+    shade: str | None = None,
+    cut_set: int | None = None,
+    **options: Unpack[Options],
+) -> Drawing:
+    """Draw the tree with the probability on every node, and write it to `output` if that is given.
+
+    `depth` is the number of levels under the top. `pages` splits it into A4 sheets, or forbids that; by default only
+    a large tree is split. `shade` names a measure of importance; `cut_set` highlights the set of that rank.
+    """
+    if output is not None:
+        kind_of(output, KINDS)
+        check_target(output)
+    depth = None if depth is None else whole_number("depth", depth, 0, 10**9)
+    study = Study(model, options)
+    events = Circuit.of(study.model, [study.top]).events
+    if study.model.mission_time is None and any(study.model._point.process(name).varies for name in events):
+        tree = Tree(study.top, _nodes(study.model, study.top, {}), study.model.title)
+        notices = [Notice("no_mission_time", "there is no mission time, so no probability is drawn. Give --time.")]
+    else:
+        result = quantify(model, **options)
+        tree, notices = tree_of(result), list(result.warnings)
+    if shade is not None:
+        tree = _shaded(tree, model, shade, options, notices)
+    if cut_set is not None:
+        tree = _highlighted(tree, model, whole_number("cut_set", cut_set, 1, 10**6), options, notices)
+    drawing = Drawing(tuple(dict.fromkeys(notices)), tree, study.model, depth, pages)
+    return drawing if output is None else replace(drawing, warnings=(*drawing.warnings, *drawing.save(output)))
+
+
+def tree_of(result: QuantifyResult) -> Tree:
+    values = {name: node_text(node, 3) for nodes in (result.gates, result.events) for name, node in nodes.items()}
+    when = "" if result.mission_time_h is None else f" at {duration(result.mission_time_h)}"
+    caption = f"{wording.capitalised(result.meaning)}{when}."
+    if any(text.endswith("/h") for text in values.values()):
+        caption += " Values in /h are mean frequencies."
+    caption = " ".join(filter(None, (caption, wording.settings_text(result))))
+    return Tree(result.top, _nodes(result._model, result.top, values), result.title, caption)
+
+
+def _nodes(model: Model, top: str, values: Mapping[str, str]) -> dict[str, Node]:
+    nodes = {}
+    for name in nx.dfs_preorder_nodes(model.graph, top):
+        note = f"common cause: {model._group_of[name]}" if name in model._group_of else ""
+        if name in model._forced:
+            note = f"set to {'failed' if model._forced[name] else 'working'}"
+        if gate := model.gates.get(name):
+            inputs = tuple(dict.fromkeys(map(str, gate.inputs)))
+            nodes[name] = Node(name, gate.kind, gate.label, values.get(name, ""), inputs, gate.k or 0, note)
+        else:
+            event = model.events[name]
+            symbol = "house" if isinstance(event.model, House) else "undeveloped" if event.undeveloped else "basic"
+            nodes[name] = Node(name, symbol, event.label, values.get(name, ""), note=note)
+    return nodes
+
+
+def _members(model: Model, top: str) -> dict[str, Collection[str]]:
+    """The drawn events behind each name that cut sets and importance use."""
+    return {leaf.name: leaf.members or (leaf.name,) for leaf in Circuit.of(model, [top]).leaves}
+
+
+def _shaded(tree: Tree, model: Model, shade: str, options: Options, notices: list[Notice]) -> Tree:
+    from topevent.analysis.importance import importance
+
+    if shade not in SHADES:
+        raise InputError(f"cannot shade by '{shade}'. Choose one of {', '.join(SHADES)}.")
+    result = importance(model, **options)
+    notices += (notice for notice in result.warnings if shade == "fussell_vesely" or "fussell" not in notice.code)
+    weights: dict[str, float] = {}
+    for leaf, members in _members(result._model, result.top).items():
+        if (value := getattr(result.events[leaf], shade)) is not None:
+            weights |= {name: max(weights.get(name, 0.0), abs(value)) for name in members}
+    most = max(weights.values(), default=0.0) or 1.0
+    shaded = {name: replace(tree.nodes[name], shade=weights[name] / most) for name in weights if name in tree.nodes}
+    legend = f"{shade.replace('_', '-').title()} importance, from 0 to {most:.3g}"
+    return replace(tree, nodes={**tree.nodes, **shaded}, shade_legend=legend)
+
+
+def _highlighted(tree: Tree, model: Model, rank: int, options: Options, notices: list[Notice]) -> Tree:
+    from topevent.analysis.cutsets import cut_sets
+
+    result = cut_sets(model, limit=max(rank, 20), **options)
+    notices += result.warnings
+    if rank > len(result.cut_sets):
+        raise InputError(f"there is no cut set {rank}: the tree has {result.count:,}.")
+    members = _members(result._model, result.top)
+    chosen = {name for leaf in result.cut_sets[rank - 1].events for name in members[leaf]}
+    # The gates that the set makes occur are those that are certain once it, and nothing else, has failed.
+    free = [name for name, node in tree.nodes.items() if node.symbol in ("basic", "undeveloped")]
+    states = {name: "failed" if name in chosen else "working" for name in free if name not in result._model._forced}
+    gates = {name: replace(gate, target=None, consequence=None) for name, gate in result._model.gates.items()}
+    houses = {name: event for name, event in result._model.events.items() if isinstance(event.model, House)}
+    bare = Model(gates=gates, events=dict.fromkeys(result._model.events, "working") | houses | states)
+    forced = {name: "failed" if failed else "working" for name, failed in result._model._forced.items()}
+    occurring = quantify(bare, top=result.top, set=forced).gates
+    lit = chosen | {name for name, gate in occurring.items() if gate.probability > 0.5}
+    nodes = {name: replace(node, highlighted=name in lit) for name, node in tree.nodes.items()}
+    legend = f"Cut set {rank}, and the gates that it makes occur"
+    return replace(tree, nodes=nodes, shade_legend="; ".join(filter(None, (tree.shade_legend, legend))))

@@ -1,0 +1,48 @@
+"""The count of the minimal cut sets, the single points of failure, and the sets that weigh most."""
+
+from __future__ import annotations
+
+from topevent.analysis.cutsets import CutSetsResult
+from topevent.render import wording
+from topevent.render.blocks import Block, Cell, Paragraph, Table, counted, percent
+
+_MOST_NAMED = 60
+
+
+def present(result: CutSetsResult) -> list[Block]:
+    top, value = wording.named(result._model, result.top), wording.measured(result.value, result.measure).text
+    detail = [f"The {wording.measure_phrase(result)} is {value}."]
+    if result.rare_event is not None:
+        detail.append(
+            f"The sets add up to {wording.measured(result.rare_event, result.measure).text} (rare-event sum)."
+        )
+    rows: list[list[Cell]] = [
+        [
+            rank,
+            found.value,
+            None if found.share is None else percent(found.share),
+            ", ".join(found.events) or "(none needed)",
+        ]
+        for rank, found in enumerate(result.cut_sets, 1)
+    ]
+    title = "All the cut sets" if len(rows) == result.count else f"The leading {counted(len(rows), 'cut set')}"
+    blocks: list[Block] = [
+        Paragraph(f"{top} has {counted(result.count, 'minimal cut set')}.", strong=True),
+        Paragraph(" ".join(filter(None, [*detail, wording.settings_text(result)]))),
+        Paragraph(_single_points(result)),
+    ]
+    if rows:
+        blocks.append(Table(title, ("Rank", wording.measure_heading(result), "Of the top", "Events"), rows))
+    if result.count:
+        blocks.append(Table("By order", ("Events in the set", "Sets"), [list(row) for row in result.by_order.items()]))
+    return blocks
+
+
+def _single_points(result: CutSetsResult) -> str:
+    names = result.single_points
+    if 0 in result.by_order:
+        return "The top is present with no failure at all."
+    if not names:
+        return "There is no single point of failure." if result.count else "The top cannot occur."
+    more = f", and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
+    return f"{counted(len(names), 'single point')} of failure: {', '.join(names[:_MOST_NAMED])}{more}."

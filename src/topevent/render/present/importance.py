@@ -1,0 +1,29 @@
+"""The events in order of importance, and what each measure of it says."""
+
+from __future__ import annotations
+
+from topevent.analysis.importance import ImportanceResult
+from topevent.render import wording
+from topevent.render.blocks import Block, Cell, Paragraph, Table
+
+_COLUMNS = ("Event", "Probability", "Criticality", "Fussell-Vesely", "Birnbaum", "Diagnostic", "RAW", "RRW")
+_KEY = (
+    "Criticality is the share of the result that goes if the event never occurs, and RRW the factor by which the "
+    "result then falls. RAW is the factor by which it rises while the event is present, and Birnbaum the difference "
+    "between those two results. Fussell-Vesely is the share of the cut sets that hold the event; diagnostic, the "
+    "chance that it is present when the top is."
+)
+
+
+def present(result: ImportanceResult) -> list[Block]:
+    value = wording.measured(result.value, result.measure).text
+    lead = f"The {wording.measure_phrase(result)} is {value}."
+    first = next(iter(result.events))
+    if result.events[first].criticality:
+        lead += f" It depends most on {first}."
+    rows: list[list[Cell]] = [
+        [name, one.probability, one.criticality, one.fussell_vesely, one.birnbaum, one.diagnostic, one.raw, one.rrw]
+        for name, one in result.events.items()
+    ]
+    key = " ".join(filter(None, (wording.settings_text(result), _KEY)))
+    return [Paragraph(lead, strong=True), Table("Importance", _COLUMNS, rows), Paragraph(key)]

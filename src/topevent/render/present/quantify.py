@@ -1,0 +1,136 @@
+"""The answer and what it means, then the tree with its numbers, then the events with their models."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from topevent.analysis.judging import RiskResult, Verdict
+from topevent.analysis.quantify import EventValue, GateValue, QuantifyResult
+from topevent.render import wording
+from topevent.render.blocks import Block, Cell, Code, Heading, Paragraph, Table, figure, percent
+
+MAX_TREE_LINES = 500
+_DEEPEST = 25
+
+
+def present(result: QuantifyResult) -> list[Block]:
+    blocks = [*answer(result), *over_mission(result), *targets(result.targets), *risk(result.risk)]
+    if not result.settings["top_only"]:
+        blocks += [Heading("Tree"), Code("\n".join(_tree(result))), _events(result)]
+    return blocks
+
+
+def answer(result: QuantifyResult) -> list[Block]:
+    value = wording.measured(result.value, result.measure).text
+    lead = wording.capitalised(wording.measure_phrase(result))
+    detail = [wording.what_it_means(result), wording.settings_text(result)]
+    if result.confidence_interval:
+        value = f"about {value}, NOT EXACT"
+        low, high = map(figure, result.confidence_interval)
+        bounds = wording.bounds_text(result.bounds)
+        detail.insert(0, f"It is certainly from {bounds}, and from {low} to {high} with 95 % confidence.")
+    return [Paragraph(f"{lead}: {value}", strong=True), Paragraph(" ".join(filter(None, detail)))]
+
+
+def over_mission(result: QuantifyResult) -> list[Block]:
+    frequency = result.mean_frequency_per_h
+    facts: list[tuple[str, Cell]] = [
+        ("Mean probability (PFDavg)", result.mean_probability if result.max_probability else None),
+        ("Peak probability", result.max_probability or None),
+        ("Mean frequency (PFH)", None if frequency is None else wording.measured(frequency, "mean_frequency")),
+        ("Expected occurrences", result.expected_failures),
+    ]
+    known = [fact for fact in facts if fact[1] is not None]
+    return [Table("Over the mission", (), known)] if known else []
+
+
+def targets(verdicts: Sequence[Verdict]) -> list[Block]:
+    def verdict_text(target: Verdict) -> str:
+        if target.met:
+            return "met"
+        return "MISSED" if target.exact and (target.value or 0) > target.limit else "NOT SHOWN to be met"
+
+    rows: list[list[Cell]] = [
+        [
+            target.gate,
+            verdict_text(target),
+            None if target.value is None else wording.measured(target.value, target.measure),
+            wording.measured(target.limit, target.measure),
+            target.basis,
+        ]
+        for target in verdicts
+    ]
+    return [Table("Targets", ("Gate", "Verdict", "Value", "Limit", "Judged on"), rows)] if rows else []
+
+
+def risk(found: RiskResult | None) -> list[Block]:
+    if found is None:
+        return []
+    rows: list[list[Cell]] = [
+        [
+            *(name, part.likelihood, part.basis, part.consequence),
+            *(part.linear, None if part.linear_share is None else percent(part.linear_share)),
+            *(part.weighted, None if part.weighted_share is None else percent(part.weighted_share)),
+        ]
+        for name, part in found.contributors.items()
+    ]
+    rows.append(["Total", "", "", "", found.linear, "", found.weighted, ""])
+    title = f"Risk{f' in {found.unit}' if found.unit else ''}, weighted with the exponent {found.exponent:g}"
+    if not found.exact:
+        title += f" (NOT EXACT: the linear total is from {wording.bounds_text(found.bounds)})"
+    columns = ("Gate", "Likelihood", "As", "Consequence", "Linear", "Share", "Weighted", "Share")
+    return [Table(title, columns, rows)]
+
+
+def node_text(node: GateValue | EventValue, digits: int = 4) -> str:
+    """The number that stands at a node of the tree."""
+    if isinstance(node, EventValue):
+        frequency = node.frequency_per_h
+        return figure(node.probability, digits) if frequency is None else f"{figure(frequency, digits)} /h"
+    if node.value is None:
+        return "no frequency"
+    if node.measure != "probability":
+        return (
+            f"{figure(node.value, digits)} /h"
+            if node.measure == "mean_frequency"
+            else f"mean {figure(node.value, digits)}"
+        )
+    return figure(node.value, digits) if node.exact else f"≈ {figure(node.value, 2)} (not exact)"
+
+
+def _tree(result: QuantifyResult) -> Iterator[str]:
+    model, seen = result._model, set()
+    rows: list[tuple[str, str, str]] = []
+    pending = [(result.top, "", "")]
+    while pending and len(rows) < MAX_TREE_LINES:
+        name, branch, indent = pending.pop()
+        gate = model.gates.get(name)
+        node = result.gates[name] if gate else result.events[name]
+        remark = " ".join(node.label.split())
+        logic = "" if gate is None else f" [{f'{gate.k} of {len(gate.inputs)}' if gate.k else gate.kind.upper()}]"
+        if name in model._forced:
+            logic += f" (set to {'failed' if model._forced[name] else 'working'})"
+        if name in seen:
+            remark = "(as above)"
+        elif gate and len(indent) >= 3 * _DEEPEST:
+            remark += " (see the rest with --top)"
+        elif gate:
+            *others, last = dict.fromkeys(gate.inputs)
+            pending.append((last, indent + "└─ ", indent + "   "))
+            pending += [(used, indent + "├─ ", indent + "│  ") for used in reversed(others[:MAX_TREE_LINES])]
+        seen.add(name)
+        rows.append((branch + " ".join(name.split()) + logic, node_text(node), remark))
+    names, numbers = (min(70, max(len(row[column]) for row in rows)) for column in (0, 1))
+    yield from (f"{name:<{names}}  {number:<{numbers}}  {remark}" for name, number, remark in rows)
+    if pending:
+        yield "The rest is left out: see a part with --top, or all with --format csv."
+
+
+def _events(result: QuantifyResult) -> Table:
+    def row(name: str) -> list[Cell]:
+        event = result.events[name]
+        how = "" if event.model == "probability" else event.worked
+        group = f" (its total, shared in '{event.common_cause}')" if event.common_cause else ""
+        return [name, event.probability, event.model, (how + group).strip()]
+
+    return Table("Events", ("Event", "Probability", "Model", "How"), [row(name) for name in result.events])

@@ -1,0 +1,85 @@
+"""The words for measures and meanings, the same in every output."""
+
+from __future__ import annotations
+
+import math
+
+from topevent.analysis.study import TreeResult
+from topevent.model.model import Model
+from topevent.render.blocks import Number, figure
+from topevent.units import HOURS, duration
+
+
+def named(model: Model, name: str) -> str:
+    """A gate or an event as "label (name)"."""
+    label = (model.gates.get(name) or model.events[name]).label
+    return f"{' '.join(label.split())} ({name})" if label else name
+
+
+def measure_name(measure: str, meaning: str = "probability") -> str:
+    if measure == "mean_frequency":
+        return "mean frequency"
+    return meaning if measure == "probability" else f"mean {meaning}"
+
+
+def measure_heading(result: TreeResult) -> str:
+    """For a column or an axis."""
+    name = measure_name(result.measure, result.meaning).capitalize()
+    return f"{name} (/h)" if result.measure == "mean_frequency" else name
+
+
+def measure_phrase(result: TreeResult, *, with_time: bool = True) -> str:
+    """Such as "unreliability of Tank ruptures (tank) at 8760 h (1 year)"."""
+    phrase = f"{measure_name(result.measure, result.meaning)} of {named(result._model, result.top)}"
+    if result.mission_time_h is None or not with_time:
+        return phrase
+    return f"{phrase} {'at' if result.measure == 'probability' else 'over'} {duration(result.mission_time_h)}"
+
+
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def measured(value: float, measure: str) -> Number:
+    """A value with its unit; a frequency both per hour and per year."""
+    if measure != "mean_frequency":
+        return Number(value, figure(value))
+    return Number(value, f"{figure(value)} /h ({figure(value * HOURS['year'])} /year)")
+
+
+def what_it_means(result: TreeResult) -> str:
+    if result.measure == "mean_frequency":
+        return "This is how often the top event is expected to occur, averaged over the mission."
+    if result.measure == "mean_probability":
+        return "This is the share of the mission for which the top event is expected to be present."
+    if result.meaning == "unreliability":
+        return "This is the chance that the top event has occurred by that time; nothing is repaired."
+    if result.meaning == "unavailability":
+        return (
+            "This is the chance that the top event is present at that moment, with repair and tests counted. "
+            "It is not the chance that it has ever occurred."
+        )
+    return "This is the chance that the top event's condition holds" + (
+        "." if result.mission_time_h is None else " at that moment."
+    )
+
+
+def bounds_text(bounds: tuple[float, float]) -> str:
+    """Guaranteed bounds, rounded outwards."""
+    low, high = (_rounded(bound, direction) for bound, direction in zip(bounds, (-1, 1), strict=True))
+    return f"{figure(low, 3)} to {figure(high, 3)}"
+
+
+def _rounded(value: float, direction: int) -> float:
+    if not 1e-300 < value < math.inf:
+        return value
+    step = 10.0 ** (math.floor(math.log10(value)) - 2)
+    return direction * math.ceil(direction * value / step) * step
+
+
+def settings_text(result: TreeResult) -> str:
+    """What was changed from the model's files; empty if nothing but the time was."""
+    scenario = result.settings.get("scenario")
+    changes = [f"{name} = {value}" for name, value in result.settings["set"].items() if name != "mission_time"]
+    lead = f"Scenario '{scenario}'" if scenario else "What-if"
+    return f"{lead}: {'; '.join(changes)}." if changes else ""
