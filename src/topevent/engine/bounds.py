@@ -15,11 +15,12 @@ from topevent.arrays import Array
 from topevent.budget import Budget
 from topevent.engine.brackets import ROUNDING, Brackets
 from topevent.engine.limits import MOST_NODES, Meter, metered
-from topevent.engine.logic import Logic, simplify
+from topevent.engine.logic import Logic
 from topevent.engine.modules import ABOVE_ROOTS, Module, find_modules
 from topevent.engine.orders import candidate_orders
 from topevent.engine.pruning import NOTHING, Part, Pruner
 from topevent.engine.sampling import Tally, sample
+from topevent.engine.simplifying import simplify
 from topevent.engine.solving import Solver
 from topevent.engine.structure import Structure
 from topevent.errors import BudgetError

@@ -15,7 +15,7 @@ from topevent.engine.diagram_kernels import HIGH, LEVEL, LOW
 from topevent.engine.families import Families, find_families
 from topevent.engine.likeliest import in_order_of_probability
 from topevent.engine.limits import metered
-from topevent.engine.logic import simplify
+from topevent.engine.simplifying import simplify
 from topevent.engine.solution import Solution
 from topevent.engine.solving import solve
 from topevent.engine.structure import Structure

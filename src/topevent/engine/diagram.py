@@ -27,7 +27,7 @@ class Diagram:
     """Functions of `levels` ordered variables. The variable at level v starts as node v + 1."""
 
     def __init__(self, levels: int, expected_steps: float = 0, room: int = 0) -> None:
-        self._expected_steps = expected_steps
+        self.expected_steps = expected_steps
         self.nodes = np.zeros((1 << (2 * levels + room + 256).bit_length(), 4), np.int32)
         self.nodes[0, LEVEL] = BOTTOM
         self.nodes[1 : levels + 1, LEVEL] = np.arange(levels)
@@ -53,7 +53,7 @@ class Diagram:
         """Take an operation to its end."""
         state = self._state
         while True:
-            run = kernel.sized(self._expected_steps + self.steps)
+            run = kernel.sized(max(self.expected_steps, self.steps))
             result = run(self.nodes, self._buckets, self._memo, self._stack, state, *operands)
             if result != PAUSED:
                 return result

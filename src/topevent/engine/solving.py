@@ -8,9 +8,10 @@ from collections.abc import Collection, Mapping, Sequence
 from topevent.budget import Budget
 from topevent.engine.assembly import Assembly
 from topevent.engine.limits import Meter, metered
-from topevent.engine.logic import TRUE, simplify
+from topevent.engine.logic import TRUE
 from topevent.engine.modules import ABOVE_ROOTS, Module, find_modules
 from topevent.engine.race import race
+from topevent.engine.simplifying import simplify
 from topevent.engine.solution import Solution
 from topevent.engine.structure import Structure
 
