@@ -12,11 +12,17 @@ from topevent.version import VERSION as _VERSION
 
 if _TYPE_CHECKING:
     from topevent.analysis.check import check as check
+    from topevent.analysis.compare import compare as compare
+    from topevent.analysis.curve import curve as curve
     from topevent.analysis.cutsets import cut_sets as cut_sets
+    from topevent.analysis.event import event as event
     from topevent.analysis.fit import fit as fit
     from topevent.analysis.importance import importance as importance
     from topevent.analysis.life import life as life
     from topevent.analysis.quantify import quantify as quantify
+    from topevent.analysis.solve import solve as solve
+    from topevent.analysis.sweep import sweep as sweep
+    from topevent.analysis.uncertainty import uncertainty as uncertainty
     from topevent.errors import BudgetError as BudgetError
     from topevent.errors import InputError as InputError
     from topevent.errors import TopEventError as TopEventError
@@ -50,6 +56,7 @@ if _TYPE_CHECKING:
     from topevent.model.scenario import Risk as Risk
     from topevent.model.scenario import Scenario as Scenario
     from topevent.render.draw import draw as draw
+    from topevent.render.plots import plot as plot
 
 __version__ = _VERSION
 
@@ -90,9 +97,16 @@ _HOMES = {
     "check": "analysis.check",
     "cut_sets": "analysis.cutsets",
     "importance": "analysis.importance",
+    "event": "analysis.event",
+    "curve": "analysis.curve",
+    "compare": "analysis.compare",
+    "sweep": "analysis.sweep",
+    "solve": "analysis.solve",
+    "uncertainty": "analysis.uncertainty",
     "life": "analysis.life",
     "fit": "analysis.fit",
     "draw": "render.draw",
+    "plot": "render.plots",
 }
 __all__ = sorted(_HOMES)
 

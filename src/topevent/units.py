@@ -8,6 +8,7 @@ from topevent.errors import InputError, did_you_mean
 NUMBER, TIME, RATE = 0, 1, -1
 
 HOURS = {"s": 1 / 3600, "min": 1 / 60, "h": 1.0, "day": 24.0, "week": 168.0, "month": 730.0, "year": 8760.0}
+MINUTES_A_YEAR = 60 * HOURS["year"]
 
 _SPELLINGS = {
     "s": "s sec secs second seconds",
@@ -57,10 +58,13 @@ def dimension_name(dimension: int) -> str:
     return {NUMBER: "a plain number", TIME: "a time", RATE: "a rate"}.get(dimension, f"in h^{dimension}")
 
 
+def unit_name(dimension: int) -> str:
+    return {NUMBER: "", TIME: "h", RATE: "/h"}.get(dimension, f"h^{dimension}")
+
+
 def with_unit(value: float, dimension: int, digits: int = 6) -> str:
     """A value in hours or per hour, written as a model file would read it."""
-    unit = {NUMBER: "", TIME: " h", RATE: " /h"}.get(dimension, f" h^{dimension}")
-    return f"{value:.{digits}g}{unit}"
+    return f"{value:.{digits}g} {unit_name(dimension)}".rstrip()
 
 
 def duration(hours: float) -> str:

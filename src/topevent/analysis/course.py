@@ -48,6 +48,19 @@ class Course:
             return self.mean_frequency
         return self.probability if measure == "probability" else self.mean_probability
 
+    def judged(self, measure: str) -> Array:
+        """What a target is held against: for a probability, its peak, since just after a test any target passes."""
+        return self.max_probability if measure == "probability" else self.value(measure)
+
+    @property
+    def can_fall(self) -> bool:
+        return self.varies and bool(self.restored or self.below.negated)
+
+    def basis(self, measure: str) -> str:
+        """What `judged` gives, in words."""
+        peak = measure == "probability" and self.can_fall
+        return "peak probability over the mission" if peak else measure.replace("_", " ")
+
     def at(self, times: Array, *, asked: bool = False) -> Array:
         """[occurs or not, time, column]."""
         return self.evaluation.probabilities([self.gate], times, asked=asked)[:, 0]
@@ -71,7 +84,7 @@ class Course:
     @cached_property
     def max_probability(self) -> Array:
         """The highest value at the nodes of the integration, which hug every test, then a search about it."""
-        if not self.varies or not (self.restored or self.below.negated):
+        if not self.can_fall:
             return self.probability
         times, end = np.sort(self._area.rule()[0], axis=0), self.evaluation.mission
         peak, columns = self.probability, np.arange(self.evaluation.columns)
@@ -99,7 +112,7 @@ class Course:
         return bool(self.evaluation.solution(self.gate).probabilities(p, 1 - p)[0].any())
 
     @cached_property
-    def _never_cleared(self) -> bool:
+    def never_cleared(self) -> bool:
         """Whether the gate, once it has occurred, stays: then its expected failures are its rise in probability."""
         return not (self.restored or self.initiators or self.below.negated.intersection(self.sources))
 
@@ -111,7 +124,7 @@ class Course:
                 f"{lead}: a not, nand, nor or xor gate negates {listed(leaves[leaf].name for leaf in negated)}, whose "
                 "repair or passing could then cause it too. Negate only constant events, or measure it by probability."
             )
-        for leaf in () if mean and self._never_cleared else self.sources:
+        for leaf in () if mean and self.never_cleared else self.sources:
             if cause := self.evaluation.processes[leaf].lacks_intensity:
                 return f"{lead}, because of '{leaves[leaf].name}': {cause}."
         return None
@@ -130,7 +143,7 @@ class Course:
     @cached_property
     def _rise(self) -> Array | None:
         """Q(T) − Q(0), where that is the expected number of failures and keeps its digits."""
-        if not self._never_cleared:
+        if not self.never_cleared:
             return None
         (start, start_complement), (end, end_complement) = self.at(0 * self.evaluation.mission)[:, 0], self._at_end
         rise = np.where(end < 0.5, end - start, start_complement - end_complement)
@@ -165,7 +178,7 @@ class Course:
         mission = self.evaluation.mission
         if not self.varies:
             return np.asarray(hazard(mission)[0])
-        if self._never_cleared:
+        if self.never_cleared:
             working = self._at_end[1]
             with np.errstate(all="ignore"):
                 return self._mean(np.where(working > 0, np.log1p(self.expected_failures / working), np.inf), None)

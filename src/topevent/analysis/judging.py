@@ -79,7 +79,7 @@ def targets_of(evaluation: Evaluation) -> Iterator[tuple[Course, str, Values]]:
 
 def judge(course: Course, measure: str, limit: Values) -> tuple[Array, Values]:
     """In each column, the value that counts and whether it is shown to meet the limit."""
-    value = course.max_probability if measure == "probability" else course.value(measure)
+    value = course.judged(measure)
     met = value * (1 + (_NUMERICAL_MARGIN if course.accuracy > 1e-9 else -_ROUNDING)) <= limit
     return value, met & (course.standing == 0) if measure == "mean_frequency" else met
 
@@ -96,8 +96,7 @@ def _verdict(course: Course, measure: str, limit: float, estimate: Estimate | No
     def verdict(value: float | None, basis: str, *, met: bool = False, exact: bool = False) -> Verdict:
         return Verdict(gate=course.gate, measure=measure, limit=limit, value=value, met=met, exact=exact, basis=basis)
 
-    peaks = course.varies and bool(course.restored or course.below.negated)
-    if estimate and measure == "probability" and not peaks:
+    if estimate and measure == "probability" and not course.can_fall:
         basis = "probability" if estimate.exact else "upper bound on the probability"
         return verdict(estimate.high, basis, met=estimate.high * (1 - _ROUNDING) <= limit, exact=estimate.exact)
     try:
@@ -105,7 +104,7 @@ def _verdict(course: Course, measure: str, limit: float, estimate: Estimate | No
             course.evaluation.notices.append(Notice("no_frequency", cause))
             return verdict(None, "no frequency can be computed")
         value, met = judge(course, measure, limit)
-        basis = "peak probability over the mission" if peaks and measure == "probability" else measure.replace("_", " ")
+        basis = course.basis(measure)
         if measure == "mean_frequency":
             course.evaluation.notices += course.frequency_notices()
             basis += ", without the part that constants cause" if course.standing.any() else ""

@@ -101,7 +101,7 @@ def quantify_study(study: Study, *, top_only: bool) -> QuantifyResult:
     measure = study.measure_of(course)
     if measure != "probability":
         course.value(measure)  # no bounds can stand in for a mean, so it has the first call on the budget
-    exact, estimates = solve_or_bound(evaluation, gates, needed, p, q)
+    exact, estimates = _solve_or_bound(evaluation, gates, needed, p, q)
     over_mission = _over_mission(course, measure, solved=top not in estimates or estimates[top].exact)
     measured = _measured_gates(evaluation, gates, course, measure)
 
@@ -137,7 +137,7 @@ def quantify_study(study: Study, *, top_only: bool) -> QuantifyResult:
     )
 
 
-def solve_or_bound(
+def _solve_or_bound(
     evaluation: Evaluation, gates: Sequence[str], needed: Sequence[str], p: Array, q: Array
 ) -> tuple[dict[str, tuple[float, float]], dict[str, Estimate]]:
     """For one column: each gate's probability and complement if it can be solved in time, and else its estimate."""
@@ -150,12 +150,15 @@ def solve_or_bound(
             )
             exact = dict(zip(attempt, zip(occurs[:, 0].tolist(), complement[:, 0].tolist(), strict=True), strict=True))
             break
-    if len(exact) == len(gates):
-        return exact, {}
+    rest = [gate for gate in gates if gate not in exact]
+    return exact, bound_gates(evaluation, rest, p, q) if rest else {}
+
+
+def bound_gates(evaluation: Evaluation, rest: Sequence[str], p: Array, q: Array) -> dict[str, Estimate]:
+    """Guaranteed bounds, in what is left of the budget. The first gate gets most of it."""
     from topevent.engine.bounds import bound
 
-    circuit, rest = evaluation.circuit, [gate for gate in gates if gate not in exact]
-    budget = evaluation.budget.share(0.9)
+    circuit, budget = evaluation.circuit, evaluation.budget.share(0.9)
     found = bound(circuit.structure, [circuit.node[gate] for gate in rest], evaluation.fixed, p, q, budget)
     if inexact := [gate for gate, estimate in zip(rest, found, strict=True) if not estimate.exact]:
         which = f"gate '{inexact[0]}'" + (f" and {len(inexact) - 1:,} more" if len(inexact) > 1 else "")
@@ -164,7 +167,7 @@ def solve_or_bound(
             "the values are estimates inside guaranteed bounds. A larger --budget narrows them."
         )
         evaluation.notices.append(Notice("not_exact", message))
-    return exact, dict(zip(rest, found, strict=True))
+    return dict(zip(rest, found, strict=True))
 
 
 def _over_mission(course: Course, measure: str, *, solved: bool) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Integral
@@ -14,11 +14,10 @@ from topevent.analysis.result import Result
 from topevent.budget import DEFAULT_SECONDS, Budget
 from topevent.errors import InputError, Notice, did_you_mean
 from topevent.files.text import InputFile
-from topevent.model.contents import input_files, parameters_behind
+from topevent.model.contents import as_text, input_files, parameters_behind
 from topevent.model.graph import listed, roots
 from topevent.model.model import FROM_OUTSIDE, Model
 from topevent.model.overrides import owner_of
-from topevent.quantities.expression import Quantity
 from topevent.quantities.kinds import PROBABILITY, Amount
 from topevent.quantities.located import describe, keyword
 from topevent.units import RATE
@@ -84,14 +83,17 @@ class Study:
 
     def value_by(self, measure: str, written: Any) -> float:
         """A probability or a frequency that a user gives, such as a target."""
-        kind = Amount(RATE) if measure == "mean_frequency" else PROBABILITY
-        return float(kind.bind(kind.read(written, FROM_OUTSIDE), self.model._point.scope, measure))
+        return self.value_of(Amount(RATE) if measure == "mean_frequency" else PROBABILITY, written)
+
+    def value_of(self, kind: Amount, written: Any) -> float:
+        """An option's quantity, in hours or per hour."""
+        return float(kind.bind(kind.read(written, FROM_OUTSIDE), self.model._point.scope, "option"))
 
     def about_model(self, notices: Iterable[Notice], **settings: Any) -> dict[str, Any]:
         """The fields of a `ModelResult`."""
         model, options = self.model, self.options
         mission_time = model._point.mission_time
-        changes = {name: _written(value) for name, value in model._changes.items()}
+        changes = {str(name): as_text(value) for name, value in model._changes.items()}
         common = {"files": [file.path for file in model._inputs], "scenario": options.get("scenario"), "set": changes}
         return {
             "title": model.title,
@@ -186,16 +188,3 @@ def whole_number(name: str, value: object, low: int, high: int) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
         raise InputError(f"{name} must be a whole number from {low:,} to the limit of {high:,}, not {value!r}.")
     return int(value)
-
-
-def _written(value: Any) -> Any:
-    """A setting as plain data, for the record of what produced a result."""
-    if isinstance(value, Quantity):
-        return value.text
-    if hasattr(value, "to_data"):
-        return _written({value.key: value.to_data()} if hasattr(value, "key") else value.to_data())
-    if isinstance(value, Mapping):
-        return {str(key): _written(item) for key, item in value.items()}
-    if isinstance(value, Sequence) and not isinstance(value, str):
-        return [_written(item) for item in value]
-    return value if isinstance(value, int | float) else str(value)

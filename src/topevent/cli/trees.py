@@ -9,7 +9,7 @@ import click
 import topevent
 from topevent.analysis.result import Result
 from topevent.cli.options import takes_model
-from topevent.cli.output import check_option, prints_result
+from topevent.cli.output import check_option, plot_option, prints_result
 from topevent.model.model import Model
 
 
@@ -61,6 +61,7 @@ def cutsets(model: Model, **options: Any) -> Result:
 
 
 @click.command()
+@plot_option
 @prints_result
 @takes_model
 def importance(model: Model, **options: Any) -> Result:

@@ -53,6 +53,11 @@ class Process:
         return False
 
     @property
+    def one_at_a_time(self) -> bool:
+        """Whether each column costs a numerical solution of its own."""
+        return False
+
+    @property
     def accuracy(self) -> float:
         """The relative error to expect."""
         return 1e-10

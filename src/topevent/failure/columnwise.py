@@ -20,6 +20,10 @@ class Columnwise(Process):
         return self.columns[0].restored
 
     @property
+    def one_at_a_time(self) -> bool:
+        return True
+
+    @property
     def accuracy(self) -> float:
         return self.columns[0].accuracy
 

@@ -48,7 +48,7 @@ class Integral(NamedTuple):
         """The times and weights that gave it, to integrate other functions that change where these do."""
         widths = (self.ends - self.starts)[:, None]
         columns = self.starts.shape[1]
-        return _times(self.starts, self.ends).reshape(-1, columns), (widths * _FINE[:, None]).reshape(-1, columns)
+        return inner_times(self.starts, self.ends).reshape(-1, columns), (widths * _FINE[:, None]).reshape(-1, columns)
 
 
 def edges_between(start: Values, end: Values, breakpoints: Iterable[Values], columns: int) -> Array:
@@ -84,7 +84,7 @@ def integrate(integrand: Integrand, edges: Array, tolerance: float) -> Integral:
     return Integral(values.sum(axis=1), errors.sum(axis=1), starts, ends)
 
 
-def _times(starts: Array, ends: Array) -> Array:
+def inner_times(starts: Array, ends: Array) -> Array:
     """Each panel's nodes. Those at its ends lie just inside, where the state is the panel's own."""
     widths = ends - starts
     times: Array = starts[:, None] + widths[:, None] * _NODES[:, None]
@@ -99,7 +99,7 @@ def _apply(integrand: Integrand, starts: Array, ends: Array) -> tuple[Array, Arr
     values, errors = [], []
     for first in range(0, len(starts), at_once):
         low, high = starts[first : first + at_once], ends[first : first + at_once]
-        found = integrand(_times(low, high).reshape(-1, columns)).reshape(-1, len(low), len(_NODES), columns)
+        found = integrand(inner_times(low, high).reshape(-1, columns)).reshape(-1, len(low), len(_NODES), columns)
         values.append(np.where(high > low, np.einsum("fpnc,n->fpc", found, _FINE) * (high - low), 0))
         errors.append(np.where(high > low, np.abs(np.einsum("fpnc,n->fpc", found, _ERROR)) * (high - low), 0))
     return np.concatenate(values, axis=1), np.concatenate(errors, axis=1)

@@ -45,6 +45,10 @@ class Renewal(Restored):
         self._mixed = 10 * self._cycle * max(1.0, self._cycle / self._spread) ** 2
 
     @property
+    def one_at_a_time(self) -> bool:
+        return True
+
+    @property
     def accuracy(self) -> float:
         return 2 * _AGREEMENT
 

@@ -114,6 +114,10 @@ class Part(Process):
         return self.whole.instantaneous
 
     @property
+    def one_at_a_time(self) -> bool:
+        return self.whole.one_at_a_time
+
+    @property
     def accuracy(self) -> float:
         return self.whole.accuracy
 

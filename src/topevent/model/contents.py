@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import os
+from collections.abc import Iterator, Mapping
 from typing import Any
 
+from topevent.failure.base import FailureModel
 from topevent.failure.from_data import FromData
 from topevent.failure.probability import Probability
 from topevent.files.text import InputFile
 from topevent.model.model import Model
 from topevent.quantities.expression import Quantity, references
+from topevent.quantities.kinds import FilePath
 from topevent.quantities.record import Record
+from topevent.units import HOURS
 
 
 def inside(value: Any) -> Iterator[Record | Quantity]:
@@ -41,3 +45,20 @@ def input_files(model: Model) -> tuple[InputFile, ...]:
     events = tuple(event for event in model.events.values() if not isinstance(event.model, Probability))
     data = [part.data.file for part in inside(events) if isinstance(part, FromData) and part.file is not None]
     return tuple({str(file.path): file for file in (*model._inputs, *data) if file}.values())
+
+
+def as_text(value: Any, digests: Mapping[str, str] | None = None) -> str:
+    """A definition on one line, much as it was written. `digests` tell data files apart by their content."""
+    if isinstance(value, Quantity):
+        bare = value.time_unit in HOURS and value.checked
+        return f"{value.text} (time_unit {value.time_unit})" if bare and digests is not None else value.text
+    if isinstance(value, FilePath.Resolved) and digests is not None:
+        return f"{os.path.basename(value)} (SHA-256 {digests.get(value)}...)"
+    if isinstance(value, Record):
+        data = value.to_data()
+        return as_text({value.key: data} if isinstance(value, FailureModel) else data, digests)
+    if isinstance(value, Mapping):
+        return "{" + ", ".join(f"{key}: {as_text(item, digests)}" for key, item in value.items()) + "}"
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join(as_text(item, digests) for item in value) + "]"
+    return str(value)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import math
+import sys
 from collections.abc import Mapping
 from numbers import Real
 from typing import Any
@@ -27,7 +27,7 @@ def read_quantity(data: Any, origin: Origin) -> Quantity:
             return Quantity(parse(text), text, place, origin.time_unit)
         except InputError as error:
             raise InputError(error.within("", place)) from None
-    if isinstance(data, Real) and not isinstance(data, bool) and abs(data) < math.inf:
+    if isinstance(data, Real) and not isinstance(data, bool) and _is_finite(data):
         return Quantity(Constant(float(data) + 0.0), str(data), place, origin.time_unit)
     if isinstance(data, Mapping) and is_uncertain(data):
         return _read_uncertain(data, origin)
@@ -71,3 +71,8 @@ def opened(quantity: Quantity) -> dict[str, Any] | None:
     return {"uncertain": expression.distribution} | {
         name: quantity._replace(expression=operand, text="as before") for name, operand in pairs
     }
+
+
+def _is_finite(number: Any) -> bool:
+    """Unlike `math.isfinite`, this takes an integer that is too large for a float."""
+    return bool(abs(number) <= sys.float_info.max)

@@ -34,7 +34,7 @@ class Sampling:
 
     def __init__(self, levels: Callable[[str], Array]) -> None:
         self.levels = levels
-        self.drawn: dict[str, Array] = {}
+        self.drawn: dict[str, None] = {}
         self.clipped: dict[str, int] = {}
 
 
@@ -169,7 +169,7 @@ class _Evaluation:
         if sampling := self._scope.sampling:
             self._draws += 1
             name = self._name if self._draws == 1 else f"{self._name}#{self._draws}"
-            amount = sampling.drawn[name] = distribution.quantile(sampling.levels(name))
+            amount, sampling.drawn[name] = distribution.quantile(sampling.levels(name)), None
         unchecked = not self._quantity.checked or any(value.dimension is None for value, _ in scaled)
         bare = _bare([value for value, _ in scaled] or operands)
         return Value(amount, None if unchecked else dimension, bare, uncertain=True)

@@ -6,7 +6,7 @@ import math
 
 from topevent.analysis.study import TreeResult
 from topevent.model.model import Model
-from topevent.render.blocks import Number, figure
+from topevent.render.blocks import Block, Number, Paragraph, figure
 from topevent.units import HOURS, duration
 
 
@@ -83,3 +83,17 @@ def settings_text(result: TreeResult) -> str:
     changes = [f"{name} = {value}" for name, value in result.settings["set"].items() if name != "mission_time"]
     lead = f"Scenario '{scenario}'" if scenario else "What-if"
     return f"{lead}: {'; '.join(changes)}." if changes else ""
+
+
+def inexact(value: float, bounds: tuple[float, float]) -> Number:
+    return Number(value, f"≈ {figure(value, 2)} (not exact: {bounds_text(bounds)})")
+
+
+def meaning_blocks(result: TreeResult) -> list[Block]:
+    return [Paragraph(" ".join(filter(None, (what_it_means(result), settings_text(result)))))]
+
+
+def answer_blocks(result: TreeResult, value: float) -> list[Block]:
+    """An exact answer, and what it means."""
+    lead = f"{capitalised(measure_phrase(result))}: {measured(value, result.measure).text}"
+    return [Paragraph(lead, strong=True), *meaning_blocks(result)]

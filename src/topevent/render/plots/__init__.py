@@ -59,3 +59,10 @@ def save_plot(result: Result, path: StrPath) -> list[Notice]:
         return []
     texts = [text.get_text() for text in figure.findobj(Text)]
     return font_notices(texts, "Write the plot as .svg, which takes them from the viewer's fonts.")
+
+
+def plot(result: Result, output: StrPath | None = None) -> Figure:
+    """The plot of a result as a matplotlib figure; it is also written to `output` (.svg, .png or .pdf) if given."""
+    if output is not None:
+        save_plot(result, output)
+    return figure_of(result)

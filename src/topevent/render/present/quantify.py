@@ -21,15 +21,12 @@ def present(result: QuantifyResult) -> list[Block]:
 
 
 def answer(result: QuantifyResult) -> list[Block]:
-    value = wording.measured(result.value, result.measure).text
-    lead = wording.capitalised(wording.measure_phrase(result))
-    detail = [wording.what_it_means(result), wording.settings_text(result)]
-    if result.confidence_interval:
-        value = f"about {value}, NOT EXACT"
-        low, high = map(figure, result.confidence_interval)
-        bounds = wording.bounds_text(result.bounds)
-        detail.insert(0, f"It is certainly from {bounds}, and from {low} to {high} with 95 % confidence.")
-    return [Paragraph(f"{lead}: {value}", strong=True), Paragraph(" ".join(filter(None, detail)))]
+    if result.confidence_interval is None:
+        return wording.answer_blocks(result, result.value)
+    lead = f"{wording.capitalised(wording.measure_phrase(result))}: about {figure(result.value, 3)}, NOT EXACT"
+    likely = f"It is certainly from {wording.bounds_text(result.bounds)}, and with 95 % confidence from"
+    detail = f"{likely} {wording.bounds_text(result.confidence_interval)}."
+    return [Paragraph(lead, strong=True), Paragraph(detail), *wording.meaning_blocks(result)]
 
 
 def over_mission(result: QuantifyResult) -> list[Block]:

@@ -1,0 +1,110 @@
+"""The repair and the availability of one event."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from topevent.failure.base import Lifetime, Process
+from topevent.failure.mesh import Meshed, first_cycle, time_at
+from topevent.failure.moments import mean_life
+from topevent.failure.quadrature import edges_between, integrate
+from topevent.failure.steady_state import SteadyState
+from topevent.model.event import Event
+
+_MOST_TERMS = 1_000_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class RepairFigures:
+    """The last three are at `within_h`: the chance that a repair is done by then, its density, and the repair rate."""
+
+    mttr_h: float | None
+    median_h: float | None = None
+    within_h: float | None = None
+    maintainability: float | None = None
+    density_per_h: float | None = None
+    rate_per_h: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Availability:
+    """`inherent` counts repair alone; `achieved`, preventive maintenance too; `operational`, every wait as well."""
+
+    point: float | None
+    mean: float | None
+    steady_state: float | None = None
+    inherent: float | None = None
+    achieved: float | None = None
+    operational: float | None = None
+
+
+def mean_of(life: Lifetime) -> float | None:
+    """None where the data end while units still last."""
+    return None if life.horizon < np.inf else mean_life(life.state, life.breakpoints(np.inf))
+
+
+def median_of(life: Lifetime) -> float | None:
+    median = float(time_at(life, np.log(2))[0])
+    return None if median == np.inf and life.horizon < np.inf else median if median > 1e-29 else 0.0
+
+
+def repair_figures(event: Event, within: float | None) -> RepairFigures | None:
+    if isinstance(event.model, SteadyState):
+        return RepairFigures(mttr_h=float(event.model.mttr))
+    if (repair := event.repair) is None:
+        return None
+    if within is None:
+        return RepairFigures(mttr_h=mean_of(repair), median_h=median_of(repair))
+    time, smooth = np.float64(within), not repair.lacks_intensity
+    return RepairFigures(
+        mttr_h=mean_of(repair),
+        median_h=median_of(repair),
+        within_h=within,
+        maintainability=float(repair.state(time).failed),
+        density_per_h=float(repair.intensity(time)) if smooth else None,
+        rate_per_h=float(repair.hazard(time)) if smooth else None,
+    )
+
+
+def mean_state(process: Process, start: float, end: float) -> tuple[float, float]:
+    """The mean of Q, and of 1 − Q, between two times."""
+    if not process.varies or start == end:
+        failed, working = process.state(process.instant(np.array([end])))
+        return float(np.ravel(failed)[0]), float(np.ravel(working)[0])
+    edges = edges_between(start, end, process.breakpoints(end), 1)
+    areas = integrate(lambda t: np.array(process.state(t)), edges, max(1e-8, process.accuracy)).values[:, 0]
+    return float(areas[0] / (end - start)), float(areas[1] / (end - start))
+
+
+def long_run(event: Event, mttf: float | None, mttr: float | None) -> dict[str, float | None]:
+    """The availabilities that do not depend on the mission."""
+    if isinstance(event.model, SteadyState):
+        inherent, achieved, operational = (float(1 / (1 + down)) for down in np.cumsum(event.model.downtimes))
+        return {"steady_state": operational, "inherent": inherent, "achieved": achieved, "operational": operational}
+    if event.repair is None:
+        mttr = None if event.proof_test is None else 0.0
+    if mttf is None or mttr is None:
+        return {}
+    inherent = 1 / (1 + mttr / mttf)
+    overall = inherent if event.proof_test is None or mttf == np.inf else _tested(event, mttf, mttr)
+    return {"steady_state": overall, "inherent": inherent, "achieved": inherent, "operational": overall}
+
+
+def _tested(event: Event, mttf: float, mttr: float) -> float | None:
+    """A cycle from one found failure to the next lasts Σ_k P(repair + life > k·interval) intervals."""
+    life, repair, interval = event.model, event.repair, event.proof_test.interval
+    if event.proof_test.coverage is not None and event.proof_test.coverage < 1:
+        return 0.0
+    if repair is None and life.constant_rate is not None:
+        return float(mttf * -np.expm1(-interval / mttf) / interval)
+    terms = time_at(life, 40.0)[0] / interval + (0 if repair is None else time_at(repair, 40.0)[0] / interval)
+    if terms > (_MOST_TERMS if repair is None else _MOST_TERMS / 100):
+        # So many tests to a life that a failure waits half an interval.
+        return float(mttf / (mttf + mttr + interval / 2)) if mttf > 100 * interval else None
+    tests = interval * np.arange(int(terms) + 2)
+    outlasts = life.state(tests).working
+    if repair is not None:
+        outlasts = outlasts + first_cycle(Meshed(life), Meshed(repair), tests).under_repair
+    return float(mttf / (interval * (1 + outlasts[1:].sum())))

@@ -1,0 +1,120 @@
+"""Scenarios, or another version of the design, side by side with the base."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Unpack
+
+from topevent import progress
+from topevent.analysis.changes import Change, changes
+from topevent.analysis.judging import RiskResult, Verdict
+from topevent.analysis.quantify import QuantifyResult, quantify_study
+from topevent.analysis.result import Row
+from topevent.analysis.study import Options, Study, TreeResult, with_settings
+from topevent.errors import Notice, concerning
+from topevent.model.contents import input_files
+from topevent.model.model import Model
+
+
+@dataclass(frozen=True, kw_only=True)
+class Case:
+    """`ratio` is its value over the base's; `risk` is what remains in it."""
+
+    label: str
+    probability: float
+    value: float
+    ratio: float | None
+    exact: bool
+    bounds: tuple[float, float]
+    mission_time_h: float | None
+    targets: tuple[Verdict, ...]
+    risk: RiskResult | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class CompareResult(TreeResult):
+    """`against` is the other version, and `changes` lists how it differs from the base."""
+
+    command = "compare"
+
+    base: Case
+    scenarios: Mapping[str, Case]
+    against: Case | None
+    changes: tuple[Change, ...]
+
+    def _cases(self) -> list[tuple[str, Case]]:
+        return [("base", self.base), *self.scenarios.items(), *([("against", self.against)] if self.against else [])]
+
+    def table(self) -> list[Row]:
+        return [
+            {"case": name, "label": case.label, "probability": case.probability, "measure": self.measure}
+            | {"value": case.value, "ratio": case.ratio, "exact": case.exact}
+            | {"low": case.bounds[0], "high": case.bounds[1]}
+            | {"targets_met": all(target.met for target in case.targets) if case.targets else None}
+            | {"risk_linear": case.risk and case.risk.linear, "risk_weighted": case.risk and case.risk.weighted}
+            for name, case in self._cases()
+        ]
+
+
+def compare(model: Model, *, against: Model | None = None, **options: Unpack[Options]) -> CompareResult:
+    """Quantify the base, each scenario (or the one named by `scenario`), and the model `against` if it is given.
+
+    `set` and `time` apply to every case.
+    """
+    plain: Options = {**options, "scenario": None}
+    study = Study(model, plain)
+    chosen = options.get("scenario")
+    with_settings(model, {"scenario": chosen})
+    names = list(model.scenarios) if chosen is None else [chosen]
+    runs: list[tuple[str, Model, str | None]] = [("", model, None)]
+    runs += [(f"scenario '{name}'", model, name) for name in names]
+    runs += [] if against is None else [("the other version", against, None)]
+    results: list[QuantifyResult] = []
+    notices: dict[Notice, None] = {}
+    with progress.step("Comparing", len(runs)) as advance:
+        for subject, version, scenario in runs:
+            with concerning(subject):
+                own = Study(
+                    version, {**plain, "scenario": scenario, "measure": results[0].measure} if results else plain
+                )
+                own.budget = study.budget.share(1 / (len(runs) - len(results)))
+                results.append(quantify_study(own, top_only=True))
+            new = [notice for notice in results[-1].warnings if notice not in notices]
+            notices |= {Notice(code, f"{subject}: {text}" if subject else text): None for code, text in new}
+            advance(len(results))
+    base = results[0]
+    if len(runs) == 1:
+        notices[Notice("nothing_to_compare", "there is only the base. Add scenarios to the model, or --against.")] = (
+            None
+        )
+    if against is not None and results[-1].mission_time_h != base.mission_time_h:
+        notices[Notice("mission_times_differ", "the two versions have different mission times. Give --time.")] = None
+    scenarios = zip(names, results[1:], strict=False)
+    return CompareResult(
+        top=base.top,
+        measure=base.measure,
+        meaning=base.meaning,
+        base=_case(model.title, base, base),
+        scenarios={name: _case(model.scenarios[name].label, result, base) for name, result in scenarios},
+        against=None if against is None else _case(against.title, results[-1], base),
+        changes=() if against is None else changes(model, against),
+        _inputs=() if against is None else input_files(against),
+        **study.about_model(
+            notices, top=base.top, measure=base.measure, against=against and [f.path for f in against._inputs]
+        ),
+    )
+
+
+def _case(label: str, result: QuantifyResult, base: QuantifyResult) -> Case:
+    return Case(
+        label=label,
+        probability=result.probability,
+        value=result.value,
+        ratio=result.value / base.value if base.value else float("inf") if result.value else None,
+        exact=result.exact,
+        bounds=result.bounds,
+        mission_time_h=result.mission_time_h,
+        targets=result.targets,
+        risk=result.risk,
+    )

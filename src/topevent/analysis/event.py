@@ -1,0 +1,209 @@
+"""One event's whole story."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, Unpack
+
+import numpy as np
+
+from topevent.analysis.availability import (
+    Availability,
+    RepairFigures,
+    long_run,
+    mean_of,
+    mean_state,
+    median_of,
+    repair_figures,
+)
+from topevent.analysis.explanation import Explanation, explain
+from topevent.analysis.result import Row
+from topevent.analysis.study import ModelResult, Options, Study
+from topevent.errors import InputError, Notice, concerning, did_you_mean
+from topevent.failure.ageing import Aged
+from topevent.failure.base import Lifetime, Process
+from topevent.failure.exponential import Exponential
+from topevent.failure.modes import Modes
+from topevent.failure.moments import standard_deviation
+from topevent.failure.quadrature import edges_between, integrate
+from topevent.failure.steady_state import SteadyState
+from topevent.model.event import Event
+from topevent.model.model import Model
+from topevent.quantities.kinds import Amount
+from topevent.units import MINUTES_A_YEAR, TIME, duration
+
+
+@dataclass(frozen=True, kw_only=True)
+class ModeShare:
+    share: float | None
+    hazard_per_h: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class EventResult(ModelResult, Explanation):
+    """At `time_h`: the mission time, or the event's exposure.
+
+    `probability` is what the tree uses. From `reliability` to `modes`, the figures are of the time to the first
+    failure, counted from the event's age if it has one.
+    """
+
+    command = "event"
+
+    event: str
+    meaning: str
+    time_h: float | None
+    from_h: float
+    probability: float | None = None
+    reliability: float | None = None
+    interval_probability: float | None = None
+    conditional_probability: float | None = None
+    density_per_h: float | None = None
+    hazard_per_h: float | None = None
+    mttf_h: float | None = None
+    median_h: float | None = None
+    sd_h: float | None = None
+    modes: Mapping[str, ModeShare]
+    expected_failures: float | None = None
+    downtime_min_per_year: float | None = None
+    repair: RepairFigures | None
+    availability: Availability
+
+    def table(self) -> list[Row]:
+        skipped = ("warnings", "settings", "command", "version")
+        return [dict(_flattened({key: value for key, value in self.to_dict().items() if key not in skipped}, ""))]
+
+
+def _flattened(data: Mapping[str, Any], lead: str) -> Iterator[tuple[str, Any]]:
+    for key, value in data.items():
+        if isinstance(value, dict):
+            yield from _flattened(value, f"{lead}{key}.")
+        else:
+            yield lead + key, float(value) if value == "inf" and key.endswith("_h") else value
+
+
+def event(
+    model: Model, name: str, *, from_: str | None = None, repair_within: str | None = None, **options: Unpack[Options]
+) -> EventResult:
+    """Probability, hazard, MTTF, the modes' shares, repair and availability of one basic event.
+
+    `from_` starts the interval of the interval and conditional probabilities and of the mean availability.
+    """
+    study = Study(model, options)
+    model = study.model
+    if name not in model.events:
+        hint = " It is a gate: use quantify --top." if name in model.gates else did_you_mean(str(name), model.events)
+        raise InputError(f"there is no event '{name}'.{hint}")
+    if options.get("top") or options.get("measure") or name in model._forced:
+        raise InputError("`event` tells of an event's own model: --top, --measure and a forced state do not apply.")
+    with concerning("--from"):
+        start = study.value_of(Amount(TIME), from_ or 0)
+    with concerning("--repair-within"):
+        within = None if repair_within is None else study.value_of(Amount(TIME), repair_within)
+    bound, process = model._point.event(name), model._point.process(name)
+    end = model._point.mission_time if bound.exposure is None else bound.exposure
+    if end is not None and start > end:
+        raise InputError(f"--from is {duration(start)}, after the end at {duration(end)}. Give an earlier time.")
+    if within is not None and bound.repair is None:
+        raise InputError(f"--repair-within needs a distribution of repair times, and '{name}' has no repair. Add one.")
+    notices = list(model._point.notices(name))
+    with concerning(f"event '{name}'", bound.place), np.errstate(all="ignore"):
+        figures = _figures(bound, process, start, None if end is None else float(end), within, notices)
+    about = study.about_model(notices, event=name, from_h=start, repair_within_h=within)
+    about["warnings"] = tuple(notice for notice in about["warnings"] if not notice.code.startswith("unused"))
+    meaning = "unavailability" if process.restored else "unreliability" if life_of(bound) else "probability"
+    return EventResult(event=name, meaning=meaning, from_h=start, **figures, **explain(model, name), **about)
+
+
+def life_of(event: Event) -> Lifetime | None:
+    """The distribution of a bound event's time to its first failure, where it has one."""
+    if not isinstance(event.model, Lifetime):
+        return None
+    return event.model if event.age is None else Aged(life=event.model, age=event.age)
+
+
+def _figures(
+    event: Event, process: Process, start: float, end: float | None, within: float | None, notices: list[Notice]
+) -> dict[str, Any]:
+    life, repair = life_of(event), repair_figures(event, within)
+    figures: dict[str, Any] = {"time_h": end, "repair": repair, "modes": {}}
+    if life is not None:
+        figures |= _whole_life(life, notices)
+    elif isinstance(event.model, SteadyState):
+        figures["mttf_h"] = float(event.model.mttf)
+    point = mean = None
+    if end is not None or not process.varies:
+        figures["probability"], point = mean_state(process, end or 0.0, end or 0.0)
+        down, mean = mean_state(process, start, start if end is None else end)
+        figures["downtime_min_per_year"] = down * MINUTES_A_YEAR
+    else:
+        notices.append(Notice("no_mission_time", "there is no mission time, so the figures at it are left out."))
+    if end is not None:
+        notices += process.notices(np.float64(end))
+        if life is not None:
+            figures |= _at_time(life, np.float64(start), np.float64(end)) | {"modes": _modes(event, life, end)}
+        figures["expected_failures"] = _expected_failures(process, life, end)
+    lasting = long_run(event, figures.get("mttf_h"), repair.mttr_h if repair else None)
+    return figures | {"availability": Availability(point=point, mean=mean, **lasting)}
+
+
+def _whole_life(life: Lifetime, notices: list[Notice]) -> dict[str, float | None]:
+    mean = mean_of(life)
+    if mean is None:
+        notices.append(Notice("life_outlasts_data", "units outlive the data, so there is no MTTF. `fit` gives one."))
+        return {"median_h": median_of(life)}
+    notices += (
+        Notice(code, f"the MTTF goes past the data: {message}")
+        for code, message in life.notices(np.float64(1e30))
+        if code == "life_table_extrapolated"
+    )
+    spread = standard_deviation(life.state, life.breakpoints(np.inf), mean) if mean < np.inf else np.inf
+    return {"mttf_h": mean, "median_h": median_of(life), "sd_h": spread}
+
+
+def _at_time(life: Lifetime, start: np.float64, end: np.float64) -> dict[str, Any]:
+    surviving = float(life.state(start).working)
+    conditional = float(-np.expm1(-life.hazard_over(start, end - start))) + 0.0
+    smooth = not life.lacks_intensity
+    return {
+        "reliability": float(life.state(end).working),
+        "interval_probability": surviving * conditional if surviving else 0.0,
+        "conditional_probability": conditional,
+        "density_per_h": float(life.intensity(end)) if smooth else None,
+        "hazard_per_h": float(life.hazard(end)) if smooth else None,
+    }
+
+
+def _expected_failures(process: Process, life: Lifetime | None, end: float) -> float | None:
+    if life is not None and not process.restored:
+        return float(life.state(np.float64(end)).failed)
+    if not process.varies:
+        return float(process.intensity(0.0) * end) if process.restored or process.instantaneous else None
+    if process.lacks_intensity:
+        return None
+    edges = edges_between(0.0, end, process.breakpoints(end), 1)
+    failures = integrate(lambda t: process.intensity(t)[None], edges, max(1e-8, process.accuracy)).values[0, 0]
+    return float(failures + np.ravel(process.standing().failed)[0])
+
+
+def _modes(event: Event, life: Lifetime, end: float) -> dict[str, ModeShare]:
+    """A mode's share of the failures by t is ∫ h_mode·R over F(t). Failures to start belong to no mode."""
+    model, age = event.model, event.age or 0.0
+    if not isinstance(model, Exponential | Modes) or not model.modes:
+        return {}
+    if model.lacks_intensity:
+        return dict.fromkeys(model.modes, ModeShare(share=None, hazard_per_h=None))
+    count = model.count or 1 if isinstance(model, Exponential) else 1
+
+    def failing(t: Any) -> Any:
+        working = life.state(t).working
+        return np.array(
+            [np.where(working > 0, count * mode.hazard(age + t) * working, 0) for mode in model.modes.values()]
+        )
+
+    failures = integrate(failing, edges_between(0.0, end, life.breakpoints(end), 1), 1e-8).values[:, 0]
+    shares = failures / life.state(np.float64(end)).failed
+    return {
+        name: ModeShare(share=float(share), hazard_per_h=float(count * mode.hazard(np.float64(age + end))))
+        for (name, mode), share in zip(model.modes.items(), shares, strict=True)
+    }

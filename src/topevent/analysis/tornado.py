@@ -1,0 +1,155 @@
+"""Vary one input at a time, and rank the inputs by their effect."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from topevent import progress
+from topevent.analysis.course import Course
+from topevent.analysis.evaluation import Evaluation
+from topevent.analysis.result import Row
+from topevent.analysis.runs import constant, plan
+from topevent.analysis.study import Study, TreeResult, idle_notices
+from topevent.analysis.sweep import distinct, run_together
+from topevent.errors import InputError, Notice, Problems
+from topevent.model.binding import Binding
+from topevent.model.contents import parameters_behind
+from topevent.model.graph import listed
+from topevent.quantities.expression import Constant, Quantity, Uncertain, references
+from topevent.quantities.scope import Sampling, Value
+from topevent.units import NUMBER, unit_name
+
+FACTOR = 2.0
+# Where the full step leaves an input's range, these powers of it are tried.
+_STEPS = (1.0, 0.5, 0.25, 0.1, 0.01)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Swing:
+    """The top's value with one input at `low` and at `high`, and the distance between the two."""
+
+    name: str
+    unit: str
+    low: float | str
+    high: float | str
+    value_at_low: float
+    value_at_high: float
+    swing: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class TornadoResult(TreeResult):
+    """`value` is the base case's; `tornado` is in falling order of swing."""
+
+    command = "tornado"
+
+    value: float
+    tornado: tuple[Swing, ...]
+
+    def table(self) -> list[Row]:
+        return [{**asdict(swing), "measure": self.measure} for swing in self.tornado]
+
+
+def rank_inputs(study: Study, vary: Mapping[str, Any]) -> TornadoResult:
+    course = Course(study.evaluation(), study.top)
+    measure = study.measure_of(course)
+    value, notices = float(course.value(measure)[0]), idle_notices(course.evaluation, vary)
+    if vary:
+        swings = [_over_values(study, measure, name, values, notices) for name, values in vary.items()]
+    else:
+        swings = list(_over_all_inputs(study, course.evaluation, measure, value, notices))
+    ranked = tuple(sorted(swings, key=lambda swing: (-swing.swing, swing.name)))
+    about = study.about_tree(course, measure, distinct(notices), tornado=True, vary=list(vary))
+    return TornadoResult(value=value, tornado=ranked, **about)
+
+
+def _over_values(study: Study, measure: str, name: str, values: Any, notices: list[Notice]) -> Swing:
+    """Between the two of the given values that take the top lowest and highest."""
+    runs = plan(study.model, {name: values}, None, None)
+    results = np.empty(runs.size)
+    for rows in runs.alike():
+        outcome = run_together(study.top, measure, study.model, runs.taken(rows), study.budget)
+        results[rows] = outcome.numbers[1]
+        notices += outcome.notices
+    shown = runs.columns[0].shown()
+    first, last = sorted((int(results.argmin()), int(results.argmax()))) if np.ptp(results) else (0, -1)
+    return _swing(name, runs.columns[0].dimension, (shown[first], results[first]), (shown[last], results[last]))
+
+
+def _swing(name: str, dimension: int, low: tuple[Any, float], high: tuple[Any, float]) -> Swing:
+    at_low, at_high = float(low[1]), float(high[1])
+    return Swing(
+        name=name,
+        unit=unit_name(dimension),
+        low=low[0],
+        high=high[0],
+        value_at_low=at_low,
+        value_at_high=at_high,
+        swing=abs(at_high - at_low),
+    )
+
+
+def _over_all_inputs(
+    study: Study, evaluation: Evaluation, measure: str, base: float, notices: list[Notice]
+) -> Iterator[Swing]:
+    """An uncertain input goes from its 5th to its 95th percentile, and any other is halved and doubled."""
+    points = _inputs(evaluation, None)
+    uncertain = any(isinstance(quantity.expression, Uncertain) for quantity, _ in points.values())
+    percentiles = _inputs(evaluation, Sampling(lambda name: np.array([0.05, 0.95]))) if uncertain else {}
+    stuck = []
+    with progress.step("Varying each input", len(points)) as advance:
+        for done, (name, (quantity, point)) in enumerate(points.items()):
+            study.budget.check("varying each input")
+            goals = (point.amount / FACTOR, point.amount * FACTOR)
+            if isinstance(quantity.expression, Uncertain) and name in percentiles:
+                goals = percentiles[name][1].amount
+            low, high = (_toward(study, measure, name, point, float(goal)) for goal in goals)
+            if low is None and high is None:
+                stuck.append(name)
+            else:
+                at_base = float(point.amount), base
+                yield _swing(name, point.dimension or NUMBER, low or at_base, high or at_base)
+            advance(done)
+    if stuck:
+        message = f"{listed(stuck)} cannot be varied alone, and are not ranked. Let them share a parameter."
+        notices.append(Notice("not_ranked", message))
+
+
+def _inputs(evaluation: Evaluation, sampling: Sampling | None) -> dict[str, tuple[Quantity, Value]]:
+    """The parameters in use, and the numbers that are written straight into events and common-cause groups."""
+    model, circuit = evaluation.model, evaluation.circuit
+    binding = Binding(model, sampling)
+    binding.start(Problems())
+    binding.scope.fields = {}
+    groups = list(dict.fromkeys(leaf.group for leaf in circuit.leaves if leaf.group))
+    with np.errstate(all="ignore"):
+        for name in circuit.events:
+            binding.event(name)
+        for name in groups:
+            binding.group(name)
+    fields = {name: pair for name, pair in binding.scope.fields.items() if not references(pair[0].expression)}
+    used = parameters_behind(model, (*map(model.events.get, circuit.events), *map(model.common_cause.get, groups)))
+    parameters = {
+        name: (model.parameters[name], binding.scope.look_up(name)) for name in model.parameters if name in used
+    }
+    return {name: pair for name, pair in (parameters | fields).items() if np.any(pair[1].amount)}
+
+
+def _toward(study: Study, measure: str, name: str, point: Value, goal: float) -> tuple[float, float] | None:
+    """The input as near to `goal` as its range allows, and the top's value there."""
+    for step in _STEPS:
+        amount = float(point.amount + step * (goal - point.amount))
+        setting = constant(amount, point.dimension or NUMBER)
+        if point.dimension is None or point.dimension == NUMBER:  # as bare, or as unchecked, as it was
+            setting = Quantity(Constant(amount), setting.text, None, point.bare, checked=point.dimension is not None)
+        try:
+            changed = study.model.with_values({name: setting})
+            course = Course(Evaluation(changed._point, (study.top,), study.budget), study.top)
+            return amount, float(course.value(measure)[0])
+        except InputError:
+            continue
+    return None

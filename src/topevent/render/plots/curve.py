@@ -1,0 +1,37 @@
+"""The top event's probability and frequency over the mission."""
+
+from __future__ import annotations
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from topevent.analysis.curve import CurveResult, trace
+from topevent.render.plots.axes import mark_target, time_unit, top_title
+from topevent.render.plots.style import MUTED, new_figure
+
+
+def plot(result: CurveResult) -> Figure:
+    times, probability, frequency = trace(result)
+    panels = [
+        (probability, result.meaning.capitalize(), result.mean_probability, "PFDavg", "mean_probability"),
+        (frequency, "Frequency (/h)", result.mean_frequency_per_h, "PFH", "mean_frequency"),
+    ]
+    shown = [panel for panel in panels if panel[0] is not None and panel[0].any()] or panels[:1]
+    figure = new_figure(f"{top_title(result)} over the mission", 1.0 + 1.9 * len(shown))
+    heading, hours = time_unit(result.times_h[-1])
+    rows = figure.subplots(len(shown), sharex=True, squeeze=False)[:, 0]
+    for axes, (values, name, mean, called, measure) in zip(rows, shown, strict=True):
+        assert values is not None
+        axes.plot(times / hours, values)
+        axes.axhline(mean, color=MUTED, linestyle="--", linewidth=1, label=f"Mean ({called}) {mean:.3g}")
+        # A density that is infinite at the start would flatten all the rest.
+        if values[0] > 50 * np.median(values) > 0:
+            axes.set_ylim(top=3 * np.max(values[times > times[-1] / 100]))
+        mark_target(axes, result, measure, "Target for the mean")
+        if measure == "mean_probability":
+            mark_target(axes, result, "probability", "Target for the peak")
+        axes.set(ylabel=name, xlim=(0, times[-1] / hours))
+        axes.set_ylim(bottom=0)
+        axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3, borderaxespad=0.1)
+    rows[-1].set_xlabel(heading)
+    return figure

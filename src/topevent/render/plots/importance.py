@@ -1,0 +1,31 @@
+"""The events that matter most, by what removing them gains and by what their failure costs."""
+
+from __future__ import annotations
+
+import math
+
+from matplotlib.figure import Figure
+
+from topevent.analysis.importance import ImportanceResult
+from topevent.render.plots.axes import name_bars, scale_for, top_title
+from topevent.render.plots.style import ACCENT, INK, new_figure
+
+_MOST_EVENTS = 15
+
+
+def plot(result: ImportanceResult) -> Figure:
+    names = list(result.events)[:_MOST_EVENTS]
+    some = f"The {len(names)} events that matter most" if len(result.events) > len(names) else "Importance"
+    figure = new_figure(f"{some} for {top_title(result)}", 1.1 + 0.23 * len(names))
+    gain, cost = figure.subplots(1, 2, sharey=True, width_ratios=(3, 2))
+    shares = [100 * (result.events[name].criticality or 0) for name in names]
+    gain.bar_label(gain.barh(range(len(names)), shares, 0.65, color=INK), fmt="%.3g", padding=3, fontsize=7.5)
+    gain.set_xlabel("Criticality (% of the result)")
+    gain.margins(x=0.14)
+    worths = {row: raw for row, name in enumerate(names) if (raw := result.events[name].raw) and math.isfinite(raw)}
+    cost.plot(list(worths.values()), list(worths), "o", color=ACCENT, markersize=4.5)
+    cost.set_xlabel("Risk achievement worth (factor)")
+    scale_for(cost, "x", list(worths.values()) or [1])
+    cost.tick_params(axis="y", length=0)
+    name_bars(gain, names)
+    return figure

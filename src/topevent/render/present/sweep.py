@@ -1,0 +1,22 @@
+"""A row for each run."""
+
+from __future__ import annotations
+
+from topevent.analysis.sweep import SweepResult
+from topevent.render import wording
+from topevent.render.blocks import Block, Cell, Paragraph, Table, counted
+
+
+def present(result: SweepResult) -> list[Block]:
+    labelled = any(row.label for row in result.rows)
+    rows: list[list[Cell]] = [
+        [
+            *[row.label] * labelled,
+            *row.values.values(),
+            row.value if row.exact else wording.inexact(row.value, row.bounds),
+        ]
+        for row in result.rows
+    ]
+    columns = [*["Run"] * labelled, *map(result._heading, result.units), wording.measure_heading(result)]
+    lead = f"{wording.capitalised(wording.measure_phrase(result))}, in {counted(len(rows), 'run')}"
+    return [Paragraph(lead, strong=True), *wording.meaning_blocks(result), Table("", columns, rows)]

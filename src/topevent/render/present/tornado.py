@@ -1,0 +1,22 @@
+"""The inputs in order of their effect."""
+
+from __future__ import annotations
+
+from topevent.analysis.tornado import TornadoResult
+from topevent.render import wording
+from topevent.render.blocks import Block, Cell, Paragraph, Table
+
+_RANGES = (
+    "Each input is varied alone: an uncertain one from its 5th to its 95th percentile, and any other from half to "
+    "twice its value, as far as its range allows."
+)
+
+
+def present(result: TornadoResult) -> list[Block]:
+    rows: list[list[Cell]] = [
+        [one.name, one.low, one.high, one.unit, one.value_at_low, one.value_at_high, one.swing]
+        for one in result.tornado
+    ]
+    columns = ("Input", "From", "To", "Unit", "Result from", "Result to", "Swing")
+    note = [] if result.settings["vary"] else [Paragraph(_RANGES)]
+    return [*wording.answer_blocks(result, result.value), Table("Inputs, by their effect", columns, rows), *note]
