@@ -7,8 +7,10 @@ work. Both ways take the same steps: integers stay below 2^63, and nothing is re
 from __future__ import annotations
 
 import functools
+import pickle
 import sys
 import threading
+import time
 import types
 import zlib
 from collections.abc import Callable
@@ -23,13 +25,19 @@ from topevent import progress
 Integers = NDArray[np.int32]
 
 # Steps that Python takes in about the time needed to load numba, and to load one more kernel after that.
-_WORTH_NUMBA = 60_000
+_WORTH_NUMBA = 50_000
 _WORTH_A_KERNEL = 4_000
 
 _P = ParamSpec("_P")
 _R = TypeVar("_R")
 _unregistered: list[Callable[..., Any]] = []
 _lock = threading.Lock()
+_delays: list[float] = []
+
+
+def working_time() -> float:
+    """A clock that stands still during compilation, so that a first run may do as much as any other."""
+    return time.monotonic() - sum(_delays)
 
 
 def worth_compiling(steps: float) -> bool:
@@ -77,27 +85,43 @@ def _has_lanes(array: NDArray[Any]) -> bool:
 
 def _compiled(function: Any, args: tuple[Any, ...]) -> Any:
     import numba
-    from numba.core import event
 
-    _register_inner_functions()
-    # numba sees a change only in the kernel's own file, so the name of its cache covers the whole engine.
+    # numba sees a change only in the kernel's own file, so the name of its cache covers all the kernels.
     named = types.FunctionType(function.__code__, function.__globals__)
-    named.__qualname__ = f"{function.__name__}_{_engine_checksum():08x}"
-    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+    named.__qualname__ = f"{function.__name__}_{_kernels_checksum():08x}"
+    jit = functools.partial(numba.njit, named, nogil=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=False)
     signature = tuple(numba.typeof(arg) for arg in args)
-
-    def announce(_: object) -> None:
-        _announce_compiling()
-
-    listener = type("Announcer", (event.Listener,), {"on_start": staticmethod(announce), "on_end": lambda *_: None})
-    with event.install_listener("numba:compile", listener()):
-        try:
-            dispatcher = numba.njit(cache=True, **options)(named)
-            dispatcher.compile(signature)
-        except (RuntimeError, OSError):  # Neither the installation nor the user's cache folder can be written.
-            dispatcher = numba.njit(**options)(named)
-            dispatcher.compile(signature)
+    try:
+        dispatcher = jit(cache=True)
+        if not _load_cached(dispatcher, signature):
+            _compile_now(dispatcher, signature)
+    except (RuntimeError, OSError, EOFError, pickle.UnpicklingError):  # There is no cache that can be used.
+        dispatcher = jit()
+        _compile_now(dispatcher, signature)
+    dispatcher.disable_compile()
     return dispatcher
+
+
+def _compile_now(dispatcher: Any, signature: tuple[Any, ...]) -> None:
+    started = time.monotonic()
+    _announce_compiling()
+    _register_inner_functions()
+    dispatcher.compile(signature)
+    _delays.append(time.monotonic() - started)
+
+
+def _load_cached(dispatcher: Any, signature: tuple[Any, ...]) -> bool:
+    """numba's own way first loads its whole compiler and scipy.linalg, which takes longer than most trees do.
+
+    This short cut is private to numba. Without it, `compile` still finds the cached code.
+    """
+    try:
+        cached = dispatcher._cache._load_overload(signature, dispatcher.targetctx)
+    except (AttributeError, TypeError):
+        return False
+    if cached:
+        dispatcher.add_overload(cached)
+    return bool(cached)
 
 
 @functools.cache
@@ -106,7 +130,7 @@ def _announce_compiling() -> None:
 
 
 @functools.cache
-def _engine_checksum() -> int:
+def _kernels_checksum() -> int:
     return zlib.crc32(b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*_kernels.py"))))
 
 

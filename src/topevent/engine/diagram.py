@@ -60,7 +60,7 @@ class Diagram:
             if state[STEPS] >= state[PAUSE]:
                 state[PAUSE] += min(max(state[STEPS] // 8, _SHORTEST_TURN), _LONGEST_TURN)
                 # Work that makes few nodes still needs its results remembered, or it takes exponential time.
-                if 8 * len(self._memo) < min(self.steps, MOST_NODES):
+                if 16 * len(self._memo) < min(self.steps, 2 * MOST_NODES):
                     self._memo = np.zeros((2 * len(self._memo), 4), np.int32)
             else:
                 self._grow()
@@ -126,5 +126,5 @@ class Diagram:
 
     def _index(self) -> None:
         self._buckets = np.zeros(len(self.nodes), np.int32)
-        self._memo = np.zeros((max(len(self._memo), len(self.nodes) // 4), 4), np.int32)
+        self._memo = np.zeros((max(len(self._memo), len(self.nodes) // 8), 4), np.int32)
         kernels.fill_buckets.sized(self.count)(self.nodes, self._buckets, self.count)

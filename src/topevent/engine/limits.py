@@ -5,13 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 
 from topevent import progress
 from topevent.budget import Budget
+from topevent.engine.compiling import working_time
 from topevent.errors import BudgetError
 
-# With its hash tables a node takes 24 bytes.
+# With its hash tables a node takes 22 bytes. The rest of 2 GB is for rival orders, growing and copying.
 MOST_NODES = 2**25
 
 
@@ -22,20 +22,22 @@ def out_of_memory() -> BudgetError:
     )
 
 
-@dataclass
 class Meter:
     """Counts the steps of a job, reports them, and stops the job when its time or its steps run out."""
 
-    doing: str
-    budget: Budget
-    most_steps: float
-    report: Callable[[float], None]
-    steps: int = 0
+    def __init__(self, doing: str, budget: Budget, most_steps: float, report: Callable[[float], None]) -> None:
+        self.doing = doing
+        self.budget = budget
+        self.most_steps = most_steps
+        self.report = report
+        self.steps = 0
+        self._deadline = working_time() + budget.remaining
 
     def add(self, steps: int) -> None:
         self.steps += steps
         self.report(self.steps)
-        self.budget.check(self.doing)
+        if working_time() >= self._deadline:
+            self.budget.check(self.doing)
         if self.steps > self.most_steps:
             raise BudgetError(f"{self.doing} takes more than {self.most_steps:,.0f} steps.")
 

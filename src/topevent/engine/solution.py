@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any
@@ -38,6 +39,10 @@ class Solution:
         self.size = len(decisions)
         self.ref_of: Mapping[int, int] = dict(zip(roots, refs, strict=True))
         self._refs = np.array(refs, np.intp)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # A worker may be handed read-only arrays, which the compiled kernels do not take.
+        vars(self).update(copy.deepcopy(state))
 
     def probabilities(self, p: Array, q: Array) -> tuple[Array, Array]:
         """The probability of each root and of its complement, as [root, column].
