@@ -24,6 +24,7 @@ _PASTED = str.maketrans(
 )
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x84\x86-\x9f\ud800-\udfff\ufffe\uffff]")
 _PLAIN_TAGS = {None, "!", *(f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool", "map", "seq"))}
+_TOO_DEEP = f"the file nests deeper than the limit of {MAX_NESTING} levels."
 _QUOTING = "If this is text, put it in quotes."
 
 
@@ -53,6 +54,8 @@ def _syntax_error(error: yaml.MarkedYAMLError, text: str, name: str) -> InputErr
     place, problem = Place(name, line + 1, column + 1), error.problem or "it cannot be read"
     if re.match(r" *\t", source) or source[column : column + 1] == "\t":
         return InputError("YAML does not allow a tab here. Indent with spaces.", place)
+    if "nesting depth" in problem:  # the parser looks ahead, and may meet its own limit before ours
+        return InputError(_TOO_DEEP, place)
     if any(quote in source for quote in "“”„‘’"):
         return InputError("curly quotes are not quotes to YAML. Type straight ones: \" or '.", place)
     if error.context_mark and "flow" in (error.context or ""):
@@ -107,7 +110,7 @@ class _Composer:
 
     def _check_depth(self, more: int, place: Place) -> None:
         if len(self._open) + more > MAX_NESTING:
-            raise InputError(f"the file nests deeper than the limit of {MAX_NESTING} levels.", place)
+            raise InputError(_TOO_DEEP, place)
 
     def _alias(self, anchor: str, place: Place) -> None:
         if anchor not in self._anchors:

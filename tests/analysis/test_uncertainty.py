@@ -1,0 +1,135 @@
+import math
+import multiprocessing
+import os
+import signal
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from running import MODELS, codes, json_of, near, refusal, single
+from scipy import stats
+
+import topevent as te
+from topevent.analysis.hypercube import Design
+
+LOGNORMAL = "{uncertain: lognormal, mean: 1e-3, error_factor: 3}"
+VARIANCE = (math.log(3) / stats.norm.ppf(0.95)) ** 2
+BOTH = "gates: {top: {and: [a, b]}}\n"
+
+
+def test_a_parameter_is_drawn_once_for_all_that_use_it():
+    result = te.uncertainty(te.loads(f"{BOTH}parameters: {{p: {LOGNORMAL}}}\nevents: {{a: p, b: p}}"), samples=50_000)
+    assert (result.point, result.mean) == (near(1e-6), near(1e-6 * math.exp(VARIANCE), 5e-3))
+    assert result.percentiles["95"] == near((3e-3 * math.exp(-VARIANCE / 2)) ** 2, 1e-3)
+
+
+def test_an_alias_is_drawn_once_for_each_event():
+    result = te.uncertainty(
+        te.loads(f"{BOTH}events: {{a: &part {{probability: {LOGNORMAL}}}, b: *part}}"), samples=50_000
+    )
+    assert result.mean == near(1e-6, 0.02)
+    assert result.sd == near(1e-6 * math.sqrt(math.exp(2 * VARIANCE) - 1), 0.1)
+    assert result.standard_error == near(result.sd / math.sqrt(50_000))
+
+
+def test_the_members_of_a_group_share_their_draw():
+    group = "common_cause: {g: {members: [a, b], beta: 0}}\n"
+    text = f"{BOTH}{group}events: {{a: &part {{probability: {LOGNORMAL}}}, b: *part}}"
+    assert te.uncertainty(te.loads(text)).mean == near(1e-6 * math.exp(VARIANCE), 0.02)
+    assert "must fail alike" in refusal(te.uncertainty, te.loads(text.replace("*part", "1e-3")))
+
+
+def test_samples_equal_separate_runs():
+    model = te.load(MODELS / "safety_function.yaml")
+    result = te.uncertainty(model, samples=5, seed=7, measure="mean_probability")
+    draws = {
+        name: mean
+        * np.exp(stats.norm.ppf(Design(5, 7, latin=True).levels(name, range(5))) * VARIANCE**0.5 - VARIANCE / 2)
+        for name, mean in (("detected_rate", 4.5e-6), ("undetected_rate", 5e-7))
+    }
+    runs = [
+        te.quantify(model, set={name: f"{rates[n]} /h" for name, rates in draws.items()}).mean_probability
+        for n in range(5)
+    ]
+    assert (result.mean, result.percentiles["50"]) == near((np.mean(runs), np.median(runs)), 1e-7)
+
+
+@pytest.mark.parametrize("samples", [2, 3, 10, 997, 10_000])
+def test_a_latin_hypercube_has_one_draw_in_each_stratum_whatever_the_chunks(samples):
+    design = Design(samples, 3, latin=True)
+    levels = design.levels("x", range(samples))
+    assert sorted((levels * samples).astype(int)) == list(range(samples))
+    assert list(design.levels("x", range(samples // 2, samples))) == list(levels[samples // 2 :])
+
+
+def test_the_streams_of_different_quantities_are_independent():
+    levels = np.array([Design(10_000, 1, latin=True).levels(f"x{n}", range(10_000)) for n in range(30)])
+    correlations = np.corrcoef(levels)[np.triu_indices(30, 1)]
+    assert correlations.std() == near(0.01, 0.15)
+    assert stats.chisquare(np.histogram2d(levels[0], levels[1], 20)[0].ravel()).pvalue > 1e-3
+
+
+def test_the_chance_of_missing_a_target_and_the_drivers():
+    model = te.loads(
+        "gates: {top: {or: [a, b]}, part: {or: [a], target: {probability: 0.07}}}\ntop: top\nevents:\n"
+        "  a: {uncertain: uniform, min: 0, max: 0.1}\n  b: {uncertain: uniform, min: 0, max: 0.001}"
+    )
+    result = te.uncertainty(model)
+    assert result.targets[0].chance_missed == near(0.3, 1e-3)
+    assert [driver.name for driver in result.drivers] == ["a.probability", "b.probability"]
+    assert result.drivers[0].share == near(1, 1e-3) and sum(result.histogram.counts) == 10_000
+
+
+def test_a_draw_out_of_range_is_clipped_counted_and_reported():
+    result = te.uncertainty(single("{uncertain: uniform, min: -0.1, max: 0.3}"), samples=1000)
+    assert (result.clipped, codes(result)) == ({"e.probability": 250}, ["draws_clipped"])
+    assert result.mean == near(0.75 * 0.15, 1e-3)
+
+
+def test_no_spread_is_said():
+    result = te.uncertainty(single("0.1"), samples=100)
+    assert (result.mean, codes(result)) == (near(0.1), ["nothing_uncertain"])
+
+
+@pytest.fixture
+def layers():
+    return te.load(MODELS / "protection_layers.yaml")
+
+
+def test_the_result_is_the_same_wherever_the_chunks_run(layers):
+    here = te.uncertainty(layers, samples=4000).to_dict()
+    assert te.uncertainty(layers, samples=4000, jobs=3).to_dict() == here
+    for executor in (ThreadPoolExecutor(2), ProcessPoolExecutor(2, multiprocessing.get_context("spawn"))):
+        with executor:
+            assert te.uncertainty(layers, samples=4000, executor=executor).to_dict() == here
+    assert te.uncertainty(layers, samples=4000, seed=2).mean != here["mean"]
+
+
+def test_a_long_run_keeps_to_its_budget(layers):
+    with pytest.raises(te.BudgetError, match="--budget"):
+        te.uncertainty(layers, samples=5_000_000, budget=0.5)
+
+
+def test_a_dask_cluster_gives_the_same_result_though_a_worker_is_lost(layers):
+    from distributed import LocalCluster
+    from distributed.diagnostics.plugin import SchedulerPlugin
+
+    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    with LocalCluster(**options) as cluster:
+        lost = []
+
+        class Saboteur(SchedulerPlugin):
+            """Kills the first worker that finishes a chunk, while it still has others to do."""
+
+            def transition(self, key, start, finish, *args, worker=None, **keywords):
+                if finish == "memory" and not lost:
+                    lost.append(worker)
+                    [nanny] = [nanny for nanny in cluster.workers.values() if nanny.worker_address == worker]
+                    os.kill(nanny.pid, signal.SIGKILL)
+
+        cluster.scheduler.add_plugin(Saboteur())
+        there = json_of(
+            f"uncertainty '{MODELS / 'protection_layers.yaml'}' --samples 20000 --dask {cluster.scheduler_address}"
+        )
+        assert lost and lost[0] not in cluster.scheduler.workers
+    assert there == te.uncertainty(layers, samples=20_000).to_dict()

@@ -1,0 +1,109 @@
+import math
+
+import pytest
+from running import codes, near, refusal
+
+import topevent as te
+
+MODEL = """
+time_unit: year
+mission_time: 100 h
+parameters: {rate: 1e-3 /h, bare: 8.76, factor: 1, spread: {uncertain: uniform, min: 0.1, max: 0.3}}
+gates:
+  top: {or: [plain, by_rate, by_bare, by_factor, by_modes, wear, v1, v1.2, drawn, g]}
+  g: {and: [plain, v1]}
+events:
+  plain: {exponential: {mttf: 1000 h, count: 1}, label: Plain}
+  by_rate: {exponential: rate}
+  by_bare: {exponential: bare}
+  by_factor: {exponential: factor * 8.76}
+  by_modes: {exponential: {modes: {a.b: 1e-3 /h, c: {mttf: 1000 h}}}}
+  wear: {modes: {late: {weibull: {shape: 2, scale: 1000 h}}}}
+  v1: 0.1
+  v1.2: 0.2
+  drawn: {probability: spread}
+  idle: 0.5
+"""
+
+
+def failing(hazard):
+    return -math.expm1(-hazard)
+
+
+@pytest.mark.parametrize(
+    ("values", "event", "expected"),
+    [
+        ({"mission_time": "200 h"}, "plain", failing(0.2)),
+        ({"rate": "2e-3 /h"}, "by_rate", failing(0.2)),
+        ({"bare": "2e-3 /h"}, "by_bare", failing(0.2)),
+        ({"factor": 2}, "by_factor", failing(0.2)),
+        ({"plain": 0.3}, "plain", 0.3),
+        ({"plain": "failed"}, "plain", 1),
+        ({"plain": "Working"}, "plain", 0),
+        ({"plain": {"exponential": "3 * rate"}}, "plain", failing(0.3)),
+        ({"plain": te.Weibull(shape=2, scale="200 h")}, "plain", failing(0.25)),
+        ({"plain.exponential.rate": "2e-3/h"}, "plain", failing(0.2)),
+        ({"plain.exponential": "2e-3/h", "plain.exponential.count": 3}, "plain", failing(0.6)),
+        ({"plain.exposure": "1 h"}, "plain", failing(1e-3)),
+        ({"plain.repair.mttr": "1 h"}, "plain", 1 / 1001),
+        ({"plain.proof_test.interval": "60 h"}, "plain", failing(0.04)),
+        ({"by_modes.exponential.modes.a.b": "3e-3 /h"}, "by_modes", failing(0.4)),
+        ({"by_modes.exponential.modes.c.mttf": "100 h"}, "by_modes", failing(1.1)),
+        ({"wear.modes.late.weibull.shape": 3}, "wear", failing(1e-3)),
+        ({"v1.2": 0.4}, "v1.2", 0.4),
+        ({"v1.2.probability": 0.4}, "v1.2", 0.4),
+        ({"spread.max": 0.5}, "drawn", 0.3),
+    ],
+)
+def test_a_setting_reaches_its_event(values, event, expected):
+    assert te.quantify(te.loads(MODEL).with_values(values)).events[event].probability == near(expected)
+
+
+@pytest.mark.parametrize(
+    ("values", "cause"),
+    [
+        ({"ghost": 0.2}, "ghost"),
+        ({"plan": 0.2}, "Did you mean 'plain'"),
+        ({"mission_time": 2}, "has no unit"),
+        ({"bare": 2}, "has no unit"),
+        ({"rate": 2}, "it is a rate"),
+        ({"plain.exponential.rate": 2}, "has no unit"),
+        ({"plain": 1.5}, "between 0 and 1"),
+        ({"plain": "1e-3 /h"}, "where a probability belongs"),
+        ({"plain.weibull.shape": 2}, "its failure model is exponential"),
+        ({"plain.exponential.rat": "1 /h"}, "Did you mean 'rate'"),
+        ({"by_modes.exponential.modes.z": "1 /h"}, "there is no 'z'"),
+        ({"v1.age": "1 h"}, "depends on time"),
+        ({"g": 0.1}, "failed or working"),
+        ({"g.and": ["v1"]}, "structure"),
+        ({"rate": "2 * rate"}, "loop"),
+    ],
+)
+def test_a_wrong_setting_is_refused(values, cause):
+    assert cause in refusal(te.loads(MODEL).with_values, values)
+
+
+def test_the_original_is_unchanged_and_its_structure_is_reused(tank, monkeypatch):
+    before = te.quantify(tank).probability
+    monkeypatch.setattr("topevent.analysis.circuit.solve", lambda *_: pytest.fail("solved again"))
+    assert te.quantify(tank.with_values({"relief_valve": "working"})).probability == near(8.75999616355912e-07)
+    assert te.quantify(tank).probability == before
+
+
+def test_a_what_if_on_a_folded_event_is_right():
+    model = te.Model(gates={"top": {"and": ["a", "b"]}}, events={"a": 0.0, "b": 0.5})
+    assert te.quantify(model).probability == 0
+    assert te.quantify(model, set={"a": 0.5}).probability == 0.25
+
+
+def test_a_setting_outside_the_tree_warns():
+    assert "setting_has_no_effect" in codes(te.quantify(te.loads(MODEL), set={"idle": 0.1}))
+    assert "setting_has_no_effect" in codes(te.quantify(te.loads(MODEL), top="g", set={"rate": "1 /h"}))
+    assert "setting_has_no_effect" not in codes(te.quantify(te.loads(MODEL), set={"rate": "1 /h"}))
+
+
+def test_a_scenario_takes_its_files_time_unit_and_yields_to_set():
+    model = te.loads(MODEL + "scenarios: {long: {set: {mission_time: 2, v1: 0.9}}}")
+    result = te.quantify(model, scenario="long", set={"v1": 0.7})
+    assert (result.mission_time_h, result.events["v1"].probability) == (17520, 0.7)
+    assert "<text>:19" in refusal(te.loads, MODEL + "scenarios: {bad: {set: {ghost: 2}}}")
