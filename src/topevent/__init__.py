@@ -57,6 +57,7 @@ if _TYPE_CHECKING:
     from topevent.model.scenario import Scenario as Scenario
     from topevent.render.draw import draw as draw
     from topevent.render.plots import plot as plot
+    from topevent.render.report import report as report
 
 __version__ = _VERSION
 
@@ -107,6 +108,7 @@ _HOMES = {
     "fit": "analysis.fit",
     "draw": "render.draw",
     "plot": "render.plots",
+    "report": "render.report",
 }
 __all__ = sorted(_HOMES)
 

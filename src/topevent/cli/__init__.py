@@ -29,6 +29,7 @@ COMMANDS = {
     "solve": "what_if",
     "uncertainty": "what_if",
     "draw": "pictures",
+    "report": "report",
     "life": "records",
     "fit": "records",
     "example": "starting",

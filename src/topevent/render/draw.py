@@ -73,7 +73,7 @@ def draw(
     study = Study(model, options)
     events = Circuit.of(study.model, [study.top]).events
     if study.model.mission_time is None and any(study.model._point.process(name).varies for name in events):
-        tree = Tree(study.top, _nodes(study.model, study.top, {}), study.model.title)
+        tree = bare_tree(study.model, study.top)
         notices = [Notice("no_mission_time", "there is no mission time, so no probability is drawn. Give --time.")]
     else:
         result = quantify(model, **options)
@@ -84,6 +84,11 @@ def draw(
         tree = _highlighted(tree, model, whole_number("cut_set", cut_set, 1, 10**6), options, notices)
     drawing = Drawing(tuple(dict.fromkeys(notices)), tree, study.model, depth, pages)
     return drawing if output is None else replace(drawing, warnings=(*drawing.warnings, *drawing.save(output)))
+
+
+def bare_tree(model: Model, top: str) -> Tree:
+    """The logic alone, with no numbers."""
+    return Tree(top, _nodes(model, top, {}), model.title)
 
 
 def tree_of(result: QuantifyResult) -> Tree:

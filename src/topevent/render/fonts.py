@@ -35,6 +35,11 @@ def visible(text: str) -> str:
     return _UNPRINTABLE.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
 
 
+def visible_lines(text: str) -> str:
+    """The same for text that may keep its line breaks."""
+    return "\n".join(map(visible, re.split(r"\r?\n", text.strip("\r\n").replace("\t", " "))))
+
+
 def text_width(text: str, size: float, *, bold: bool = False) -> float:
     """The width of one line in points. A character that DejaVu lacks gets the room that another font would need."""
     advances = _advances(_BOLD if bold else _REGULAR)

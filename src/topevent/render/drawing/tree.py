@@ -61,3 +61,15 @@ class Outline:
         uses = Counter(name for node in reached for name in node.inputs)
         self.repeated = {name for name, count in uses.items() if count > 1}
         self.boxes = 1 + sum(len(node.inputs) for node in self.shown if node.name not in self.cut)
+
+
+def depth_within(tree: Tree, most_boxes: int) -> int | None:
+    """The greatest depth at which the drawing has no more boxes than this; `None` if the whole tree has not."""
+    level, seen, boxes, depth = [tree.top], {tree.top}, 1, 0
+    while level:
+        inputs = [name for above in level for name in tree.nodes[above].inputs]
+        if (boxes := boxes + len(inputs)) > most_boxes:
+            return depth
+        level, depth = [name for name in dict.fromkeys(inputs) if name not in seen], depth + 1
+        seen.update(level)
+    return None

@@ -1,0 +1,73 @@
+"""A report that can be signed: one content, written as HTML, PDF, XLSX or Markdown.
+
+`findings` runs the analyses within one budget, `compose` tells them as a `Document`, and each kind of file has a
+module with a function `write`.
+"""
+
+from __future__ import annotations
+
+import datetime
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Unpack
+
+from topevent.analysis.judging import Verdict
+from topevent.analysis.study import Options, whole_number
+from topevent.analysis.uncertainty import MAX_SAMPLES
+from topevent.errors import InputError, Notice
+from topevent.files.output import StrPath, check_target, kind_of, write_whole
+from topevent.model.contents import input_files
+from topevent.model.model import Model
+from topevent.render.report.compose import compose
+from topevent.render.report.findings import Findings
+from topevent.render.report.request import Request, report_date
+
+_WRITERS = {"html": "html", "pdf": "pdf", "xlsx": "xlsx", "md": "markdown"}
+
+
+@dataclass(frozen=True)
+class Report:
+    """What a written report warns of, and its verdict on each target."""
+
+    warnings: tuple[Notice, ...]
+    targets: tuple[Verdict, ...]
+
+
+def report(
+    model: Model,
+    output: StrPath,
+    *,
+    date: str | datetime.date | None = None,
+    author: str | None = None,
+    checker: str | None = None,
+    approver: str | None = None,
+    reference: str | None = None,
+    samples: int = 10_000,
+    seed: int = 1,
+    depth: int | None = None,
+    **options: Unpack[Options],
+) -> Report:
+    """Run every analysis that applies to the model, and write them to `output`: .html, .pdf, .xlsx or .md.
+
+    `date` defaults to SOURCE_DATE_EPOCH, and else to today. The three names and the document's `reference` go in the
+    title block. `samples` and `seed` are for uncertainty, and `depth` limits the drawing.
+    """
+    kind = kind_of(output, _WRITERS)
+    fields = {"author": author, "checker": checker, "approver": approver, "reference": reference}
+    for name, text in fields.items():
+        if not isinstance(text, str | None):
+            raise InputError(f"the {name} must be text, not {text!r}.")
+    request = Request(
+        kind=kind,
+        date=report_date(date),
+        fields={name: text for name, text in fields.items() if text},
+        samples=whole_number("samples", samples, 2, MAX_SAMPLES),
+        seed=whole_number("seed", seed, 0, 2**63 - 1),
+        depth=None if depth is None else whole_number("depth", depth, 0, 10**9),
+    )
+    findings = Findings(model, options)
+    inputs = [file.path for file in (*input_files(model), *input_files(findings.model))]
+    check_target(output, inputs)
+    document = compose(findings, request)
+    write_whole(output, import_module(f"{__name__}.{_WRITERS[kind]}").write(document), inputs=inputs)
+    return Report(document.warnings, findings.answer.targets)

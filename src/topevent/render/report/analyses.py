@@ -1,0 +1,148 @@
+"""The sections that tell the results of the analyses, in the words of their commands."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from topevent.analysis import compare as comparing
+from topevent.analysis import curve as curves
+from topevent.analysis import cutsets
+from topevent.analysis import importance as weighing
+from topevent.analysis import uncertainty as sampling
+from topevent.analysis.quantify import QuantifyResult
+from topevent.analysis.result import Result
+from topevent.model.contents import as_text, inside, parameters_behind
+from topevent.quantities.expression import Quantity, Uncertain, parts
+from topevent.render import wording
+from topevent.render.blocks import Block, Cell, Number, Paragraph, Table, counted, figure
+from topevent.render.present import blocks_of, quantify
+from topevent.render.report.document import Caution, Part, filled_table
+from topevent.render.report.findings import Findings
+from topevent.render.report.request import Request
+
+_LISTED_CUT_SETS = 30
+_CURVE_POINTS = 11
+
+
+def summary(answer: QuantifyResult) -> list[Part]:
+    missed = dict.fromkeys(target.gate for target in answer.targets if not target.met)
+    verdict: Part = Paragraph("The model sets no target.")
+    if missed:
+        verdict = Caution(f"Target not met: {'; '.join(wording.named(answer._model, gate) for gate in missed)}.")
+    elif answer.targets:
+        verdict = Paragraph("The target is met." if len(answer.targets) == 1 else "Every target is met.", strong=True)
+    return [*quantify.answer(answer), verdict, *quantify.targets(answer.targets), *quantify.over_mission(answer)]
+
+
+def cut_sets(findings: Findings) -> list[Part]:
+    result = findings.run("the cut sets", cutsets.cut_sets, 0.5, limit=_LISTED_CUT_SETS)
+    if isinstance(result, Caution):
+        return [result]
+    events = findings.answer.events
+    rows: list[list[Cell]] = [
+        [name, events[name].label if name in events else "Part of a common-cause group"]
+        for name in result.single_points
+    ]
+    singles = filled_table("Single points of failure", ("Event", "Description"), rows)
+    blocks = blocks_of(result)
+    prose = [block for block in blocks if not isinstance(block, Table)]
+    # The sentence has named them already, unless they are many.
+    told = singles if singles and (len(singles[0].columns) > 1 or len(rows) > _LISTED_CUT_SETS) else []
+    return [*prose, *told, *(block for block in blocks if isinstance(block, Table))]
+
+
+def importance(findings: Findings, request: Request) -> list[Part]:
+    result = findings.run("importance", weighing.importance, 0.6)
+    if isinstance(result, Caution):
+        return [result]
+    caption = "Importance of the events. Left, the gain from removing each; right, the cost of its failure."
+    return _illustrated(findings, request, result, caption)
+
+
+def curve(findings: Findings, request: Request) -> list[Part]:
+    if not findings.course.varies or not findings.answer.mission_time_h:
+        return []
+    result = findings.run("the curve over the mission", curves.curve, 0.3, points=_CURVE_POINTS)
+    if isinstance(result, Caution):
+        return [result]
+    # The answer and its meaning have been given in the first section.
+    told = blocks_of(result)[len(wording.answer_blocks(result, result.value)) :]
+    return [*_plot(findings, request, result, "The top event over the mission."), *_titled(told, "Means and limits")]
+
+
+def scenarios(findings: Findings) -> list[Part]:
+    written, chosen = findings.written.scenarios, findings.options.get("scenario")
+    if not written:
+        return []
+    rows: list[list[Cell]] = [
+        [name, "\n".join(f"{key} = {as_text(value)}" for key, value in one.set.items()), one.source, one.notes]
+        for name, one in written.items()
+        if chosen in (None, name)
+    ]
+    changes = filled_table("What each scenario sets", ("Scenario", "Changes", "Source", "Notes"), rows)
+    result = findings.run("the comparison of the scenarios", comparing.compare, 0.3)
+    return [result, *changes] if isinstance(result, Caution) else [*_titled(blocks_of(result), "Cases"), *changes]
+
+
+def uncertainty(findings: Findings, request: Request) -> list[Part]:
+    if not _is_uncertain(findings):
+        return []
+    result = findings.run("uncertainty", sampling.uncertainty, 0.6, samples=request.samples, seed=request.seed)
+    if isinstance(result, Caution):
+        return [result]
+    return _illustrated(findings, request, result, f"Spread of the result over {counted(result.samples, 'sample')}.")
+
+
+def risk(answer: QuantifyResult) -> list[Part]:
+    if (found := answer.risk) is None:
+        return []
+
+    def marked(cell: Cell) -> Cell:
+        return Number(cell, f"≈ {figure(cell, 2)}") if isinstance(cell, float) and not found.exact else cell
+
+    tables = [block for block in quantify.risk(found) if isinstance(block, Table)]
+    estimated = [name in ("Likelihood", "Linear", "Weighted") for name in tables[0].columns]
+    rows = [
+        [marked(cell) if mark else cell for cell, mark in zip(row, estimated, strict=True)] for row in tables[0].rows
+    ]
+    meaning = (
+        "Linear risk is the sum of likelihood × consequence over the gates that have a consequence. "
+        "Weighted risk raises each consequence to the exponent first."
+    )
+    return [Paragraph(meaning), tables[0]._replace(rows=rows)]
+
+
+def _is_uncertain(findings: Findings) -> bool:
+    model, answer = findings.model, findings.answer
+    groups = {model._group_of[name] for name in answer.events if name in model._group_of}
+    used = (
+        *(model.events[name] for name in answer.events),
+        *(model.common_cause[name] for name in groups),
+        model.mission_time,
+    )
+    quantities = [*inside(used), *(model.parameters[name] for name in parameters_behind(model, used))]
+    expressions = (quantity.expression for quantity in quantities if isinstance(quantity, Quantity))
+    return any(isinstance(part, Uncertain) for expression in expressions for part in parts(expression))
+
+
+def _illustrated(findings: Findings, request: Request, result: Result, caption: str) -> list[Part]:
+    """The plot goes before the first table."""
+    blocks = blocks_of(result)
+    first = next(number for number, block in enumerate(blocks) if isinstance(block, Table))
+    return [*blocks[:first], *_plot(findings, request, result, caption), *blocks[first:]]
+
+
+def _plot(findings: Findings, request: Request, result: Result, caption: str) -> list[Part]:
+    if not request.pictures:
+        return []
+    from topevent.render.plots import figure_of
+
+    return [findings.figure(caption, lambda: figure_of(result))]
+
+
+def _titled(blocks: Iterable[Block], title: str) -> list[Part]:
+    """A title for the first table, which in a report would have none, or that of its section."""
+    titled: list[Part] = list(blocks)
+    first, table = next((number, block) for number, block in enumerate(titled) if isinstance(block, Table))
+    titled[first] = table._replace(title=title)
+    return titled

@@ -1,0 +1,81 @@
+"""The sections of a report in their order, under its title block."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from topevent.errors import Notice
+from topevent.render import wording
+from topevent.render.blocks import Heading, Table
+from topevent.render.fonts import font_notices
+from topevent.render.report import analyses, basis, methods, provenance, tree
+from topevent.render.report.document import SIGNATURE_COLUMNS, Caution, Document, Part, Section, fact_table
+from topevent.render.report.findings import Findings
+from topevent.render.report.request import Request
+from topevent.units import duration
+from topevent.version import VERSION
+
+_ROLES = {"author": "Prepared by", "checker": "Checked by", "approver": "Approved by"}
+_OTHER_FONTS = "Write the report as .html, which uses the fonts of the browser."
+
+
+def compose(findings: Findings, request: Request) -> Document:
+    answer = findings.answer
+    drawn = tree.drawn(findings, request)
+    # The quickest analyses run first, and the optional live what-if last: then a short budget costs the least.
+    curve = analyses.curve(findings, request)
+    scenarios = analyses.scenarios(findings)
+    cut_sets = analyses.cut_sets(findings)
+    uncertainty = analyses.uncertainty(findings, request)
+    importance = analyses.importance(findings, request)
+    events = basis.parts(findings, request)
+    sections = [
+        Section("Result", analyses.summary(answer)),
+        Section("Fault tree", tree.parts(findings, request, drawn)),
+        Section("Cut sets", cut_sets),
+        Section("Importance", importance),
+        Section("Over the mission", curve),
+        Section("Scenarios", scenarios),
+        Section("Uncertainty", uncertainty),
+        Section("Risk", analyses.risk(answer)),
+        Section("Basic events and data", events),
+        Section("Assumptions and methods", methods.parts(findings, sampled=bool(uncertainty))),
+        Section("Reproducing this report", provenance.parts(findings, request, sampled=bool(uncertainty))),
+    ]
+    names = [[role, request.fields.get(field, ""), "", ""] for field, role in _ROLES.items()]
+    document = Document(
+        title=answer.title or findings.model.gates[answer.top].label or answer.top,
+        reference=request.fields.get("reference", ""),
+        author=request.fields.get("author", ""),
+        date=request.date,
+        facts=_title_block(findings, request),
+        signatures=Table("Approval", SIGNATURE_COLUMNS, names),
+        sections=[section for section in sections if section.parts],
+        warnings=(),
+    )
+    unshown = font_notices(document.texts(), _OTHER_FONTS) if request.kind == "pdf" else []
+    return _with_warnings(document, tuple(dict.fromkeys((*findings.notices, *unshown))))
+
+
+def _title_block(findings: Findings, request: Request) -> Table:
+    answer = findings.answer
+    return fact_table(
+        "",
+        [
+            ("Reference", request.fields.get("reference")),
+            ("Top event", wording.named(findings.model, answer.top)),
+            ("Mission time", None if answer.mission_time_h is None else duration(answer.mission_time_h)),
+            ("Case", wording.settings_text(answer)),
+            ("Solution", "Exact" if answer.exact else "NOT EXACT"),
+            ("Date", request.date.isoformat()),
+            ("Program", f"topevent {VERSION}"),
+        ],
+    )
+
+
+def _with_warnings(document: Document, warnings: tuple[Notice, ...]) -> Document:
+    """Every warning stands in the first section, whichever analysis gave it."""
+    first, *others = document.sections
+    listed: list[Part] = [Caution(wording.capitalised(notice.message)) for notice in warnings]
+    parts = [*first.parts, *([Heading("Warnings"), *listed] if listed else [])]
+    return replace(document, sections=[first._replace(parts=parts), *others], warnings=warnings)

@@ -1,0 +1,90 @@
+"""The analyses behind a report, within one budget."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any, TypeVar
+
+from topevent.analysis.course import Course
+from topevent.analysis.quantify import QuantifyResult, quantify_study
+from topevent.analysis.result import Result
+from topevent.analysis.study import Options, Study
+from topevent.errors import BudgetError, InputError, Notice
+from topevent.model.model import Model
+from topevent.render.report.document import Caution, Figure
+
+_R = TypeVar("_R", bound=Result)
+
+# The answer has the first call on the budget. Some of it is kept for drawing and writing the file.
+_FOR_ANALYSES = 0.9
+_FOR_THE_ANSWER = 0.85
+
+
+class Findings:
+    """`written` is the model as it was given, and `model` has every setting applied. `notices` gathers the warnings."""
+
+    def __init__(self, model: Model, options: Options) -> None:
+        self._study = Study(model, options)
+        self.written, self.options, self.model = model, options, self._study.model
+        self.budget = self._study.budget.share(_FOR_ANALYSES)
+        self._whole_budget = self._study.budget
+        self.notices: list[Notice] = []
+
+    @cached_property
+    def answer(self) -> QuantifyResult:
+        self._study.budget = self.budget.share(_FOR_THE_ANSWER)
+        result = quantify_study(self._study, top_only=False)
+        self.notices += result.warnings
+        return result
+
+    @cached_property
+    def course(self) -> Course:
+        """The top, among all the gates and events that the answer holds."""
+        self._study.budget = self.budget
+        return Course(self._study.evaluation(*self.model._judged), self.answer.top)
+
+    def run(self, subject: str, analyse: Callable[..., _R], share: float, **own: Any) -> _R | Caution:
+        """The result of an analysis that may take this share of the time that is left, or why there is none."""
+        seconds = share * self.budget.remaining
+        if not seconds or not self.answer.exact:  # each of them starts from the exact solution
+            return self.out_of_budget(subject)
+        try:
+            result = analyse(self.written, **{**self.options, "budget": seconds}, **own)
+        except BudgetError:
+            return self.out_of_budget(subject)
+        except InputError as error:
+            return self.caution("left_out_of_report", f"{subject} could not be computed: {_cause(error)}")
+        self.notices += result.warnings
+        return result
+
+    def figure(self, caption: str, draw: Callable[[], Any]) -> Figure | Caution:
+        """A plot, if there is time for it. `draw` makes a matplotlib figure."""
+        from matplotlib.text import Text
+
+        from topevent.render.plots import figure_bytes
+
+        subject = f"the plot '{caption.partition('. ')[0].removesuffix('.')}'"
+        try:
+            self._whole_budget.check("plotting")
+            figure = draw()
+        except BudgetError:
+            return self.out_of_budget(subject)
+        except InputError as error:
+            return self.caution("left_out_of_report", f"{subject} could not be drawn: {_cause(error)}")
+        return Figure(caption, figure_bytes(figure, "svg"), [text.get_text() for text in figure.findobj(Text)])
+
+    def out_of_budget(self, subject: str) -> Caution:
+        cause = f"did not fit in the report's budget of {self.budget.seconds:g} s and the memory limit"
+        return self.caution(
+            "out_of_budget", f"{subject} {cause}, and this report goes without. Allow more with --budget."
+        )
+
+    def caution(self, code: str, message: str) -> Caution:
+        """A warning that stands in its section, as well as in the summary."""
+        self.notices.append(Notice(code, message))
+        return Caution(message[:1].upper() + message[1:])
+
+
+def _cause(error: InputError) -> str:
+    return " ".join(problem.message for problem in error.problems[:3])

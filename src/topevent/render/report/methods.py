@@ -1,0 +1,80 @@
+"""The section on assumptions and methods. It states those that this model calls on, and no others."""
+
+from __future__ import annotations
+
+from topevent.failure.from_data import FromData
+from topevent.model.contents import inside
+from topevent.render.blocks import Table
+from topevent.render.report.document import Part
+from topevent.render.report.findings import Findings
+
+_STATEMENTS = {
+    "Scope": (
+        "The result covers the failures that the tree holds, with the data listed in this report. Whether the tree "
+        "is complete, and whether the data fit the plant, is the judgement of those who sign."
+    ),
+    "Independence": (
+        "Basic events are independent, except within a common-cause group. Each is either present or absent, and "
+        "the order in which they occur does not matter."
+    ),
+    "Solution": (
+        "The tree is split into independent modules, and each is solved as a binary decision diagram. Shared events "
+        "are counted once. No cut set is dropped, and there is no rare-event approximation."
+    ),
+    "Estimates": (
+        "A value marked ≈ or NOT EXACT is an estimate inside guaranteed bounds. It meets a target only if its upper "
+        "bound does."
+    ),
+    "Time": "A year is 8760 h and a month 730 h. Every part is new at the start, unless it is given an age.",
+    "Repair": (
+        "Each part is repaired on its own, without waiting for another, and is then as good as new. Where a rate is "
+        "not constant, the renewal equations are solved numerically, to 0.1 %."
+    ),
+    "Proof tests": (
+        "A failure stays hidden until a test. A test takes no time, and does not make a worn part new. The share of "
+        "the rate outside its coverage is never found. At the instant of a test, the value is the one just before it."
+    ),
+    "Initiators": (
+        "An initiator lasts no time, so the gates above it are measured by their frequency: the sum over the events "
+        "of failure intensity × Birnbaum importance."
+    ),
+    "Means": (
+        "Means over the mission are numerical integrals, in panels that end at every test. Where the top can clear "
+        "again, a probability target is judged on the peak over the mission."
+    ),
+    "Negation": (
+        "The tree negates events. Probabilities take the negations into account; cut sets drop the negated events."
+    ),
+    "Common cause": (
+        "The value listed for a member is its total, which the group's factors split as the Open-PSA standard does. "
+        "Cut sets and importance name the parts, as group[members]."
+    ),
+    "Life data": (
+        "A life table gives the share that has failed, by Kaplan-Meier where units were suspended. A fit is by "
+        "maximum likelihood. The estimate is used as it is, unless the event asks for a confidence bound."
+    ),
+    "Uncertainty": (
+        "Results use the mean of each uncertain quantity. In Latin hypercube sampling, a parameter is drawn once for "
+        "all that use it, and anything else once per event."
+    ),
+}
+
+
+def parts(findings: Findings, *, sampled: bool) -> list[Part]:
+    model, answer, processes = findings.model, findings.answer, findings.course.evaluation.processes
+    events = [model.events[name] for name in answer.events]
+    varies = any(process.varies for process in processes)
+    applies = {
+        "Solution": answer.exact,
+        "Estimates": not all(gate.exact for gate in answer.gates.values()),
+        "Time": varies,
+        "Repair": any(event.repair is not None for event in events),
+        "Proof tests": any(event.proof_test is not None for event in events),
+        "Initiators": any(process.instantaneous for process in processes),
+        "Means": varies,
+        "Negation": findings.course.below.negates,
+        "Common cause": any(name in model._group_of for name in answer.events),
+        "Life data": any(isinstance(part, FromData) for part in inside(tuple(events))),
+        "Uncertainty": sampled,
+    }
+    return [Table("", (), [(topic, text) for topic, text in _STATEMENTS.items() if applies.get(topic, True)])]

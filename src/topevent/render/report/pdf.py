@@ -1,0 +1,129 @@
+"""A report as a PDF: calls to the functions of `templates/report.typ`, with all text in string literals."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from importlib.resources import files
+
+from topevent.render.blocks import Code, Heading, Table, cell_text, is_numeric
+from topevent.render.drawing import typst_picture
+from topevent.render.drawing.sheet import LEAST_SCALE, TEXT_AREA
+from topevent.render.fonts import text_width, visible, visible_lines
+from topevent.render.report.columns import PADDING, column_layout, fitted
+from topevent.render.report.document import KIND_OF_DOCUMENT, Caution, Diagram, Document, Figure, Part, shortened
+from topevent.render.typeset import string, typeset
+
+MOST_ROWS = 3_000
+
+_WIDTH = 481.0  # of the text on an A4 page, in points
+_LANDSCAPE = (841.89, 595.28)
+_TEXT, _FACTS = 9.0, 8.5
+_CODE_COLUMNS = 96
+_TALL_CELL = 25  # lines
+_LONGEST_RUNNING_TITLE = 70
+
+
+def write(document: Document) -> bytes:
+    writer = _Writer()
+    source = ['#import "report.typ": *', _preamble(document), _cover(document)]
+    for number, section in enumerate(document.sections):
+        source.append(f"#heading({string(section.title)})")
+        parts = list(shortened(section.parts, MOST_ROWS))
+        if number == 0:
+            source.append(f"#answer({_words(parts.pop(0).text, 11.0, _WIDTH - 20, bold=True)})")  # type: ignore[union-attr]
+        source += map(writer.part, parts)
+    template = (files(__package__) / "templates" / "report.typ").read_bytes()
+    return typeset("\n".join(source), {"report.typ": template, **writer.files})
+
+
+def _preamble(document: Document) -> str:
+    running = visible(" · ".join(filter(None, (document.reference, " ".join(document.title.split())))))
+    if len(running) > _LONGEST_RUNNING_TITLE:
+        running = running[:_LONGEST_RUNNING_TITLE] + "…"
+    texts = ", ".join(map(string, (visible(document.title), KIND_OF_DOCUMENT, visible(document.author), running)))
+    date = document.date
+    return f"#show: report.with({texts}, datetime(year: {date.year}, month: {date.month}, day: {date.day}))"
+
+
+def _cover(document: Document) -> str:
+    def rows(table: Table, width: float) -> str:
+        return _array(_array(_words(cell_text(cell), _TEXT, width) for cell in row) for row in table.rows)
+
+    signatures = document.signatures
+    title = _words(document.title, 24.0, _WIDTH, bold=True)
+    approval = f"{string(signatures.title)}, {_array(map(string, signatures.columns))}, {rows(signatures, 140)}"
+    return f"#cover({title}, {string(KIND_OF_DOCUMENT)}, {rows(document.facts, 375)}, {approval})"
+
+
+class _Writer:
+    """It numbers the tables and figures, and gathers the files that the source reads."""
+
+    def __init__(self) -> None:
+        self.files: dict[str, bytes] = {}
+        self._tables = self._figures = 0
+
+    def part(self, part: Part) -> str:
+        if isinstance(part, Table):
+            return self._data(part) if part.columns else _facts(part)
+        if isinstance(part, Diagram):
+            return self._sheets(part)
+        if isinstance(part, Figure):
+            self._figures += 1
+            self.files[name := f"figure-{self._figures}.svg"] = part.svg
+            return f'#plot("{name}", "Figure {self._figures}", {_words(part.caption)})'
+        if isinstance(part, Heading):
+            return f"#heading(level: 2, {_words(part.text)})"
+        if isinstance(part, Code):
+            return f"#code({_words(part.text, 1.0, _CODE_COLUMNS * 0.4)})"
+        if isinstance(part, Caution):
+            return f"#caution({_words(part.text)})"
+        return f"#{'lead' if part.strong else 'prose'}({_words(part.text, bold=part.strong)})"
+
+    def _data(self, table: Table) -> str:
+        self._tables += bool(table.title)
+        size, widths = column_layout(table, _WIDTH)
+        rooms = [width - PADDING for width in widths]
+        cells = [(cell_text(cell), room) for row in table.rows for cell, room in zip(row, rooms, strict=True)]
+        tall = any(text.count("\n") + 0.6 * size * len(text) / room > _TALL_CELL for text, room in cells)
+        arguments = (
+            f'"Table {self._tables}"',
+            _words(table.title),
+            f"{size}pt",
+            _array(f"{width:.2f}pt" for width in widths),
+            _array("right" if is_numeric(table, column) else "left" for column in range(len(widths))),
+            str(tall).lower(),
+            _array(_words(name, size, room, bold=True) for name, room in zip(table.columns, rooms, strict=True)),
+            _array(_words(text, size, room) for text, room in cells),
+        )
+        return f"#data({', '.join(arguments)})"
+
+    def _sheets(self, diagram: Diagram) -> str:
+        """A drawing that fits stays among the text. A sheet that overflows gets a larger page, not smaller text."""
+        first, pages = diagram.sheets[0], []
+        if len(diagram.sheets) == 1 and (scale := min(1.0, _WIDTH / first.width, 600 / first.height)) >= LEAST_SCALE:
+            markup, file = typst_picture(first, scale)
+            self.files |= file
+            return f"#align(center)[{markup}]"
+        fitting = min(min(TEXT_AREA.width / one.width, TEXT_AREA.height / one.height) for one in diagram.sheets)
+        scale = min(1.0, max(LEAST_SCALE, fitting))
+        for sheet in diagram.sheets:
+            width = _LANDSCAPE[0] + max(0.0, sheet.width * scale - TEXT_AREA.width)
+            height = _LANDSCAPE[1] + max(0.0, sheet.height * scale - TEXT_AREA.height)
+            markup, file = typst_picture(sheet, scale)
+            self.files |= file
+            pages.append(f"#sheet({width:.2f}pt, {height:.2f}pt)[{markup}]")
+        return "\n".join(pages)
+
+
+def _facts(table: Table) -> str:
+    width = 14 + max(text_width(cell_text(row[0]), _FACTS, bold=True) for row in table.rows)
+    rows = (_array(_words(cell_text(cell), _FACTS, _WIDTH - width - 6) for cell in row) for row in table.rows)
+    return f"#facts({_words(table.title)}, {width:.2f}pt, {_array(rows)})"
+
+
+def _words(text: str, size: float = _TEXT, width: float = _WIDTH - 20, *, bold: bool = False) -> str:
+    return string(fitted(visible_lines(text), width, size, bold=bold))
+
+
+def _array(items: Iterable[str]) -> str:
+    return f"({''.join(f'{item},' for item in items)})"

@@ -1,0 +1,71 @@
+"""The section that lets someone else make the same report: version, command, seed and the digest of each input."""
+
+from __future__ import annotations
+
+import os
+import shlex
+from pathlib import PurePath
+
+from topevent.model.contents import as_text, input_files
+from topevent.model.model import Model
+from topevent.render.blocks import Cell, Code, Paragraph
+from topevent.render.report.document import Part, fact_table, filled_table
+from topevent.render.report.findings import Findings
+from topevent.render.report.request import Request
+from topevent.version import VERSION
+
+_FROM_TEXT = "<text>"
+
+
+def shown_path(model: Model, path: str) -> str:
+    """From the model's folder, so that the report is the same wherever the files lie."""
+    if not model._inputs or _FROM_TEXT in (path, model._inputs[0].path):
+        return path
+    try:
+        return PurePath(os.path.relpath(path, os.path.dirname(model._inputs[0].path) or ".")).as_posix()
+    except ValueError:  # on another drive
+        return path
+
+
+def parts(findings: Findings, request: Request, *, sampled: bool) -> list[Part]:
+    model = findings.written
+    files = {file.path: file for file in (*input_files(model), *input_files(findings.model))}
+    digests: list[list[Cell]] = [[shown_path(model, path), file.sha256] for path, file in files.items()]
+    facts: list[tuple[str, Cell]] = [
+        ("Version", f"topevent {VERSION}"),
+        ("Budget", f"{findings.budget.seconds:g} s"),
+        ("Samples", request.samples if sampled else None),
+        ("Seed", str(request.seed) if sampled else "none needed: nothing is uncertain"),
+    ]
+    from_files = bool(model._inputs) and model._inputs[0].path != _FROM_TEXT
+    lead = "Run this in the model's folder." if from_files else "The model was made in Python. Save it, then run this."
+    lead += " The same inputs and version give the same report, except for results that the budget cuts short."
+    names = [shown_path(model, file.path) for file in model._inputs] if from_files else ["MODEL"]
+    return [
+        Paragraph(lead),
+        Code(shlex.join(["topevent", "report", *map(_not_an_option, names), *_arguments(findings, request, sampled)])),
+        fact_table("", facts),
+        *filled_table("Input files", ("File", "SHA-256"), digests),
+    ]
+
+
+def _not_an_option(path: str) -> str:
+    return f"./{path}" if path.startswith("-") else path
+
+
+def _arguments(findings: Findings, request: Request, sampled: bool) -> list[str]:
+    options = findings.options
+    changes = {**findings.written._changes, **(options.get("set") or {})}
+    if options.get("time") is not None:
+        changes.pop("mission_time", None)
+    given = {
+        **{name: options.get(name) for name in ("time", "top", "scenario", "measure", "budget")},
+        **({"samples": request.samples, "seed": request.seed} if sampled else {}),
+        "depth": request.depth,
+        **request.fields,
+        "date": request.date.isoformat(),
+    }
+    pairs = [("--set", f"{name}={as_text(value)}") for name, value in changes.items()]
+    pairs += [(f"--{name}", str(value)) for name, value in given.items() if value is not None]
+    # The name of the output is not the one asked for, which would make two copies of one report differ.
+    return [word for pair in (*pairs, ("-o", f"report.{request.kind}")) for word in pair]

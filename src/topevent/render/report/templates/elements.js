@@ -1,0 +1,18 @@
+"use strict";
+// Users' text enters the page as text nodes only, never as markup.
+
+function element(tag, properties, ...children) {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children);
+  return made;
+}
+
+const byId = (id) => document.getElementById(id);
+const treeData = JSON.parse(byId("tree-data").textContent);
+
+// Every appearance of each gate and event in the drawings.
+const boxesOf = new Map();
+for (const box of document.querySelectorAll(".te-node")) {
+  if (!boxesOf.has(box.dataset.name)) boxesOf.set(box.dataset.name, []);
+  boxesOf.get(box.dataset.name).push(box);
+}

@@ -1,0 +1,100 @@
+// The look of the PDF report. All of a model's text arrives as strings, which are never markup.
+
+#let navy = rgb("#12355b")
+#let soft = rgb("#55606d")
+#let rule = 0.4pt + rgb("#c3ccd7")
+#let tint = rgb("#f1f4f8")
+
+#let report(title, kind, author, running, date, body) = {
+  set document(title: title, author: author, date: date)
+  set text(size: 9pt, fill: rgb("#1b2430"), lang: "en", ligatures: false, hyphenate: false)
+  set par(leading: 0.6em, spacing: 1em)
+  set page(
+    paper: "a4",
+    margin: (x: 20mm, y: 20mm),
+    header: context if counter(page).get().first() > 1 {
+      set text(size: 7.5pt, fill: soft)
+      grid(columns: (1fr, auto), column-gutter: 1em, running, kind)
+    },
+    footer: context {
+      set text(size: 7.5pt, fill: soft)
+      date.display() + h(1fr) + counter(page).display((page, total) => [Page #page of #total], both: true)
+    },
+  )
+  set heading(numbering: (first, ..rest) => if rest.pos().len() == 0 { str(first) })
+  show heading: set text(fill: navy)
+  show heading.where(level: 1): it => block(
+    width: 100%, above: 22pt, below: 10pt, sticky: true, inset: (bottom: 5pt), stroke: (bottom: 1pt + navy),
+    text(size: 13pt, counter(heading).display() + h(0.7em) + it.body),
+  )
+  show heading.where(level: 2): it => block(above: 16pt, below: 8pt, sticky: true, text(size: 10.5pt, it.body))
+  body
+}
+
+#let cover(title, kind, facts, approval, columns, signatures) = {
+  v(8mm)
+  line(length: 100%, stroke: 5pt + navy)
+  v(4mm)
+  text(size: 10pt, fill: soft, tracking: 0.08em, upper(kind))
+  block(above: 12pt, below: 22pt, text(size: if title.len() > 80 { 15pt } else { 24pt }, weight: "bold", fill: navy, title))
+  table(
+    columns: (32mm, 1fr), stroke: rule, inset: 6pt, fill: (x, _) => if x == 0 { tint },
+    ..facts.map(((label, value)) => (text(weight: "bold", label), value)).flatten(),
+  )
+  block(above: 20pt, sticky: true, text(size: 11pt, weight: "bold", fill: navy, approval))
+  table(
+    columns: (32mm, 1fr, 1fr, 28mm), stroke: rule, align: horizon, fill: (_, y) => if y == 0 { tint },
+    inset: (_, y) => (x: 6pt, y: if y == 0 { 6pt } else { 13pt }),
+    table.header(..columns.map(name => text(weight: "bold", name))),
+    ..signatures.flatten(),
+  )
+  block(above: 20pt, sticky: true, text(size: 11pt, weight: "bold", fill: navy, "Contents"))
+  show outline.entry: set block(above: 9pt)
+  outline(title: none, depth: 1)
+  pagebreak()
+}
+
+#let answer(words) = block(
+  width: 100%, fill: tint, inset: 10pt, stroke: (left: 3pt + navy), text(size: 11pt, weight: "bold", words),
+)
+#let lead(words) = block(sticky: true, text(weight: "bold", words))
+#let prose(words) = par(words)
+#let caution(words) = block(width: 100%, fill: rgb("#fdf1e7"), inset: 7pt, stroke: (left: 3pt + rgb("#b3440f")), words)
+#let code(words) = block(width: 100%, fill: tint, inset: 7pt, text(font: "DejaVu Sans Mono", size: 8pt, words))
+#let caption(number, words) = text(size: 8.5pt, text(weight: "bold", fill: navy, number) + h(0.6em) + words)
+
+#let plot(file, number, words) = block(breakable: false, above: 12pt, below: 14pt, {
+  image(file, width: 100%, alt: words)
+  v(-4pt)
+  caption(number, words)
+})
+
+#let facts(title, label-width, rows) = block(above: 12pt, below: 12pt, breakable: rows.len() > 8, {
+  if title != "" { block(sticky: true, below: 5pt, text(size: 8.5pt, weight: "bold", title)) }
+  set text(size: 8.5pt)
+  set table.cell(breakable: false)
+  table(
+    columns: (label-width, 1fr), stroke: (_, _) => (bottom: rule), inset: (left: 0pt, right: 6pt, y: 4pt),
+    ..rows.map(((label, value)) => (text(fill: soft, weight: "bold", label), value)).flatten(),
+  )
+})
+
+// A row stays on one page, unless the table has one that is too `tall` for any.
+#let data(number, title, size, widths, aligns, tall, names, cells) = block(
+  above: 14pt, below: 14pt, breakable: tall or cells.len() > 12 * names.len(),
+  {
+    if title != "" { block(sticky: true, below: 6pt, caption(number, text(weight: "bold", title))) }
+    set text(size: size)
+    set table.cell(breakable: tall)
+    table(
+      columns: widths, align: aligns, inset: (x: 4pt, y: 3.8pt), fill: (_, y) => if y == 0 { tint },
+      stroke: (_, y) => (bottom: if y == 0 { 0.7pt + navy } else { rule }, top: if y == 1 { 0.7pt + navy }),
+      table.header(..names.map(name => text(weight: "bold", name))),
+      ..cells,
+    )
+  },
+)
+
+#let sheet(width, height, picture) = page(
+  width: width, height: height, margin: (x: 16mm, y: 20mm), place(top + center, picture),
+)

@@ -1,0 +1,171 @@
+// The live what-if: its controls, and the marking of all that differs from the report.
+
+// A number as the report writes it. A probability just below 1 is never rounded to look certain.
+function figure(value, digits = 4) {
+  if (value !== 0 && !(value >= 1e-3 && value < 1e7)) {
+    return value.toExponential(digits - 1).replace(/\d+$/, (exponent) => exponent.padStart(2, "0"));
+  }
+  if (value >= 10 ** digits - 0.5) return value.toFixed(0);
+  if (value > 0.999 && value < 1 - 1e-12) digits = Math.max(digits, 2 - Math.floor(Math.log10(1 - value)));
+  return String(Number(value.toPrecision(digits)));
+}
+
+function measured(value, measure, digits) {
+  const text = figure(value, digits);
+  return measure === "mean_frequency" ? `${text} /h` : measure === "mean_probability" ? `mean ${text}` : text;
+}
+
+// The number that was typed for an event; an Error says why it cannot be taken.
+function readValue(event, typed) {
+  if (event.kind === "member") {
+    throw new Error(`The members of '${event.group}' must fail alike. One alone can be set to failed or working.`);
+  }
+  const [, number, unit = ""] = /^((?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?) *(%|\/h|\/year)?$/i.exec(typed) ?? [];
+  if (event.kind === "initiator") {
+    const value = number / { "/h": 1, "/year": 8760 }[unit];
+    if (!Number.isFinite(value)) throw new Error("Give a frequency with its unit, such as 1e-5 /h or 0.1 /year.");
+    return value;
+  }
+  const value = number / { "": 1, "%": 100 }[unit];
+  if (!(value <= 1)) throw new Error("Give a probability from 0 to 1, such as 0.01 or 1e-4.");
+  return value;
+}
+
+class WhatIf {
+  constructor(data) {
+    this.data = data;
+    this.events = new Map(data.events.map((event) => [event.name, event]));
+    this.changes = new Map();
+    this.shown = new Map(); // name -> the text of its changed value
+    this.listeners = [];
+    this.eventRows = this.fill("what-if-events", data.events);
+    this.gateRows = this.fill("what-if-gates", data.gates);
+    data.events.forEach((event, number) => this.eventRows[number].cells[3].append(this.control(event)));
+    byId("what-if-measure").textContent = data.answer;
+    for (const button of document.querySelectorAll(".reset")) button.addEventListener("click", () => this.reset());
+    byId("what-if").hidden = false;
+    this.update();
+  }
+
+  fill(id, nodes) {
+    const rows = nodes.map((node) => {
+      const cells = [node.name, node.label, node.text, ""].map((text) => element("td", {}, text));
+      cells[2].className = "te-figure";
+      cells[2].dataset.value = parseFloat(node.text.replace("mean ", "")) || 0;
+      const row = element("tr", {}, ...cells);
+      row.dataset.name = node.name;
+      return row;
+    });
+    const table = byId(id);
+    table.tBodies[0].append(...rows);
+    table.classList.toggle("unlabelled", !nodes.some((node) => node.label));
+    enliven(table);
+    return rows;
+  }
+
+  control(event) {
+    if (event.kind === "locked") return element("span", {}, "Change it with --set.");
+    const input = element("input", { type: "text", placeholder: event.text, ariaLabel: `Value of ${event.name}` });
+    const states = ["as reported", "failed", "working"].map((text, n) => new Option(text, n ? text : ""));
+    const select = element("select", { ariaLabel: `State of ${event.name}`, hidden: event.kind === "initiator" }, ...states);
+    const control = element("div", { className: "control" }, input, select, element("p", { role: "alert" }));
+    control.dataset.name = event.name;
+    input.addEventListener("input", () => this.change(event, input.value, ""));
+    select.addEventListener("change", () => this.change(event, "", select.value));
+    this.fillControl(control, event);
+    return control;
+  }
+
+  fillControl(control, { typed = "", state = "", refusal = "" }) {
+    const [input, select, note] = control.children;
+    if (input.value !== typed) input.value = typed;
+    [select.value, note.textContent, input.ariaInvalid] = [state, refusal, String(Boolean(refusal))];
+  }
+
+  // What cannot be read leaves the event as reported, so that no number stands beside a value that did not give it.
+  change(event, typed, state) {
+    Object.assign(event, { typed, state, refusal: "" });
+    this.changes.delete(event);
+    try {
+      if (state || typed.trim()) this.changes.set(event, state || readValue(event, typed.trim()));
+    } catch (error) {
+      event.refusal = error.message;
+    }
+    this.update();
+  }
+
+  reset() {
+    for (const event of this.data.events) Object.assign(event, { typed: "", state: "", refusal: "" });
+    this.changes.clear();
+    this.update();
+  }
+
+  update() {
+    const { data, changes } = this;
+    const results = evaluate(data, statesWith(data, changes));
+    this.shown.clear();
+    data.events.forEach((event, number) => {
+      const value = changes.get(event);
+      const amount = typeof value === "string" ? Number(value === "failed") : value;
+      this.mark(event.name, amount, event.kind === "initiator" ? "mean_frequency" : "probability");
+      this.eventRows[number].classList.toggle("changed", changes.has(event));
+    });
+    data.gates.forEach((gate, number) => {
+      const value = Math.max(0, results[number][gate.measure]);
+      const differs = changes.size && gate.value !== null && Math.abs(value - gate.value) > 1e-12 * gate.value;
+      this.mark(gate.name, differs ? value : undefined, gate.measure);
+      for (const cell of [this.gateRows[number].cells[3], ...(number ? [] : [byId("what-if-top")])]) {
+        cell.textContent = this.shown.get(gate.name) ?? gate.text;
+        cell.className = differs ? "te-figure changed" : "te-figure";
+        cell.dataset.value = value;
+      }
+      if (number === 0) {
+        const ratio = differs && gate.value ? `; ratio ${figure(value / gate.value, 3)}` : "";
+        byId("what-if-ratio").textContent = differs ? `(the report has ${gate.text}${ratio})` : "";
+      }
+    });
+    for (const control of document.querySelectorAll(".control")) {
+      this.fillControl(control, this.events.get(control.dataset.name));
+    }
+    const warnings = changes.size ? this.warnings(results) : [];
+    byId("what-if-warnings").replaceChildren(...warnings.map((text) => element("p", { className: "te-caution" }, text)));
+    byId("changed").hidden = byId("what-if-gates").closest(".table").hidden = !changes.size;
+    byId("changed-warnings").textContent = warnings.length ? "Read the warning in the what-if panel." : "";
+    byId("what-if").classList.toggle("changed", changes.size > 0);
+    for (const listener of this.listeners) listener();
+  }
+
+  warnings(results) {
+    const found = [];
+    for (const [event, value] of this.changes) {
+      if (event.kind === "member" && value === "failed") {
+        found.push(
+          `'${event.name}' set to failed counts as out of service, which leaves the rest of its common-cause group as ` +
+            "it was. A real failure would make the others likelier to have failed too.",
+        );
+      }
+    }
+    const number = this.data.gates.findIndex((gate, n) => gate.measure === "mean_frequency" && results[n].standing > 0);
+    if (number >= 0) {
+      found.push(
+        `Gate '${this.data.gates[number].name}' can occur through constant probabilities alone (probability ` +
+          `${figure(results[number].standing, 3)}). Constants have no intensity, so its frequency leaves that part out.`,
+      );
+    }
+    return found;
+  }
+
+  // Show a changed value in the drawings; `undefined` brings back the report's.
+  mark(name, value, measure) {
+    if (value !== undefined) this.shown.set(name, `${measured(value, measure, 4)}*`);
+    for (const box of boxesOf.get(name) ?? []) {
+      const text = box.querySelector(".te-value");
+      text.dataset.reported ??= text.textContent;
+      const wanted = value === undefined ? text.dataset.reported : `${measured(value, measure, 3)}*`;
+      if (text.textContent !== wanted) text.textContent = wanted;
+      box.classList.toggle("changed", value !== undefined);
+    }
+  }
+}
+
+const whatIf = treeData.whatIf && new WhatIf(treeData.whatIf);

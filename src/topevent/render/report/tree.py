@@ -1,0 +1,126 @@
+"""The section with the tree: its drawing, and a table of its gates."""
+
+from __future__ import annotations
+
+from collections import Counter
+from typing import NamedTuple
+
+from topevent.analysis.quantify import GateValue, QuantifyResult
+from topevent.model.gate import Gate
+from topevent.render import wording
+from topevent.render.blocks import Cell, Code, Number, Paragraph, counted
+from topevent.render.draw import tree_of
+from topevent.render.drawing import Sheet, sheets
+from topevent.render.drawing.tree import Outline, depth_within
+from topevent.render.present import quantify
+from topevent.render.report.basis import inputs_text
+from topevent.render.report.document import Diagram, Part, filled_table
+from topevent.render.report.findings import Findings
+from topevent.render.report.live import what_if
+from topevent.render.report.request import Request
+
+MOST_BOXES = 5_000
+_BOXES_A_SECOND = 300
+_FEWEST_BOXES = 200
+_MOST_BOXES_ON_A_SCREEN = 60
+
+
+class Drawn(NamedTuple):
+    """`names` are the nodes on the sheets, and `note` tells of those that are not."""
+
+    sheets: list[Sheet]
+    whole: Sheet | None
+    names: list[str]
+    note: str
+
+
+def drawn(findings: Findings, request: Request) -> Drawn | None:
+    """Unless a depth is asked for, the drawing goes as deep as a reader and the budget can bear."""
+    if not request.pictures:
+        return None
+    tree, depth = tree_of(findings.answer), request.depth
+    if depth is None:
+        affordable = max(_FEWEST_BOXES, int(_BOXES_A_SECOND * findings.budget.seconds))
+        depth = depth_within(tree, min(MOST_BOXES, affordable))
+    outline, paged = Outline(tree, depth), sheets(tree, depth=depth, paged=True)
+    whole = None
+    if request.kind == "html" and len(paged) > 1 and outline.boxes <= _MOST_BOXES_ON_A_SCREEN:
+        (whole,) = sheets(tree, depth=depth, paged=False)
+    note = ""
+    if outline.cut:
+        note = (
+            f"The drawing stops {counted(depth or 0, 'level')} below the top; the numbers are those of the whole tree. "
+            "Draw more with --depth, or a part with --top."
+        )
+    return Drawn(paged, whole, [node.name for node in outline.shown], note)
+
+
+def parts(findings: Findings, request: Request, drawing: Drawn | None) -> list[Part]:
+    answer = findings.answer
+    gates = filled_table(
+        "Gates",
+        ("Gate", "Description", "Logic", "Inputs", "Value", "Source and notes"),
+        [_gate_row(answer, name) for name in answer.gates],
+    )
+    if drawing is None:
+        outline = [block for block in quantify.present(answer) if isinstance(block, Code)]
+        return [Paragraph(_lead(findings)), *(outline if request.kind == "md" else ()), *gates]
+    live = what_if(findings) if request.kind == "html" else ""
+    details = {name: _details(findings, name) for name in drawing.names} if request.kind == "html" else {}
+    lead = " ".join(filter(None, (_lead(findings), drawing.note)))
+    return [Paragraph(lead), Diagram(drawing.sheets, drawing.whole, details, live), *gates]
+
+
+def _lead(findings: Findings) -> str:
+    answer = findings.answer
+    uses = Counter(name for gate in answer.gates for name in set(findings.model.gates[gate].inputs))
+    lead = f"The analysis covers {counted(len(answer.gates), 'gate')} and {counted(len(answer.events), 'basic event')}."
+    if shared := sum(count > 1 for count in uses.values()):
+        lead += f" Of these, {shared:,} {'is' if shared == 1 else 'are'} used under several gates, and counted once."
+    if answer.mission_time_h is not None:
+        lead += " Probabilities are those at the end of the mission."
+    return lead
+
+
+def _gate_row(answer: QuantifyResult, name: str) -> list[Cell]:
+    gate, found = answer._model.gates[name], answer.gates[name]
+    logic = _logic(gate)
+    if name in answer._model._forced:
+        logic += f", set to {'failed' if answer._model._forced[name] else 'working'}"
+    remarks = "\n".join(filter(None, (gate.source, gate.notes)))
+    return [name, gate.label, logic, ", ".join(gate.inputs), _value(found), remarks]
+
+
+def _logic(gate: Gate) -> str:
+    return f"{gate.k} of {len(gate.inputs)}" if gate.k else gate.kind.upper()
+
+
+def _value(gate: GateValue) -> Cell:
+    if gate.value is None:
+        return None
+    return Number(gate.value, quantify.node_text(gate)) if gate.exact else wording.inexact(gate.value, gate.bounds)
+
+
+def _details(findings: Findings, name: str) -> list[tuple[str, str]]:
+    model, answer = findings.model, findings.answer
+    if gate := model.gates.get(name):
+        value = _value(answer.gates[name])
+        facts = [
+            ("Description", gate.label),
+            ("Value in the report", value.text if isinstance(value, Number) else "no frequency"),
+            ("Logic", _logic(gate)),
+            ("Inputs", ", ".join(gate.inputs)),
+        ]
+    else:
+        event = answer.events[name]
+        worked = event.model != "probability"
+        facts = [
+            ("Description", event.label),
+            ("Value in the report", quantify.node_text(event)),
+            ("Model", event.model),
+            ("Inputs", inputs_text(findings, event)),
+            ("With the numbers", event.worked if worked else ""),
+            ("Common cause", event.common_cause or ""),
+        ]
+    written = gate or model.events[name]
+    return [fact for fact in (*facts, ("Source", written.source), ("Notes", written.notes)) if fact[1]]
