@@ -85,3 +85,23 @@ def states_where(table, node):
 
 def close(expected, rel=1e-12):
     return pytest.approx(float(expected), rel=rel, abs=0)
+
+
+def pairs_in_a_grid(side, seed=0):
+    """Two neighbours in a square grid fail: hard under every order. The seed shuffles the numbering."""
+    rng = random.Random(seed)
+    cell = np.reshape(rng.sample(range(side**2), side**2), (side, side))
+    pairs = [pair for lines in (cell, cell.T) for line in lines.tolist() for pair in itertools.pairwise(line)]
+    gates = [Formula("and", pair) for pair in rng.sample(pairs, len(pairs))]
+    return Structure(side**2, [*gates, Formula("or", tuple(range(side**2, side**2 + len(gates))))])
+
+
+def grid_survives(side, p):
+    """The chance that no two neighbours fail, row by row with a transfer matrix."""
+    rows = np.array([row for row in range(2**side) if not row & row >> 1])
+    failed = np.bitwise_count(rows).astype(int)
+    weights = p**failed * (1 - p) ** (side - failed)
+    chances = weights
+    for _ in range(side - 1):
+        chances = weights * (((rows[:, None] & rows) == 0) @ chances)
+    return chances.sum()

@@ -17,7 +17,7 @@ def nothing_is_cheap(monkeypatch):
     monkeypatch.setattr(diagram, "_SHORTEST_TURN", 1)
     monkeypatch.setattr(bounds, "_CHEAP_STEPS", 0)
     monkeypatch.setattr(bounds, "_FIRST_SIZE", 2)
-    monkeypatch.setattr(bounds, "_LARGEST_SIZE", 6)
+    monkeypatch.setattr(bounds, "_LARGEST_SIZE", 5)
     monkeypatch.setattr(sampling, "_MOST_TRIALS", 700)
 
 

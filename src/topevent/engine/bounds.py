@@ -29,7 +29,8 @@ _DOING = "bounding the probability"
 _CHEAP_STEPS = 300_000
 _FIRST_SIZE = 128
 _LARGEST_SIZE = MOST_NODES // 128
-_GROWTH = 3
+_GROWTH = 4
+_LEAST_GROWTH = 1.2
 
 
 class Estimate(NamedTuple):
@@ -47,20 +48,17 @@ def bound(
 ) -> list[Estimate]:
     """An estimate for each root, from one column of probabilities. The first root gets most of the budget."""
     p, q = p.reshape(-1, 1), q.reshape(-1, 1)
-    if len(roots) == 1:
-        return _estimates(simplify(structure, roots, fixed), p, q, budget, _CHEAP_STEPS)
-    others = _estimates(simplify(structure, roots[1:], fixed), p, q, budget.share(0.25), _CHEAP_STEPS)
-    # Alone, the top is simpler than with all its gates, and may yet be solved.
-    return _estimates(simplify(structure, roots[:1], fixed), p, q, budget, math.inf) + others
+    others = _estimates(simplify(structure, roots[1:], fixed), p, q, budget.share(0.25)) if roots[1:] else []
+    return _estimates(simplify(structure, roots[:1], fixed), p, q, budget) + others
 
 
 def _exactly(value: float) -> Estimate:
     return Estimate(value, value, value, (value, value), exact=True)
 
 
-def _estimates(logic: Logic, p: Array, q: Array, budget: Budget, most_steps: float) -> list[Estimate]:
+def _estimates(logic: Logic, p: Array, q: Array, budget: Budget) -> list[Estimate]:
     solver = Solver(logic.n_events, {ref >> 1 for ref in logic.roots})
-    unsolved = _solve_what_is_cheap(find_modules(logic), solver, budget.share(0.6), most_steps)
+    unsolved = _solve_what_is_cheap(find_modules(logic), solver, budget.share(0.6))
     gates = {node: gate for module in unsolved for node, gate in module.gates.items()}
     variables = list({ref >> 1: None for gate in gates.values() for ref in gate.inputs if ref >> 1 not in gates})
     known = [ref for ref in logic.roots if ref >> 1 not in gates] + [2 * node for node in variables]
@@ -74,14 +72,14 @@ def _estimates(logic: Logic, p: Array, q: Array, budget: Budget, most_steps: flo
     return [estimates[ref] for ref in logic.roots]
 
 
-def _solve_what_is_cheap(modules: Sequence[Module], solver: Solver, budget: Budget, most_steps: float) -> list[Module]:
+def _solve_what_is_cheap(modules: Sequence[Module], solver: Solver, budget: Budget) -> list[Module]:
     """Returns the modules that are left."""
     unsolved = []
     with metered(_DOING, budget) as meter:
         for module in modules:
             with suppress(BudgetError):
                 if all(node in solver.solved for node in module.variables):
-                    solver.add(module, Meter(_DOING, budget.share(0.6), most_steps, meter.report))
+                    solver.add(module, Meter(_DOING, budget.share(0.6), _CHEAP_STEPS, meter.report))
                     continue
             unsolved.append(module)
     return unsolved
@@ -123,9 +121,12 @@ class _Core:
                 best = min(best, self._pass(order, size, refs, meter), key=lambda tried: tried.gap)
                 if budget.remaining < trials_end or self._settled(refs):
                     break
-            while size * _GROWTH <= _LARGEST_SIZE and not self._settled(refs):
-                size *= _GROWTH
+            growth: float = _GROWTH
+            while growth > _LEAST_GROWTH and size < _LARGEST_SIZE and not self._settled(refs):
+                size, before = min(int(size * growth), _LARGEST_SIZE), budget.remaining
                 best = min(self._pass(best.pruner.order, size, refs, meter), best, key=lambda tried: tried.gap)
+                # A pass that is cut short tells nothing of the top, so the next must fit in the time left.
+                growth = min(_GROWTH, 0.7 * budget.remaining / max(before - budget.remaining, 1e-9))
         return best
 
     def _settled(self, refs: Sequence[int]) -> bool:

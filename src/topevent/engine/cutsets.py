@@ -25,6 +25,7 @@ from topevent.engine.unions import solve_unions
 # a small part of it, counted in steps so that every run gives up at the same place.
 _UNION_STEPS_A_SECOND = 80_000
 _FEWEST_UNION_STEPS = 200_000
+_ALWAYS_LISTED = 1_000
 
 
 def minimal_cut_sets(
@@ -92,7 +93,7 @@ class CutSets:
         return np.full(p.shape[1], self._sum_of_products(weights), float)
 
     def likeliest(
-        self, p: Array, limit: int, max_order: int | None = None, cutoff: float = 0.0
+        self, p: Array, limit: int, max_order: int | None = None, cutoff: float = 0.0, budget: Budget | None = None
     ) -> list[tuple[tuple[int, ...], float]]:
         """The `limit` likeliest sets of at most `max_order` events and at least `cutoff`, with their probabilities."""
         chances = np.ravel(p).tolist()
@@ -101,6 +102,8 @@ class CutSets:
             probability = math.prod(sorted((chances[event] for event in events), reverse=True), start=1.0)
             if len(listed) >= limit or probability < cutoff * (1 - 1e-12):  # 0.1 × 0.7 is not below 0.07.
                 break
+            if budget and len(listed) > _ALWAYS_LISTED:
+                budget.check("listing the cut sets")
             listed.append((tuple(events), probability))
         return sorted(listed, key=lambda pair: (-pair[1], len(pair[0]), pair[0]))
 

@@ -8,9 +8,9 @@ from typing import Any, TypeVar
 import numpy as np
 
 from topevent.engine import diagram_kernels as kernels
+from topevent.engine import limits
 from topevent.engine.compiling import Integers, Kernel
 from topevent.engine.diagram_kernels import BOTTOM, COUNT, DEPTH, HIGH, LEVEL, PAUSE, PAUSED, STEPS
-from topevent.engine.limits import MOST_NODES, Meter, out_of_memory
 from topevent.engine.logic import votes
 from topevent.errors import BudgetError
 
@@ -60,7 +60,7 @@ class Diagram:
             if state[STEPS] >= state[PAUSE]:
                 state[PAUSE] += min(max(state[STEPS] // 8, _SHORTEST_TURN), _LONGEST_TURN)
                 # Work that makes few nodes still needs its results remembered, or it takes exponential time.
-                if 16 * len(self._memo) < min(self.steps, 2 * MOST_NODES):
+                if 16 * len(self._memo) < min(self.steps, 2 * limits.MOST_NODES):
                     self._memo = np.zeros((2 * len(self._memo), 4), np.int32)
             else:
                 self._grow()
@@ -80,7 +80,7 @@ class Diagram:
             reached[j] = (yield from self.either(with_this, reached[j])) if j in reached else with_this
         return reached[k]
 
-    def complete(self, operation: Pausing[_T], meter: Meter) -> _T:
+    def complete(self, operation: Pausing[_T], meter: limits.Meter) -> _T:
         """Give an operation on this diagram all its turns, or as many as the meter allows."""
         while True:
             before = self.steps
@@ -116,8 +116,8 @@ class Diagram:
         return list((2 * renumbered[old >> 1] + (old & 1)).tolist())
 
     def _grow(self) -> None:
-        if len(self.nodes) >= MOST_NODES:
-            raise out_of_memory()
+        if len(self.nodes) >= limits.MOST_NODES:
+            raise limits.out_of_memory()
         del self._buckets
         nodes = np.empty((2 * len(self.nodes), 4), np.int32)
         nodes[: self.count] = self.nodes[: self.count]

@@ -11,7 +11,7 @@ from topevent.engine import cutset_kernels as kernels
 from topevent.engine.compiling import Integers
 from topevent.engine.diagram import Diagram
 from topevent.engine.diagram_kernels import HIGH, LEVEL, LOW
-from topevent.engine.limits import Meter
+from topevent.engine.limits import MOST_CUT_SET_NODES, Meter, out_of_memory
 from topevent.engine.solution import Solution
 
 
@@ -49,6 +49,8 @@ def find_families(solution: Solution, root: int, meter: Meter) -> Families:
     diagram.complete(diagram.run(kernels.minimise, cursor, decisions, at_rest, level_of, refs, family), meter)
     is_event = variables <= solution.n_events
     nodes, kept = diagram.finish([family[ref], *np.where(is_event, 0, family[at_rest[variables]])])
+    if len(nodes) > MOST_CUT_SET_NODES:
+        raise out_of_memory()
     nodes, (top, *module_at) = _sorted_by_level(nodes, kept)
     return Families(nodes, top, np.where(is_event, variables - 1, -1).tolist(), module_at)
 

@@ -13,13 +13,12 @@ from topevent.errors import BudgetError
 
 # With its hash tables a node takes 22 bytes. The rest of 2 GB is for rival orders, growing and copying.
 MOST_NODES = 2**25
+# Cut sets are counted and ranked in Python's own numbers, at some hundreds of bytes a node.
+MOST_CUT_SET_NODES = 2**21
 
 
 def out_of_memory() -> BudgetError:
-    return BudgetError(
-        f"the tree needs more memory than the limit of {MOST_NODES:,} decision nodes (about 2 GB). "
-        "Solve a part of it with --top."
-    )
+    return BudgetError("the tree needs more than the memory limit of about 2 GB. Solve a part of it with --top.")
 
 
 class Meter:

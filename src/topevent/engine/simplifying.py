@@ -19,7 +19,8 @@ def simplify(structure: Structure, roots: Sequence[int], fixed: Mapping[int, boo
         refs.append(_translate(logic, formula, [refs[node] for node in formula.inputs]))
     logic.roots = [refs[root] for root in roots]
     _merge_nested(logic)
-    if max(_uses(logic).values(), default=0) > 1:
+    inputs = [ref >> 1 for gate in logic.gates.values() for ref in gate.inputs]
+    if len(set(inputs)) < len(inputs):  # Something is shared.
         _assume_siblings(logic)
         logic = _rebuilt(logic)
         _merge_nested(logic)
