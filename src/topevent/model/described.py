@@ -1,9 +1,9 @@
 """The words that go with a gate or an event."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Annotated, Any
 
-from topevent.quantities.kinds import Wording
+from topevent.quantities.kinds import MapOf, Wording, Words
 from topevent.quantities.record import Record
 
 
@@ -12,6 +12,7 @@ class Described(Record):
     label: Wording = ""
     source: Wording = ""
     notes: Wording = ""
+    attributes: Annotated[Any, MapOf(Words())] = None
 
     def _label_first(self, definition: dict[str, Any]) -> dict[str, Any]:
         """The data of a gate or an event, in the order in which people write it."""

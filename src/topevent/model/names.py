@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from topevent.errors import Problems
 from topevent.failure.probability import House
+from topevent.model.binding import UNREADABLE
 from topevent.model.common_cause import part_name
 from topevent.quantities.located import place_of
 from topevent.units import unit_of
@@ -28,7 +29,8 @@ def check_names(model: Model, problems: Problems) -> None:
             where = f" ({first[name].place})" if first[name].place else ""
             problems.add(f"'{name}' is both {one}{where} and {other}. Rename one of them.", second[name].place)
     for name, quantity in model.parameters.items():
-        if not is_parameter_name(name):
+        # Open-PSA marks its references, so its parameters may have any name.
+        if quantity.checked and quantity is not UNREADABLE and not is_parameter_name(name):
             cause = "it is a unit" if unit_of(name) else "the word is reserved"
             if not name.isidentifier():
                 cause = "it must be made of letters, digits and underscores, and not start with a digit"

@@ -119,6 +119,28 @@ class Triangular(Distribution):
         return np.where(level * width < rise, rising, self.high - np.sqrt((1 - level) * width * fall))
 
 
+class Histogram(Distribution):
+    """Uniform within each bin. The values are the lowest bound, then each bin's upper bound and its weight."""
+
+    fields = ()
+
+    def __init__(self, **given: Values) -> None:
+        values = np.array(np.broadcast_arrays(*given.values()))
+        bounds, weights = np.concatenate([values[:1], values[1::2]]), values[2::2]
+        self.widths, self.lowest = np.diff(bounds, axis=0), bounds[0]
+        _require(self.widths > 0, "the bounds must rise")
+        _require((weights >= 0) & (weights.sum(axis=0) > 0), "the weights must be 0 or more, and not all 0")
+        self.shares = weights / weights.sum(axis=0)
+        self.mean = (self.shares * (bounds[:-1] + self.widths / 2)).sum(axis=0)
+
+    def quantile(self, level: Array) -> Values:
+        value, below = self.lowest, 0.0
+        for width, share in zip(self.widths, self.shares, strict=True):
+            value = value + width * np.clip((level - below) / np.maximum(share, 1e-300), 0, 1)
+            below = below + share
+        return value
+
+
 DISTRIBUTIONS: dict[str, type[Distribution]] = {
     "lognormal": Lognormal,
     "uniform": Uniform,
@@ -127,3 +149,5 @@ DISTRIBUTIONS: dict[str, type[Distribution]] = {
     "beta": Beta,
     "triangular": Triangular,
 }
+# With the one that only Open-PSA can spell.
+DEVIATES = DISTRIBUTIONS | {"histogram": Histogram}

@@ -38,6 +38,9 @@ class Uncertain(NamedTuple):
 
 Expression = Constant | Reference | Operation | Uncertain
 
+# Only Open-PSA can name it, and only `failure.formula` evaluates it.
+MISSION_TIME = Operation("system-mission-time", ())
+
 # The `time_unit` of a value from outside any file. It gives a bare number no unit, yet such a number may
 # multiply one that has.
 OUTSIDE = ""
@@ -47,7 +50,7 @@ class Quantity(NamedTuple):
     """An expression with what its file says about it.
 
     `time_unit` is the unit of its bare numbers. Open-PSA has no dimensions to check, so its quantities are
-    not `checked`: they have the dimension that is `declared`, or else fit anywhere.
+    not `checked`: they have the dimension that is `declared`, or else fit anywhere. Its parameters have a `label`.
     """
 
     expression: Expression
@@ -56,6 +59,7 @@ class Quantity(NamedTuple):
     time_unit: str | None = None
     checked: bool = True
     declared: int | None = None
+    label: str = ""
 
 
 def parts(expression: Expression) -> Iterator[Expression]:
@@ -66,6 +70,10 @@ def parts(expression: Expression) -> Iterator[Expression]:
         yield part
         if isinstance(part, Operation | Uncertain):
             pending.extend(reversed(part.operands))
+
+
+def depends_on_time(expression: Expression) -> bool:
+    return any(isinstance(part, Operation) and part == MISSION_TIME for part in parts(expression))
 
 
 def references(expression: Expression) -> list[str]:

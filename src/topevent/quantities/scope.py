@@ -9,7 +9,7 @@ import numpy as np
 
 from topevent.arrays import Array, Values, somewhere
 from topevent.errors import InputError, Notice, did_you_mean
-from topevent.quantities.distributions import DISTRIBUTIONS
+from topevent.quantities.distributions import DEVIATES
 from topevent.quantities.expression import OUTSIDE, Constant, Expression, Operation, Quantity, Reference, Uncertain
 from topevent.quantities.operations import OPERATIONS
 from topevent.units import HOURS, NUMBER, RATE, TIME, dimension_name, unknown_unit
@@ -117,7 +117,9 @@ class _Evaluation:
             value = self._uncertain(expression, operands)
         else:
             value = self._operation(expression, operands)
-        if not np.all(np.isfinite(value.amount)):
+        # In Open-PSA, the branch of a condition that is not taken may be undefined.
+        decides = self._quantity.checked or expression is self._quantity.expression
+        if decides and not np.all(np.isfinite(value.amount)):
             cause = "it divides by zero, is too large, or takes a root of a negative number"
             raise InputError(f"'{self._quantity.text}' has no finite value: {cause}.")
         return value
@@ -160,7 +162,7 @@ class _Evaluation:
         return int(powers[0])
 
     def _uncertain(self, uncertain: Uncertain, operands: list[Value]) -> Value:
-        law = DISTRIBUTIONS[uncertain.distribution]
+        law = DEVIATES[uncertain.distribution]
         given = dict(zip(uncertain.names, operands, strict=True))
         scaled = [(value, law.powers[name]) for name, value in given.items() if name in law.powers]
         dimension = next((value.dimension * power for value, power in scaled if value.dimension), NUMBER)

@@ -1,0 +1,141 @@
+"""The Open-PSA files of one model to its definitions."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from topevent.errors import InputError, Notice
+from topevent.failure.probability import Probability
+from topevent.files.text import InputFile
+from topevent.formats.definitions import Definitions
+from topevent.formats.naming import Names
+from topevent.formats.open_psa import carried
+from topevent.formats.open_psa.declarations import Declaration, Declarations
+from topevent.formats.open_psa.document import parse, truth, unknown
+from topevent.formats.open_psa.events import Data, behaviour
+from topevent.formats.open_psa.formulas import Formulas
+from topevent.formats.open_psa.groups import declare_members, read_split
+from topevent.formats.open_psa.parameters import Parameters
+from topevent.model.common_cause import CommonCause
+from topevent.model.event import Event
+from topevent.model.gate import Gate
+from topevent.model.graph import listed
+from topevent.model.model import SECTIONS
+from topevent.units import NUMBER
+
+
+def read_open_psa(files: list[InputFile], into: Definitions) -> None:
+    declarations = Declarations(into.problems)
+    for file in files:
+        try:
+            declarations.add_file(file.path, parse(file))
+        except InputError as error:
+            into.problems.extend(error.problems)
+            declarations.incomplete = True
+    _Reader(declarations, into).read()
+    into.incomplete |= declarations.incomplete
+    if declarations.event_trees:
+        message = (
+            f"event trees are not computed, so these are passed over: {listed(declarations.event_trees)}. "
+            "Results are for the fault trees alone, with each house event as it is defined."
+        )
+        into.notices.append(Notice("event_tree_ignored", message))
+
+
+class _Reader:
+    def __init__(self, declarations: Declarations, into: Definitions) -> None:
+        self._declarations, self._into = declarations, into
+        self._members: dict[str, list[Declaration]] = {}
+        for group in declarations.of_kind["CCF-group"]:
+            with into.problems.gathering(f"common_cause '{group.name}'", group.place):
+                self._members[group.name] = declare_members(group, declarations)
+            declarations.incomplete |= group.name not in self._members
+        names = self._share_namespace()
+        self._parameters = Parameters(declarations, names, into)
+        self._formulas = Formulas(declarations, names, into)
+
+    def _share_namespace(self) -> Names:
+        """In Open-PSA a parameter may have the name of an event; in a model it may not."""
+        sections, parameters = self._into.sections, self._declarations.of_kind["parameter"]
+        events = {"mission_time", *sections["gates"], *sections["events"]}
+        events.update(found.name for found in self._declarations.events.by_path.values())
+        names = Names([*events, *sections["parameters"], *(found.name for found in parameters)])
+        seen: set[str] = set()
+        for found in parameters:
+            if found.name in events or found.name in seen:
+                found.name = names.fresh(f"{found.name}_parameter")
+            seen.add(found.name)
+        return names
+
+    def read(self) -> None:
+        of_kind = self._declarations.of_kind
+        self._parameters.define_all()
+        for gate in of_kind["gate"]:
+            self._define("gates", gate, self._gate)
+        in_groups = {member.name for members in self._members.values() for member in members}
+        for event in of_kind["basic-event"]:
+            if event.name not in in_groups:
+                self._define("events", event, self._basic_event)
+        for event in of_kind["house-event"]:
+            self._define("events", event, self._house_event)
+        for group in of_kind["CCF-group"]:
+            if group.name in self._members:
+                self._define("common_cause", group, self._group)
+                for member in self._members[group.name]:
+                    if member.name not in self._into.sections["events"]:
+                        self._into.define_unreadable("events", member.name, member.place)
+        carried.read_settings(self._declarations, self._into)
+
+    def _define(self, section: str, found: Declaration, build: Callable[[Declaration], Any]) -> None:
+        try:
+            self._into.define(section, found.name, build(found), found.place)
+        except InputError as error:
+            self._into.problems.extend(error.within(f"{SECTIONS[section][0]} '{found.name}'", found.place))
+            self._into.define_unreadable(section, found.name, found.place)
+
+    def _gate(self, found: Declaration) -> Gate:
+        kind, inputs, k = carried.logic(found, self._formulas) or self._formulas.logic(found)
+        return Gate(kind, inputs, k=k, **carried.words(found, Gate), _origin=carried.origin(found))
+
+    def _basic_event(self, found: Declaration) -> Event:
+        if len(found.body) != 1:
+            remedy = 'Give it one, such as <float value="1e-3"/>.'
+            raise InputError(
+                "it has several expressions. Keep one." if found.body else f"it has no probability. {remedy}"
+            )
+        expression = self._parameters.read(found, found.body[0])
+        restored = carried.behaviour(found, expression, self._parameters.scope)
+        return _event(found, restored or behaviour(found, expression, self._parameters))
+
+    def _house_event(self, found: Declaration) -> Event:
+        for number, element in enumerate(found.body):
+            if number or element.tag not in ("constant", "bool"):
+                raise unknown(found.file, element, [] if number else ["constant"])
+        return _event(found, {"state": "failed" if found.body and truth(found.file, found.body[0]) else "working"})
+
+    def _group(self, group: Declaration) -> CommonCause:
+        members, parameters = self._members[group.name], self._parameters
+        split = read_split(group, len(members), parameters)
+        factors = [parameters.quantity(group, factor, NUMBER) for factor in split.factors]
+        shares, data = carried.split(group, split, len(members), parameters.scope) or (
+            {split.key: factors[0] if split.key == "beta" else factors},
+            behaviour(group, split.distribution, parameters),
+        )
+        for member in members:
+            if [parameters.read(member, element) for element in member.body] not in ([], [split.distribution]):
+                message = f"the member '{member.name}' has an expression that is not the group's. Remove it."
+                raise InputError(message, member.place)
+            if member.name not in self._into.sections["events"]:  # if it is, the model reports the second group
+                self._into.define("events", member.name, _event(member, data), member.place)
+        names, words = [member.name for member in members], carried.words(group, CommonCause)
+        return CommonCause(members=names, **shares, **words, _origin=carried.origin(group))
+
+
+def _event(found: Declaration, data: Data) -> Event:
+    origin, words = carried.origin(found), carried.words(found, Event)
+    if data.keys() == {"probability"}:  # most events of a large file
+        return Event(Probability(value=data["probability"], _origin=origin), **words, _origin=origin)
+    if "model" in data:
+        return Event(data["model"], **words, _origin=origin)
+    return Event.from_data(data | words, origin)
