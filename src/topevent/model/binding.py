@@ -18,7 +18,7 @@ from topevent.model.graph import loops
 from topevent.quantities.expression import Constant, Quantity, references
 from topevent.quantities.kinds import Amount, CannotVary
 from topevent.quantities.record import Record
-from topevent.quantities.scope import Sampling, Scope
+from topevent.quantities.scope import Sampling, Scope, Value
 from topevent.units import TIME
 
 if TYPE_CHECKING:
@@ -29,6 +29,10 @@ UNREADABLE = Quantity(Constant(np.nan), "unreadable")
 
 _MISSION = Amount(TIME)
 _R = TypeVar("_R", bound=Record)
+
+
+def _same(one: Value | None, other: Value | None) -> bool:
+    return one is not None and other is not None and np.ndim(one.amount) == np.ndim(other.amount) == 0 and one == other
 
 
 class Binding:
@@ -44,16 +48,23 @@ class Binding:
 
     def start(self, problems: Problems, earlier: Binding | None = None, changed: Collection[str] = ()) -> None:
         """Evaluate the parameters and the mission time. What `earlier` has bound is kept unless it has changed."""
-        if earlier is None or earlier.model.parameters is not self.model.parameters:
-            self._bind_parameters(problems)
-        else:
+        if earlier is not None and earlier.model.parameters is self.model.parameters:
             self.scope.values = earlier.scope.values
-            self._events = dict(earlier._events)
-            for name in changed:
-                self._events.pop(name, None)
+        else:
+            self._bind_parameters(problems)
+        if earlier is not None:
+            self._keep_events(earlier, changed)
         if self.model.mission_time is not None:
             with problems.gathering("mission_time"):
                 self.mission_time = _MISSION.bind(self.model.mission_time, self.scope, "mission_time")
+
+    def _keep_events(self, earlier: Binding, changed: Collection[str]) -> None:
+        self._events = dict(earlier._events)
+        if self.scope.values is not earlier.scope.values:
+            moved = {name for name, value in self.scope.values.items() if not _same(value, earlier.scope.values[name])}
+            changed = [*changed, *(name for name, event in self.model.events.items() if moved & event.parameters_used)]
+        for name in changed:
+            self._events.pop(name, None)
 
     def _bind_parameters(self, problems: Problems) -> None:
         parameters = self.model.parameters

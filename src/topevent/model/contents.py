@@ -11,9 +11,9 @@ from topevent.failure.from_data import FromData
 from topevent.failure.probability import Probability
 from topevent.files.text import InputFile
 from topevent.model.model import Model
-from topevent.quantities.expression import Quantity, references
+from topevent.quantities.expression import Quantity
 from topevent.quantities.kinds import FilePath
-from topevent.quantities.record import Record
+from topevent.quantities.record import Record, parameters_in
 from topevent.units import HOURS
 
 
@@ -31,12 +31,10 @@ def inside(value: Any) -> Iterator[Record | Quantity]:
 
 def parameters_behind(model: Model, definitions: tuple[Any, ...]) -> set[str]:
     """The parameters that these definitions use, at first hand or through others."""
-    used: set[str] = set()
-    pending = [part for part in inside(definitions) if isinstance(part, Quantity)]
+    used = set(pending := list(parameters_in(definitions)))
     while pending:
-        for name in set(references(pending.pop().expression)) - used:
-            used.add(name)
-            pending.append(model.parameters[name])
+        pending += (more := parameters_in(model.parameters[pending.pop()]) - used)
+        used |= more
     return used
 
 

@@ -8,11 +8,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import MISSING, dataclass, field, fields
+from functools import cached_property
 from typing import Any, ClassVar, NamedTuple, Self, get_type_hints
 
 import numpy as np
 
 from topevent.errors import InputError, Place, Problems
+from topevent.quantities.expression import Quantity, references
 from topevent.quantities.keys import read_keys, require_one
 from topevent.quantities.kinds import CannotVary, Kind, Schema
 from topevent.quantities.located import NOWHERE, Origin, place_of
@@ -79,6 +81,11 @@ class Record:
     @property
     def place(self) -> Place | None:
         return self._origin.place
+
+    @cached_property
+    def parameters_used(self) -> frozenset[str]:
+        """The parameters that its quantities name, as it was written."""
+        return parameters_in(self.entries())
 
     def check_written(self) -> None:
         """Refuse fields that do not go together, whatever their values."""
@@ -197,6 +204,16 @@ class Record:
         if cls.one_of:
             full["oneOf"] = [{"required": [name]} for name in cls.one_of]
         return {"anyOf": [known[cls.short].kind.schema(), full]} if cls.short else full
+
+
+def parameters_in(value: Any) -> frozenset[str]:
+    """The parameters that definitions name at first hand."""
+    if isinstance(value, Quantity):
+        return frozenset(references(value.expression))
+    if isinstance(value, Record):
+        return value.parameters_used
+    items = value.values() if isinstance(value, dict) else value if isinstance(value, tuple) else ()
+    return frozenset().union(*map(parameters_in, items))
 
 
 def _columns(value: Any) -> int:

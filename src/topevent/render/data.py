@@ -11,12 +11,26 @@ from typing import Any
 
 from topevent.analysis.result import Result, Row
 
+_LONG = 100
+_compact = json.JSONEncoder(allow_nan=False).encode
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 
 
 def as_json(data: Any) -> str:
     """ASCII only, so that it passes unharmed through any code page."""
-    return json.dumps(data.to_dict() if isinstance(data, Result) else data, indent=2, allow_nan=False) + "\n"
+    return _laid_out(data.to_dict() if isinstance(data, Result) else data, "\n") + "\n"
+
+
+def _laid_out(value: Any, margin: str) -> str:
+    """Indented, but with a line for each entry of a long table: json's own indenting is ten times as slow."""
+    if not isinstance(value, dict | list) or not value:
+        return _compact(value)
+    inner = margin + "  "
+    write = _compact if len(value) > _LONG else lambda item: _laid_out(item, inner)
+    if isinstance(value, list):
+        return f"[{inner}{f',{inner}'.join(map(write, value))}{margin}]"
+    entries = (f"{_compact(key)}: {write(item)}" for key, item in value.items())
+    return f"{{{inner}{f',{inner}'.join(entries)}{margin}}}"
 
 
 def as_csv(rows: Sequence[Row]) -> str:
