@@ -16,7 +16,7 @@ from topevent.render.draw import bare_tree, tree_of
 from topevent.render.drawing import Tree, sheets
 from topevent.render.drawing.tree import depth_within
 from topevent.render.present import blocks_of
-from topevent.render.report.document import Caution
+from topevent.render.report.document import Caution, warning
 from topevent.render.report.markup import renamed, templates
 
 MOST_ROWS = 100
@@ -31,7 +31,7 @@ def as_html(shown: Model | Result) -> str:
     if isinstance(shown, Model):
         drawings, parts = _model(shown)
     else:
-        drawings, parts = [], [*_cut(blocks_of(shown)), *(Caution(f"Warning: {n.message}") for n in shown.warnings)]
+        drawings, parts = [], [*_cut(blocks_of(shown)), *map(warning, shown.warnings)]
     return templates().get_template("notebook.html").render(drawings=drawings, parts=parts)
 
 
@@ -68,5 +68,5 @@ def _tree(model: Model, top: str) -> tuple[Tree, list[Caution]]:
     if len(model.graph) <= _MOST_SOLVED_NODES:
         with suppress(TopEventError):  # such as a missing mission time, which `quantify` will name
             result = quantify(model, top=top, budget=_SECONDS)
-            return tree_of(result), [Caution(f"Warning: {notice.message}") for notice in result.warnings]
+            return tree_of(result), list(map(warning, result.warnings))
     return bare_tree(model, top), []

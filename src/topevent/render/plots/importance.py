@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 from topevent.analysis.importance import ImportanceResult
 from topevent.render.plots.axes import name_bars, scale_for, top_title
@@ -26,6 +27,8 @@ def plot(result: ImportanceResult) -> Figure:
     cost.plot(list(worths.values()), list(worths), "o", color=ACCENT, markersize=4.5)
     cost.set_xlabel("Risk achievement worth (factor)")
     scale_for(cost, "x", list(worths.values()) or [1])
+    if cost.get_xscale() == "log" and cost.get_xlim()[1] > 1e4:  # the panel is too narrow for a number at each decade
+        cost.xaxis.set_major_locator(LogLocator(numticks=4))
     cost.tick_params(axis="y", length=0)
     name_bars(gain, names)
     return figure

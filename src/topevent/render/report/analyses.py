@@ -16,6 +16,7 @@ from topevent.quantities.expression import Quantity, Uncertain, parts
 from topevent.render import wording
 from topevent.render.blocks import Block, Cell, Number, Paragraph, Table, counted, figure
 from topevent.render.present import blocks_of, quantify
+from topevent.render.report.basis import event_value
 from topevent.render.report.document import Caution, Part, filled_table
 from topevent.render.report.findings import Findings
 from topevent.render.report.request import Request
@@ -40,15 +41,15 @@ def cut_sets(findings: Findings) -> list[Part]:
         return [result]
     events = findings.answer.events
     rows: list[list[Cell]] = [
-        [name, events[name].label if name in events else "Part of a common-cause group"]
+        [name, events[name].label, event_value(events[name])] if name in events else [name, "Common-cause part", None]
         for name in result.single_points
     ]
-    singles = filled_table("Single points of failure", ("Event", "Description"), rows)
     blocks = blocks_of(result)
-    prose = [block for block in blocks if not isinstance(block, Table)]
-    # The sentence has named them already, unless they are many.
-    told = singles if singles and (len(singles[0].columns) > 1 or len(rows) > _LISTED_CUT_SETS) else []
-    return [*prose, *told, *(block for block in blocks if isinstance(block, Table))]
+    return [
+        *(block for block in blocks if not isinstance(block, Table)),
+        *filled_table("Single points of failure", ("Event", "Description", "Value"), rows),
+        *(block for block in blocks if isinstance(block, Table)),
+    ]
 
 
 def importance(findings: Findings, request: Request) -> list[Part]:
@@ -67,6 +68,9 @@ def curve(findings: Findings, request: Request) -> list[Part]:
         return [result]
     # The answer and its meaning have been given in the first section.
     told = blocks_of(result)[len(wording.answer_blocks(result, result.value)) :]
+    if findings.course.initiators and not result.max_probability and isinstance(points := told[-1], Table):
+        # Above an initiator the probability is 0 throughout, which says nothing and would look safe.
+        told[-1] = Table(points.title, points.columns[::2], [row[::2] for row in points.rows])
     return [*_plot(findings, request, result, "The top event over the mission."), *_titled(told, "Means and limits")]
 
 

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from functools import partial
 
 from topevent.analysis.quantify import EventValue
+from topevent.failure.fitted import Fitted
 from topevent.failure.from_data import FromData
 from topevent.model.contents import as_text, inside, parameters_behind
 from topevent.model.graph import listed
@@ -20,9 +22,17 @@ _MOST_PLOTS = 50
 
 
 def parts(findings: Findings, request: Request) -> list[Part]:
-    model, events = findings.model, dict(findings.answer.events)
+    model = findings.model
+    events = {name: findings.answer.events[name] for name in in_written_order(model.events, findings.answer.events)}
     listing: list[list[Cell]] = [
-        [name, event.label, _model_name(findings, name, event), _value(event), event.source, model.events[name].notes]
+        [
+            name,
+            event.label,
+            _model_name(findings, name, event),
+            event_value(event),
+            event.source,
+            model.events[name].notes,
+        ]
         for name, event in events.items()
     ]
     workings: list[list[Cell]] = [
@@ -40,6 +50,12 @@ def parts(findings: Findings, request: Request) -> list[Part]:
         *_common_cause(findings),
         *_life_data(findings, request),
     ]
+
+
+def in_written_order(written: Iterable[str], used: Iterable[str]) -> list[str]:
+    """A reviewer reads the tables beside the model's file."""
+    wanted = set(used)
+    return [name for name in written if name in wanted]
 
 
 def inputs_text(findings: Findings, event: EventValue) -> str:
@@ -61,7 +77,7 @@ def _model_name(findings: Findings, name: str, event: EventValue) -> str:
     return ", ".join(marks)
 
 
-def _value(event: EventValue) -> Number:
+def event_value(event: EventValue) -> Number:
     return Number(event.probability if event.frequency_per_h is None else event.frequency_per_h, node_text(event))
 
 
@@ -114,7 +130,8 @@ def _life_data(findings: Findings, request: Request) -> list[Part]:
     if not readers:
         return []
     rows: list[list[Cell]] = [
-        [_data_name(findings, life), ", ".join(names), life.key, *_counts(life)] for life, names in readers.values()
+        [_data_name(findings, life), ", ".join(names), _reading(life), *_counts(life)]
+        for life, names in readers.values()
     ]
     columns = ("Data", "Used by", "As", "Units", "Failures", "Suspensions")
     found: list[Part] = [Heading("Life data"), *filled_table("Data sets", columns, rows)]
@@ -123,6 +140,10 @@ def _life_data(findings: Findings, request: Request) -> list[Part]:
         if len(readers) > _MOST_PLOTS:
             found.append(Caution(f"Only the first {_MOST_PLOTS} data sets are plotted. Plot others with `life`."))
     return found
+
+
+def _reading(life: FromData) -> str:
+    return f"{life.distribution} fit" if isinstance(life, Fitted) else "life table"
 
 
 def _counts(life: FromData) -> tuple[int, int, int]:

@@ -6,11 +6,12 @@ import re
 
 from topevent.render.blocks import Table, cell_text
 from topevent.render.fonts import text_width, visible_lines, wrap
+from topevent.render.report.document import AMOUNT
 
-PADDING = 9.0  # the inset on both sides, and a point to spare
+PADDING = 10.0  # the inset on both sides, and a point to spare
 
 _SIZES = (8.0, 7.5, 7.0)
-_WORD = re.compile(r"[^ \n]+")
+_WORD = re.compile(rf"(?:{AMOUNT}|[^ \n])+")
 # Beyond this many ems, a column gains nothing from being wider.
 _WIDEST = 45.0
 

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 from topevent.errors import Notice
 from topevent.render import wording
-from topevent.render.blocks import Heading, Table
+from topevent.render.blocks import Table
 from topevent.render.fonts import font_notices
 from topevent.render.report import analyses, basis, methods, provenance, tree
-from topevent.render.report.document import SIGNATURE_COLUMNS, Caution, Document, Part, Section, fact_table
+from topevent.render.report.document import SIGNATURE_COLUMNS, Document, Section, fact_table, warning
 from topevent.render.report.findings import Findings
 from topevent.render.report.request import Request
 from topevent.units import duration
@@ -59,6 +59,9 @@ def compose(findings: Findings, request: Request) -> Document:
 
 def _title_block(findings: Findings, request: Request) -> Table:
     answer = findings.answer
+    value = (
+        wording.measured(answer.value, answer.measure) if answer.exact else wording.inexact(answer.value, answer.bounds)
+    )
     return fact_table(
         "",
         [
@@ -66,6 +69,7 @@ def _title_block(findings: Findings, request: Request) -> Table:
             ("Top event", wording.named(findings.model, answer.top)),
             ("Mission time", None if answer.mission_time_h is None else duration(answer.mission_time_h)),
             ("Case", wording.settings_text(answer)),
+            (wording.measure_name(answer.measure, answer.meaning).capitalize(), value),
             ("Solution", "Exact" if answer.exact else "NOT EXACT"),
             ("Date", request.date.isoformat()),
             ("Program", f"topevent {VERSION}"),
@@ -76,6 +80,5 @@ def _title_block(findings: Findings, request: Request) -> Table:
 def _with_warnings(document: Document, warnings: tuple[Notice, ...]) -> Document:
     """Every warning stands in the first section, whichever analysis gave it."""
     first, *others = document.sections
-    listed: list[Part] = [Caution(wording.capitalised(notice.message)) for notice in warnings]
-    parts = [*first.parts, *([Heading("Warnings"), *listed] if listed else [])]
+    parts = [*first.parts, *map(warning, warnings)]
     return replace(document, sections=[first._replace(parts=parts), *others], warnings=warnings)

@@ -23,15 +23,16 @@ def plot(life: FromData) -> Figure:
     with styled():
         figure = new_figure("", 2.6)
         axes = figure.subplots()
-        axes.fill_between(
-            times,
-            1 - table.high[rows],
-            1 - table.low[rows],
-            step=None if life.data.grouped else "post",
-            color=SHADE,
-            linewidth=0,
-            label=f"{100 * _CONFIDENCE:g} % bounds of the data",
-        )
+        if life.data.failures:
+            axes.fill_between(
+                times,
+                1 - table.high[rows],
+                1 - table.low[rows],
+                step=None if life.data.grouped else "post",
+                color=SHADE,
+                linewidth=0,
+                label=f"{100 * _CONFIDENCE:g} % bounds of the data",
+            )
         axes.plot(grid, used, color=ACCENT, label="Upper bound, as used" if life.is_bound else "Model, as used")
         dots = {"color": INK, "markerfacecolor": "white", "markersize": 3.5, "clip_on": False}
         axes.plot(times, table.unreliability[rows], "o", label="Data", **dots)  # type: ignore[arg-type]

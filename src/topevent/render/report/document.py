@@ -13,6 +13,8 @@ from topevent.render.drawing import Sheet
 
 KIND_OF_DOCUMENT = "Fault tree analysis report"
 SIGNATURE_COLUMNS = ("Role", "Name", "Signature", "Date")
+# What must stay on one line: a number with an exponent, or with its unit.
+AMOUNT = r"\b[0-9][0-9.]{0,20}(?:e[-+][0-9]{1,3}(?: /h| /year| h)?\b|(?: /h| /year| h)\b| %)"
 
 
 class Caution(NamedTuple):
@@ -72,6 +74,10 @@ class Document:
                 yield from (part.caption, *part.texts)
             elif isinstance(part, Heading | Paragraph | Code | Caution):
                 yield part.text
+
+
+def warning(notice: Notice) -> Caution:
+    return Caution(f"Warning: {notice.message}")
 
 
 def filled_table(title: str, columns: Sequence[str], rows: Sequence[Sequence[Cell]]) -> list[Table]:

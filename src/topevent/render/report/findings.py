@@ -12,7 +12,7 @@ from topevent.analysis.result import Result
 from topevent.analysis.study import Options, Study
 from topevent.errors import BudgetError, InputError, Notice
 from topevent.model.model import Model
-from topevent.render.report.document import Caution, Figure
+from topevent.render.report.document import Caution, Figure, warning
 
 _R = TypeVar("_R", bound=Result)
 
@@ -83,7 +83,7 @@ class Findings:
     def caution(self, code: str, message: str) -> Caution:
         """A warning that stands in its section, as well as in the summary."""
         self.notices.append(Notice(code, message))
-        return Caution(message[:1].upper() + message[1:])
+        return warning(self.notices[-1])
 
 
 def _cause(error: InputError) -> str:

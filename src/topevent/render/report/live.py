@@ -18,6 +18,7 @@ from topevent.errors import BudgetError, InputError
 from topevent.render import wording
 from topevent.render.fonts import visible
 from topevent.render.present.quantify import node_text
+from topevent.render.report.basis import in_written_order
 from topevent.render.report.findings import Findings
 
 MOST_NODES = 3_000
@@ -75,7 +76,10 @@ def _data(findings: Findings) -> dict[str, Any]:
             | {"measure": gate.measure, "value": gate.value}
             for name, gate in gates.items()
         ],
-        "events": [_event(findings, name, first_switch.get(name), fixed) for name in answer.events],
+        "events": [
+            _event(findings, name, first_switch.get(name), fixed)
+            for name in in_written_order(findings.model.events, answer.events)
+        ],
     }
 
 

@@ -8,10 +8,12 @@ import re
 from functools import cache
 
 import jinja2
+from markupsafe import Markup, escape
 
 from topevent.render.blocks import Cell, Number, cell_text, is_numeric
 from topevent.render.drawing import Sheet
 from topevent.render.fonts import visible_lines
+from topevent.render.report.document import AMOUNT
 
 # Only a cell with such a word may break inside words; otherwise a browser would squeeze columns of plain names.
 _LONG_WORD = re.compile(r"\S{29}")
@@ -28,6 +30,7 @@ def templates() -> jinja2.Environment:
     )
     environment.filters.update(
         shown=lambda cell: visible_lines(cell_text(cell)),
+        unbroken=_unbroken,
         kind=lambda part: type(part).__name__,
         sort_key=_sort_key,
         base64=lambda content: base64.b64encode(content).decode(),
@@ -42,7 +45,12 @@ def templates() -> jinja2.Environment:
 def renamed(sheet: Sheet, prefix: str) -> str:
     """A sheet's SVG under another id, for a page that holds a second drawing."""
     svg = sheet.svg.replace(' id="sheet-', f' id="{prefix}sheet-', 1)
-    return re.sub('<a href="#sheet-', f'<a href="#{prefix}sheet-', svg)
+    return svg.replace('<a href="#sheet-', f'<a href="#{prefix}sheet-')
+
+
+def _unbroken(text: str) -> Markup:
+    """Escaped text, in which no line ends inside an amount."""
+    return Markup(re.sub(AMOUNT, r'<span class="te-whole">\g<0></span>', str(escape(text))))
 
 
 def _sort_key(cell: Cell) -> str:

@@ -2,15 +2,26 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from importlib.resources import files
+from itertools import zip_longest
 
-from topevent.render.blocks import Code, Heading, Table, cell_text, is_numeric
+from topevent.render.blocks import Code, Heading, Paragraph, Table, cell_text, is_numeric
 from topevent.render.drawing import typst_picture
 from topevent.render.drawing.sheet import LEAST_SCALE, TEXT_AREA
 from topevent.render.fonts import text_width, visible, visible_lines
 from topevent.render.report.columns import PADDING, column_layout, fitted
-from topevent.render.report.document import KIND_OF_DOCUMENT, Caution, Diagram, Document, Figure, Part, shortened
+from topevent.render.report.document import (
+    AMOUNT,
+    KIND_OF_DOCUMENT,
+    Caution,
+    Diagram,
+    Document,
+    Figure,
+    Part,
+    shortened,
+)
 from topevent.render.typeset import string, typeset
 
 MOST_ROWS = 3_000
@@ -18,8 +29,8 @@ MOST_ROWS = 3_000
 _WIDTH = 481.0  # of the text on an A4 page, in points
 _LANDSCAPE = (841.89, 595.28)
 _TEXT, _FACTS = 9.0, 8.5
-_CODE_COLUMNS = 96
-_TALL_CELL = 25  # lines
+_CODE_COLUMNS = 95
+_LONG_TABLE, _TALL_ROW = 14, 25  # lines
 _LONGEST_RUNNING_TITLE = 70
 
 
@@ -29,9 +40,10 @@ def write(document: Document) -> bytes:
     for number, section in enumerate(document.sections):
         source.append(f"#heading({string(section.title)})")
         parts = list(shortened(section.parts, MOST_ROWS))
-        if number == 0:
-            source.append(f"#answer({_words(parts.pop(0).text, 11.0, _WIDTH - 20, bold=True)})")  # type: ignore[union-attr]
-        source += map(writer.part, parts)
+        if number == 0 and isinstance(answer := parts[0], Paragraph):
+            source.append(f"#answer({_words(answer.text, 11.0, bold=True)})")
+            del parts[0]
+        source += writer.section(parts)
     template = (files(__package__) / "templates" / "report.typ").read_bytes()
     return typeset("\n".join(source), {"report.typ": template, **writer.files})
 
@@ -41,8 +53,8 @@ def _preamble(document: Document) -> str:
     if len(running) > _LONGEST_RUNNING_TITLE:
         running = running[:_LONGEST_RUNNING_TITLE] + "…"
     texts = ", ".join(map(string, (visible(document.title), KIND_OF_DOCUMENT, visible(document.author), running)))
-    date = document.date
-    return f"#show: report.with({texts}, datetime(year: {date.year}, month: {date.month}, day: {date.day}))"
+    date = f"datetime(year: {document.date.year}, month: {document.date.month}, day: {document.date.day})"
+    return f"#show: report.with({texts}, {date}, {string(AMOUNT)})"
 
 
 def _cover(document: Document) -> str:
@@ -61,8 +73,15 @@ class _Writer:
     def __init__(self) -> None:
         self.files: dict[str, bytes] = {}
         self._tables = self._figures = 0
+        self._own_pages: list[str] = []
 
-    def part(self, part: Part) -> str:
+    def section(self, parts: list[Part]) -> list[str]:
+        """Sheets that need pages of their own come last, so that the text before them can fill its page."""
+        calls = [self._part(part, following) for part, following in zip_longest(parts, parts[1:])]
+        pages, self._own_pages = self._own_pages, []
+        return calls + pages
+
+    def _part(self, part: Part, following: Part | None) -> str:
         if isinstance(part, Table):
             return self._data(part) if part.columns else _facts(part)
         if isinstance(part, Diagram):
@@ -74,24 +93,28 @@ class _Writer:
         if isinstance(part, Heading):
             return f"#heading(level: 2, {_words(part.text)})"
         if isinstance(part, Code):
-            return f"#code({_words(part.text, 1.0, _CODE_COLUMNS * 0.4)})"
+            return f"#code({_code(part.text)})"
         if isinstance(part, Caution):
             return f"#caution({_words(part.text)})"
-        return f"#{'lead' if part.strong else 'prose'}({_words(part.text, bold=part.strong)})"
+        if part.strong:
+            return f"#lead({_words(part.text, bold=True)})"
+        return f"#prose({_words(part.text)}, {_flag(isinstance(following, Table | Figure | Diagram))})"
 
     def _data(self, table: Table) -> str:
         self._tables += bool(table.title)
         size, widths = column_layout(table, _WIDTH)
         rooms = [width - PADDING for width in widths]
         cells = [(cell_text(cell), room) for row in table.rows for cell, room in zip(row, rooms, strict=True)]
-        tall = any(text.count("\n") + 0.6 * size * len(text) / room > _TALL_CELL for text, room in cells)
+        lines = [1 + text.count("\n") + int(0.55 * size * len(text) / room) for text, room in cells]
+        heights = [max(lines[start : start + len(rooms)]) for start in range(0, len(lines), len(rooms))]
         arguments = (
             f'"Table {self._tables}"',
             _words(table.title),
             f"{size}pt",
             _array(f"{width:.2f}pt" for width in widths),
             _array("right" if is_numeric(table, column) else "left" for column in range(len(widths))),
-            str(tall).lower(),
+            _flag(sum(heights) > _LONG_TABLE),
+            _flag(max(heights, default=0) > _TALL_ROW),
             _array(_words(name, size, room, bold=True) for name, room in zip(table.columns, rooms, strict=True)),
             _array(_words(text, size, room) for text, room in cells),
         )
@@ -99,7 +122,7 @@ class _Writer:
 
     def _sheets(self, diagram: Diagram) -> str:
         """A drawing that fits stays among the text. A sheet that overflows gets a larger page, not smaller text."""
-        first, pages = diagram.sheets[0], []
+        first = diagram.sheets[0]
         if len(diagram.sheets) == 1 and (scale := min(1.0, _WIDTH / first.width, 600 / first.height)) >= LEAST_SCALE:
             markup, file = typst_picture(first, scale)
             self.files |= file
@@ -111,8 +134,8 @@ class _Writer:
             height = _LANDSCAPE[1] + max(0.0, sheet.height * scale - TEXT_AREA.height)
             markup, file = typst_picture(sheet, scale)
             self.files |= file
-            pages.append(f"#sheet({width:.2f}pt, {height:.2f}pt)[{markup}]")
-        return "\n".join(pages)
+            self._own_pages.append(f"#sheet({width:.2f}pt, {height:.2f}pt)[{markup}]")
+        return f"#pointer(<sheet-1>, <sheet-{len(diagram.sheets)}>)"
 
 
 def _facts(table: Table) -> str:
@@ -127,3 +150,12 @@ def _words(text: str, size: float = _TEXT, width: float = _WIDTH - 20, *, bold: 
 
 def _array(items: Iterable[str]) -> str:
     return f"({''.join(f'{item},' for item in items)})"
+
+
+def _code(text: str) -> str:
+    """Typst breaks lines between words only."""
+    return string(re.sub(rf"\S{{{_CODE_COLUMNS}}}(?=\S)", "\\g<0>\n", visible_lines(text)))
+
+
+def _flag(value: bool) -> str:
+    return "true" if value else "false"

@@ -13,7 +13,7 @@ from topevent.render.draw import tree_of
 from topevent.render.drawing import Sheet, sheets
 from topevent.render.drawing.tree import Outline, depth_within
 from topevent.render.present import quantify
-from topevent.render.report.basis import inputs_text
+from topevent.render.report.basis import in_written_order, inputs_text
 from topevent.render.report.document import Diagram, Part, filled_table
 from topevent.render.report.findings import Findings
 from topevent.render.report.live import what_if
@@ -22,7 +22,8 @@ from topevent.render.report.request import Request
 MOST_BOXES = 5_000
 _BOXES_A_SECOND = 300
 _FEWEST_BOXES = 200
-_MOST_BOXES_ON_A_SCREEN = 60
+_MOST_BOXES_ON_A_SCREEN = 100
+_LARGEST_ON_A_SCREEN = 1_100  # points
 
 
 class Drawn(NamedTuple):
@@ -46,6 +47,7 @@ def drawn(findings: Findings, request: Request) -> Drawn | None:
     whole = None
     if request.kind == "html" and len(paged) > 1 and outline.boxes <= _MOST_BOXES_ON_A_SCREEN:
         (whole,) = sheets(tree, depth=depth, paged=False)
+        whole = whole if max(whole.width, whole.height) <= _LARGEST_ON_A_SCREEN else None
     note = ""
     if outline.cut:
         note = (
@@ -60,7 +62,10 @@ def parts(findings: Findings, request: Request, drawing: Drawn | None) -> list[P
     gates = filled_table(
         "Gates",
         ("Gate", "Description", "Logic", "Inputs", "Value", "Source and notes"),
-        [_gate_row(answer, name) for name in answer.gates],
+        [
+            _gate_row(answer, name)
+            for name in dict.fromkeys((answer.top, *in_written_order(findings.model.gates, answer.gates)))
+        ],
     )
     if drawing is None:
         outline = [block for block in quantify.present(answer) if isinstance(block, Code)]

@@ -24,7 +24,7 @@ _NAVY = "12355B"
 _BOLD, _LINK = Font(name="Calibri", bold=True), Font(name="Calibri", color="1467C7", underline="single")
 _TINT, _CAUTION = PatternFill("solid", fgColor="E3E9F1"), PatternFill("solid", fgColor="FDE3CF")
 _LEFT, _RIGHT = (Alignment(horizontal=side, vertical="top", wrap_text=True) for side in ("left", "right"))
-_BOXED = Border(*[Side("thin")] * 4)
+_BOXED = Border(left=Side("thin"), right=Side("thin"), top=Side("thin"), bottom=Side("thin"))
 _REPORT_WIDTHS = (30, 40, 28, 16)
 _WIDEST = 70
 _LONGEST_TEXT, _LONGEST_NAME = 32_767, 31  # Excel's limits for a cell and for the name of a sheet
@@ -110,7 +110,7 @@ class _Front:
 def _fill(sheet: Worksheet, table: Table) -> None:
     """The names are in the first row, so that the sheet reads straight into another program."""
     # A number format is lost on whoever reads the values alone, so an estimate is marked in a column too.
-    remarks = ["; ".join(cell.text for cell in row if _is_estimate(cell)) for row in table.rows]
+    remarks = ["; ".join(cell_text(cell) for cell in row if _is_estimate(cell)) for row in table.rows]
     if any(remarks):
         rows = [[*row, remark] for row, remark in zip(table.rows, remarks, strict=True)]
         table = Table(table.title, [*table.columns, "NOT EXACT"], rows)

@@ -5,7 +5,7 @@
 #let rule = 0.4pt + rgb("#c3ccd7")
 #let tint = rgb("#f1f4f8")
 
-#let report(title, kind, author, running, date, body) = {
+#let report(title, kind, author, running, date, amount, body) = {
   set document(title: title, author: author, date: date)
   set text(size: 9pt, fill: rgb("#1b2430"), lang: "en", ligatures: false, hyphenate: false)
   set par(leading: 0.6em, spacing: 1em)
@@ -22,6 +22,7 @@
     },
   )
   set heading(numbering: (first, ..rest) => if rest.pos().len() == 0 { str(first) })
+  show regex(amount): box
   show heading: set text(fill: navy)
   show heading.where(level: 1): it => block(
     width: 100%, above: 22pt, below: 10pt, sticky: true, inset: (bottom: 5pt), stroke: (bottom: 1pt + navy),
@@ -58,7 +59,7 @@
   width: 100%, fill: tint, inset: 10pt, stroke: (left: 3pt + navy), text(size: 11pt, weight: "bold", words),
 )
 #let lead(words) = block(sticky: true, text(weight: "bold", words))
-#let prose(words) = par(words)
+#let prose(words, sticky) = block(sticky: sticky, words)
 #let caution(words) = block(width: 100%, fill: rgb("#fdf1e7"), inset: 7pt, stroke: (left: 3pt + rgb("#b3440f")), words)
 #let code(words) = block(width: 100%, fill: tint, inset: 7pt, text(font: "DejaVu Sans Mono", size: 8pt, words))
 #let caption(number, words) = text(size: 8.5pt, text(weight: "bold", fill: navy, number) + h(0.6em) + words)
@@ -79,21 +80,26 @@
   )
 })
 
-// A row stays on one page, unless the table has one that is too `tall` for any.
-#let data(number, title, size, widths, aligns, tall, names, cells) = block(
-  above: 14pt, below: 14pt, breakable: tall or cells.len() > 12 * names.len(),
+// A table stays on one page unless it is `long`, and a row unless the table has one that is too `tall` for any.
+#let data(number, title, size, widths, aligns, long, tall, names, cells) = block(
+  above: 14pt, below: 14pt, breakable: long,
   {
     if title != "" { block(sticky: true, below: 6pt, caption(number, text(weight: "bold", title))) }
     set text(size: size)
     set table.cell(breakable: tall)
     table(
-      columns: widths, align: aligns, inset: (x: 4pt, y: 3.8pt), fill: (_, y) => if y == 0 { tint },
+      columns: widths, align: aligns, inset: (x: 4.5pt, y: 3.8pt), fill: (_, y) => if y == 0 { tint },
       stroke: (_, y) => (bottom: if y == 0 { 0.7pt + navy } else { rule }, top: if y == 1 { 0.7pt + navy }),
       table.header(..names.map(name => text(weight: "bold", name))),
       ..cells,
     )
   },
 )
+
+#let pointer(first, last) = context {
+  let (start, end) = (first, last).map(label => counter(page).at(label).first())
+  [The drawing is on #link(first, if start == end [page #start] else [pages #start to #end]).]
+}
 
 #let sheet(width, height, picture) = page(
   width: width, height: height, margin: (x: 16mm, y: 20mm), place(top + center, picture),

@@ -1,6 +1,7 @@
 // Sorting and searching. A table is left as it was written until its reader asks for something else.
 
-const SEARCHABLE_ROWS = 8;
+const SEARCHABLE_ROWS = 6;
+const MOST_ROWS_UNSCROLLED = 30;
 const collator = new Intl.Collator("en", { numeric: true });
 
 function sortRows(table, heading) {
@@ -39,11 +40,17 @@ function enliven(table) {
   const frame = table.parentNode;
   const count = table.tBodies[0].rows.length;
   for (const heading of count > 1 ? table.tHead.querySelectorAll("th:not([data-unsorted])") : []) {
-    heading.replaceChildren(element("button", { type: "button" }, heading.textContent));
+    // Not a real button, which Chromium leaves blank where it repeats the heading on a printed page.
+    heading.replaceChildren(element("span", { role: "button", tabIndex: 0 }, heading.textContent));
     heading.addEventListener("click", () => sortRows(table, heading));
+    heading.addEventListener("keydown", (event) => {
+      if (event.key !== "Enter" && event.key !== " ") return;
+      event.preventDefault();
+      sortRows(table, heading);
+    });
   }
-  frame.append(element("div", { className: "rows" }, table));
-  if (count >= SEARCHABLE_ROWS) frame.prepend(searchBox(table));
+  frame.append(element("div", { className: count > MOST_ROWS_UNSCROLLED ? "rows many" : "rows" }, table));
+  if (count >= SEARCHABLE_ROWS) frame.append(searchBox(table));
 }
 
 document.querySelectorAll("section > .table > table").forEach(enliven);

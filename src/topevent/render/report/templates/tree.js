@@ -70,12 +70,12 @@ class TreeView {
     this.fit();
   }
 
-  // The whole sheet, unless that would make its text too small to read, or larger than the text around it.
+  // The whole sheet, but with its text no larger than the text around it.
   fit() {
     const { width, height } = this.sheet.firstElementChild.viewBox.baseVal;
     const across = this.view.clientWidth / width; // pixels to a point when the sheet fills the width
-    const size = Math.min(across, 1.5, Math.max(1, (0.85 * window.innerHeight) / height));
-    const tallest = this.sheets.length > 1 ? Math.max(height, 664) : height;
+    const size = Math.min(across, 1.4);
+    const tallest = Math.max(...this.sheets.map((sheet) => sheet.firstElementChild.viewBox.baseVal.height));
     this.view.style.setProperty("--height", `${Math.max(380, Math.ceil(tallest * size))}px`);
     this.place((this.view.clientWidth - width * size) / 2, 0, size / across);
   }
@@ -110,9 +110,8 @@ class TreeView {
     byId("find-node").setCustomValidity(box || !wanted ? "" : "The drawing has no such gate or event.");
     if (!byId("find-node").reportValidity() || !box) return;
     this.show(this.sheets.indexOf(box.closest(".sheet")));
-    const below = box.getBoundingClientRect().bottom - this.view.getBoundingClientRect().bottom;
-    if (below > 0) this.place(this.x, this.y - below - 20, this.scale);
     this.select(box);
+    box.scrollIntoView({ block: "nearest" });
   }
 
   highlight(name) {
@@ -133,8 +132,12 @@ class TreeView {
     if (event) facts.append(...pair("What if", whatIf.control(event)));
     panel.replaceChildren(close, element("h3", {}, name), element("output", { className: "changed" }), facts);
     const frame = this.view.getBoundingClientRect();
-    panel.classList.toggle("left", box.getBoundingClientRect().left > frame.left + frame.width / 2);
+    const { left, top } = box.getBoundingClientRect();
+    panel.classList.toggle("left", left > frame.left + frame.width / 2);
     this.showChange();
+    // Level with the box, and inside the frame.
+    const down = Math.min(top - frame.top - panel.offsetHeight / 2, frame.height - panel.offsetHeight - 8);
+    panel.style.top = `${this.view.offsetTop + Math.max(8, down)}px`;
   }
 
   showChange() {

@@ -101,38 +101,45 @@ class WhatIf {
   }
 
   update() {
-    const { data, changes } = this;
-    const results = evaluate(data, statesWith(data, changes));
+    const results = evaluate(this.data, statesWith(this.data, this.changes));
     this.shown.clear();
-    data.events.forEach((event, number) => {
-      const value = changes.get(event);
-      const amount = typeof value === "string" ? Number(value === "failed") : value;
-      this.mark(event.name, amount, event.kind === "initiator" ? "mean_frequency" : "probability");
-      this.eventRows[number].classList.toggle("changed", changes.has(event));
-    });
-    data.gates.forEach((gate, number) => {
-      const value = Math.max(0, results[number][gate.measure]);
-      const differs = changes.size && gate.value !== null && Math.abs(value - gate.value) > 1e-12 * gate.value;
-      this.mark(gate.name, differs ? value : undefined, gate.measure);
-      for (const cell of [this.gateRows[number].cells[3], ...(number ? [] : [byId("what-if-top")])]) {
-        cell.textContent = this.shown.get(gate.name) ?? gate.text;
-        cell.className = differs ? "te-figure changed" : "te-figure";
-        cell.dataset.value = value;
-      }
-      if (number === 0) {
-        const ratio = differs && gate.value ? `; ratio ${figure(value / gate.value, 3)}` : "";
-        byId("what-if-ratio").textContent = differs ? `(the report has ${gate.text}${ratio})` : "";
-      }
+    this.data.events.forEach((event, number) => this.showEvent(event, this.eventRows[number]));
+    const values = this.data.gates.map((gate, number) => Math.max(0, results[number][gate.measure]));
+    this.data.gates.forEach((gate, number) => {
+      const differs = this.changes.size && gate.value !== null && Math.abs(values[number] - gate.value) > 1e-12 * gate.value;
+      this.mark(gate.name, differs ? values[number] : undefined, gate.measure);
+      this.showGate(gate, values[number], this.gateRows[number].cells[3]);
     });
     for (const control of document.querySelectorAll(".control")) {
       this.fillControl(control, this.events.get(control.dataset.name));
     }
-    const warnings = changes.size ? this.warnings(results) : [];
-    byId("what-if-warnings").replaceChildren(...warnings.map((text) => element("p", { className: "te-caution" }, text)));
-    byId("changed").hidden = byId("what-if-gates").closest(".table").hidden = !changes.size;
-    byId("changed-warnings").textContent = warnings.length ? "Read the warning in the what-if panel." : "";
-    byId("what-if").classList.toggle("changed", changes.size > 0);
+    this.showOutcome(this.data.gates[0], values[0], this.changes.size ? this.warnings(results) : []);
     for (const listener of this.listeners) listener();
+  }
+
+  showEvent(event, row) {
+    const value = this.changes.get(event);
+    const amount = typeof value === "string" ? Number(value === "failed") : value;
+    this.mark(event.name, amount, event.kind === "initiator" ? "mean_frequency" : "probability");
+    row.classList.toggle("changed", this.changes.has(event));
+  }
+
+  showGate(gate, value, cell) {
+    cell.textContent = this.shown.get(gate.name) ?? gate.text;
+    cell.className = this.shown.has(gate.name) ? "te-figure changed" : "te-figure";
+    cell.dataset.value = value;
+  }
+
+  showOutcome(top, value, warnings) {
+    const changed = this.changes.size > 0, text = this.shown.get(top.name);
+    const ratio = top.value ? `; ratio ${figure(value / top.value, 3)}` : "";
+    this.showGate(top, value, byId("what-if-top"));
+    byId("what-if-ratio").textContent = text ? `(the report has ${top.text}${ratio})` : "";
+    byId("what-if-warnings").replaceChildren(...warnings.map((one) => element("p", { className: "te-caution" }, one)));
+    byId("what-if").classList.toggle("changed", changed);
+    byId("changed").hidden = byId("what-if-gates").closest(".table").hidden = !changed;
+    byId("changed-top").textContent = text ?? "unchanged";
+    byId("changed-warnings").textContent = warnings.length ? "Read the warning in the what-if panel." : "";
   }
 
   warnings(results) {
