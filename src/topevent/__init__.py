@@ -43,6 +43,7 @@ if _TYPE_CHECKING:
     from topevent.failure.repetitive_load import RepetitiveLoad as RepetitiveLoad
     from topevent.failure.steady_state import SteadyState as SteadyState
     from topevent.failure.weibull import Weibull as Weibull
+    from topevent.formats.convert import convert as convert
     from topevent.formats.examples import example as example
     from topevent.formats.examples import examples as examples
     from topevent.formats.loading import load as load
@@ -67,6 +68,7 @@ _HOMES = {
     "TopEventError": "errors",
     "load": "formats.loading",
     "loads": "formats.loading",
+    "convert": "formats.convert",
     "example": "formats.examples",
     "examples": "formats.examples",
     "schema": "formats.schema",

@@ -32,6 +32,7 @@ COMMANDS = {
     "report": "report",
     "life": "records",
     "fit": "records",
+    "convert": "convert",
     "example": "starting",
     "schema": "starting",
 }

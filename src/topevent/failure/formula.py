@@ -93,6 +93,8 @@ class Formula(FailureModel):
         return State(failed, 1 - failed)
 
     def breakpoints(self, end: Values) -> list[Array]:
+        if np.isinf(end).any():
+            raise InputError("a formula cannot be followed beyond the mission, so it gives no mean life.")
         return switching_times(self.form, self.terms or {}, float(np.max(end)))
 
     def formula(self, say: Say, t: str) -> str:

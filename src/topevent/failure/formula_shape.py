@@ -10,7 +10,7 @@ import numpy as np
 
 from topevent.arrays import Array, Values
 from topevent.errors import InputError
-from topevent.quantities.built_ins import in_full, tests_begun
+from topevent.quantities.built_ins import in_full, tests_begun, under_test
 from topevent.quantities.expression import (
     MISSION_TIME,
     Constant,
@@ -94,8 +94,7 @@ def _product(factors: list[_Trend]) -> _Trend:
 
 def _test_phase(*arguments: Values) -> Values:
     _, _, _, interval, first, _, duration, *_, t = in_full(arguments)
-    begun = tests_begun(interval, first, t)
-    return 2 * begun + ((begun > 0) & (duration > 0) & (t - first - (begun - 1) * interval > duration))
+    return 2 * tests_begun(interval, first, t) - under_test(interval, first, duration, t)
 
 
 # For each operation that jumps or bends: a number that is constant for as long as it does neither.

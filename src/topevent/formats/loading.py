@@ -30,8 +30,13 @@ def loads(text: str) -> Model:
     """Read a model from YAML or Open-PSA text. The files that it names are relative to the current folder."""
     if not isinstance(text, str) or len(text) > MAX_FILE_BYTES:
         raise InputError(f"loads takes a model as text, of at most {MAX_FILE_BYTES >> 20} MB.")
+    return load_file(InputFile("<text>", text.encode("utf-8", "replace")))
+
+
+def load_file(file: InputFile) -> Model:
+    """Read a model from a file's content, whether or not the file exists."""
     loader = _Loader()
-    loader.add(InputFile("<text>", text.encode("utf-8", "replace")))
+    loader.add(file)
     return loader.model()
 
 

@@ -50,6 +50,12 @@ def tests_begun(interval: Values, first: Values, t: Values) -> Values:
     return np.maximum(np.ceil((t * (1 - _SAME_INSTANT) - first) / interval), 0)
 
 
+def under_test(interval: Values, first: Values, duration: Values, t: Values) -> Values:
+    """At the very instant of its end, a test is still on."""
+    begun = tests_begun(interval, first, t)
+    return (begun > 0) & (t * (1 - _SAME_INSTANT) - first - (begun - 1) * interval <= duration)
+
+
 def periodic_test(*arguments: Values) -> Values:
     """The unavailability of a part that is working, failed unnoticed, or under repair.
 
@@ -80,10 +86,12 @@ def periodic_test(*arguments: Values) -> Values:
     cycles = np.maximum(np.nan_to_num(begun) - 1, 0)
     before = _after_cycles(waiting(first)[..., :1, :], cycle, cycles.astype(np.int64))
     since = np.maximum(t - first - cycles * interval, 0)
-    now = before @ testing(np.minimum(since, duration)) @ waiting(np.maximum(since - duration, 0))
+    testing_now = under_test(interval, first, duration, t)
+    tested = np.where(testing_now, since, duration)
+    now = before @ testing(tested) @ waiting(np.maximum(since - tested, 0))
     down = now[..., 0, _HIDDEN] + now[..., 0, _IN_REPAIR]
     taken_out = before[..., 0, _WORKING] * (1 - harm) * np.exp(-test_rate * since)
-    down = down + np.where((available == 0) & (since <= duration), taken_out, 0.0)
+    down = down + np.where((available == 0) & testing_now, taken_out, 0.0)
     return np.where(begun == 0, 0.0 - np.expm1(-rate * t), np.minimum(down, 1.0))[()]
 
 

@@ -1,23 +1,144 @@
-"""Read back what an export carried in attributes."""
+"""Read back what an export carried in its attribute `topevent`.
+
+Another tool may have changed the file since, and left the attribute as it was. So a definition is taken from there
+only if writing it again gives what the file now says; otherwise the file's own formula counts.
+"""
 
 from __future__ import annotations
 
+import re
+from collections.abc import Mapping
 from typing import Any
 
-from topevent.formats.open_psa.declarations import Declaration
-from topevent.quantities.located import Origin
+from topevent.errors import InputError
+from topevent.formats.algebra import ZERO, alike
+from topevent.formats.definitions import Definitions
+from topevent.formats.open_psa.connectives import Connective, formula
+from topevent.formats.open_psa.declarations import Declaration, Declarations
+from topevent.formats.open_psa.document import Element
+from topevent.formats.open_psa.formulas import REFERENCES, Formulas, Logic
+from topevent.formats.open_psa.groups import MODELS, Split
+from topevent.formats.open_psa.stochastic import Stochastic
+from topevent.model.common_cause import CommonCause
+from topevent.model.event import Event
+from topevent.model.gate import Gate
+from topevent.model.scenario import Risk, Scenario
+from topevent.quantities.expression import Expression, Quantity
+from topevent.quantities.kinds import MapOf, Name, UnitOfTime, Words
+from topevent.quantities.located import Origin, text_at
+from topevent.quantities.reading import read_quantity
+from topevent.quantities.record import Nested, declared
+from topevent.quantities.scope import Scope
+
+WORDS = ("source", "notes", "undeveloped", "consequence", "target")
+FACTORS = (*MODELS.values(), "staggered")
+
+_NOT_XML = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
-def origin(found: Declaration) -> Origin:
-    return Origin(found.place)
+def one_line(text: str) -> str:
+    """As much of a text as a label can hold."""
+    return " ".join(_NOT_XML.sub(" ", text).split())
 
 
 def words(found: Declaration, record: Any) -> dict[str, Any]:
-    return {key: value for key, value in (("label", found.label), ("attributes", found.attributes)) if value}
+    """The fields of a gate, an event or a group that do not bear on its probability."""
+    given: dict[str, Any] = {"label": found.label} if found.label else {}
+    attributes = found.attributes
+    if carried := found.carried:
+        given |= {key: carried[key] for key in WORDS if key in carried and key in declared(record)}
+        if isinstance(label := carried.get("label"), str) and found.label in ("", one_line(label)):
+            given["label"] = label
+        if isinstance(carried.get("attributes"), dict):
+            attributes = carried["attributes"] | attributes
+    return given | {"attributes": attributes} if attributes else given
 
 
-def logic(*_: Any) -> Any:
-    return None
+def logic(found: Declaration, formulas: Formulas) -> Logic | None:
+    if "kind" not in found.carried or len(found.body) != 1:
+        return None
+    leaves = [element for element in found.body[0].iter() if element.tag in REFERENCES]
+    try:
+        gate = Gate(found.carried["kind"], [leaf.get("name") for leaf in leaves], k=found.carried.get("k"))
+    except InputError:
+        return None
+    if formula(gate.kind, gate.inputs, gate.k) != _shape(found.body[0]):
+        return None
+    return Logic(gate.kind, [formulas.reference(found, leaf, leaf.tag) for leaf in leaves], gate.k)
 
 
-behaviour = split = read_settings = logic
+def _shape(element: Element) -> Connective | str:
+    if element.tag in REFERENCES:
+        return str(element.get("name"))
+    return Connective(element.tag, tuple(map(_shape, element)), element.get("min"))
+
+
+def parameter(found: Declaration, plain: Quantity, scope: Scope, again: Stochastic) -> Quantity:
+    """The parameter with the units that it was written in, or else `plain`."""
+    if "value" not in found.carried:
+        return plain
+    try:
+        original = read_quantity(found.carried["value"], Origin(found.place))
+        same_unit = plain.declared in (None, scope.evaluate(original, "").dimension)
+        same = same_unit and alike(again.parameter(original), plain.expression)
+    except InputError:
+        return plain
+    return original._replace(label=plain.label) if same else plain
+
+
+def behaviour(found: Declaration, expression: Expression, again: Stochastic) -> dict[str, Any] | None:
+    if not isinstance(data := found.carried.get("fails"), dict):
+        return None
+    try:
+        event = Event.from_data(data, Origin(found.place))
+        same = alike(ZERO if event.model.key == "initiator" else again.event(event), expression)
+    except InputError:
+        return None
+    return data if same else None
+
+
+def split(
+    found: Declaration, written: Split, size: int, again: Stochastic
+) -> tuple[dict[str, Any], dict[str, Any]] | None:
+    """The group's factors, and how its members fail."""
+    factors, data = {key: found.carried[key] for key in FACTORS if key in found.carried}, found.carried.get("fails")
+    if not isinstance(data, dict):
+        return None
+    try:
+        group = CommonCause(members=[str(number) for number in range(size)], **factors)
+        own = again.split(group, again.event(Event.from_data(data, Origin(found.place))))
+    except InputError:
+        return None
+    same = own.key == written.key and alike(own.distribution, written.distribution)
+    return (factors, data) if same and all(map(alike, own.factors, written.factors)) else None
+
+
+def read_settings(declarations: Declarations, into: Definitions) -> None:
+    for root in declarations.roots:
+        with into.problems.gathering("attribute 'topevent'", root.place):
+            _read_root(root, declarations, into)
+
+
+def _read_root(root: Declaration, declarations: Declarations, into: Definitions) -> None:
+    carried, origin = root.carried, Origin(root.place)
+    # Like those of an included file, the settings of any file but the model's first would be out of place.
+    if root.file == into.inputs[0].path:
+        into.settings.setdefault("title", _title(root, declarations))
+        if "mission_time" in carried:
+            into.settings.setdefault("mission_time", read_quantity(carried["mission_time"], origin))
+        if "top" in carried:
+            into.settings.setdefault("top", text_at(Name().read(carried["top"], origin), root.place))
+    if "risk" in carried:
+        into.settle("risk", Risk.from_data(carried["risk"], origin), root.place)
+    if isinstance(scenarios := carried.get("scenarios"), Mapping):
+        if "time_unit" in carried:
+            origin = origin._replace(time_unit=UnitOfTime().read(carried["time_unit"], origin))
+        for name, scenario in MapOf(Nested(Scenario)).read(scenarios, origin).items():
+            into.define("scenarios", name, scenario, root.place)
+
+
+def _title(root: Declaration, declarations: Declarations) -> str:
+    if "title" in root.carried and one_line(title := Words().read(root.carried["title"], Origin())) == root.label:
+        return title
+    only_tree = declarations.fault_trees if len(declarations.fault_trees) == 1 else []
+    return next(filter(None, (text for one in (root, *only_tree) for text in (one.label, one.name))), "")

@@ -9,6 +9,7 @@ from typing import Any
 
 from topevent.errors import InputError, Place, Problems
 from topevent.formats.open_psa.document import Element, check_depth, children, place, settings, unknown
+from topevent.formats.open_psa.identifiers import stands_for
 from topevent.formats.yaml_text import MAX_NESTING
 
 # The attribute in which an export carries, as JSON, what the standard has no place for.
@@ -120,9 +121,11 @@ class Declarations:
         if contents := _CONTENTS.get(found.element.tag):
             if found.kind == "fault-tree":
                 self.fault_trees.append(found)
-            if found.label:  # a model has no containers, so what is inside inherits the label as it does attributes
-                found.attributes[found.kind] = found.label
+            before = {kind: len(self.of_kind[kind]) for kind in ("gate", "basic-event", "house-event", "parameter")}
             self._contents(found, contents, found.name and f"{found.scope}{found.name}.", depth + 1)
+            inside = (one for kind, count in before.items() for one in self.of_kind[kind][count : count + 1])
+            if found.label and (first := next(inside, None)):  # a model has no containers to keep the label in
+                first.attributes[f"{found.kind}-{found.name}"] = found.label
             return
         spaces = {"parameter": self.parameters, "CCF-group": self._groups}
         if self.enter(found, spaces.get(found.kind, self.events)):
@@ -139,7 +142,7 @@ class Declarations:
             found.name = path
         else:
             space.public[name] = found
-        if isinstance(original := found.carried.get("name"), str) and original.strip():
+        if isinstance(original := found.carried.get("name"), str) and original.strip() and stands_for(name, original):
             found.name = original
         return True
 

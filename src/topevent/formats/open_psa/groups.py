@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 from topevent.errors import InputError
 from topevent.formats.algebra import ZERO
 from topevent.formats.open_psa.declarations import Declaration, Declarations
 from topevent.formats.open_psa.document import Element, children, place, settings, unknown, whole
-from topevent.formats.open_psa.parameters import Parameters
 from topevent.quantities.expression import Expression, depends_on_time
 
 MODELS = {"beta-factor": "beta", "MGL": "mgl", "alpha-factor": "alpha", "phi-factor": "phi"}
@@ -42,7 +42,7 @@ def declare_members(group: Declaration, declarations: Declarations) -> list[Decl
     return members
 
 
-def read_split(group: Declaration, size: int, parameters: Parameters) -> Split:
+def read_split(group: Declaration, size: int, read: Callable[[Declaration, Element], Expression]) -> Split:
     model = settings(group.file, group.element, "name", "model", optional=("role",))["model"]
     key = next((key for name, key in MODELS.items() if name.lower() == model.lower()), None)
     if key is None:
@@ -52,10 +52,12 @@ def read_split(group: Declaration, size: int, parameters: Parameters) -> Split:
             raise unknown(group.file, element, _PARTS)
     [distribution] = children(group.file, _part(group, "distribution"), 1)
     levels = range({"beta": size, "mgl": 2}.get(key, 1), size + 1)
-    return Split(key, parameters.read(group, distribution), _factors(group, levels, parameters))
+    return Split(key, read(group, distribution), _factors(group, levels, read))
 
 
-def _factors(group: Declaration, levels: range, parameters: Parameters) -> tuple[Expression, ...]:
+def _factors(
+    group: Declaration, levels: range, read: Callable[[Declaration, Element], Expression]
+) -> tuple[Expression, ...]:
     """One for each level. Those past the last that is given are 0."""
     file, holder = group.file, _part(group, "factors", "factor")
     given: dict[int, Expression] = {}
@@ -68,7 +70,7 @@ def _factors(group: Declaration, levels: range, parameters: Parameters) -> tuple
             wanted = f"levels {levels.start} to {levels[-1]}" if len(levels) > 1 else f"level {levels.stop - 1}"
             cause = "is given twice" if level in given else f"is out of place: this group has {wanted}"
             raise InputError(f"the factor of level {level} {cause}.", place(file, element))
-        given[level] = parameters.read(group, children(file, element, 1)[0])
+        given[level] = read(group, children(file, element, 1)[0])
         if depends_on_time(given[level]):
             raise InputError("a factor that depends on the mission time is not computed.", place(file, element))
     if missing := [level for level in range(levels.start, max(given)) if level not in given]:

@@ -22,6 +22,7 @@ from topevent.model.event import Event
 from topevent.model.gate import Gate
 from topevent.model.graph import listed
 from topevent.model.model import SECTIONS
+from topevent.quantities.located import Origin
 from topevent.units import NUMBER
 
 
@@ -96,7 +97,7 @@ class _Reader:
 
     def _gate(self, found: Declaration) -> Gate:
         kind, inputs, k = carried.logic(found, self._formulas) or self._formulas.logic(found)
-        return Gate(kind, inputs, k=k, **carried.words(found, Gate), _origin=carried.origin(found))
+        return Gate(kind, inputs, k=k, **carried.words(found, Gate), _origin=Origin(found.place))
 
     def _basic_event(self, found: Declaration) -> Event:
         if len(found.body) != 1:
@@ -105,7 +106,7 @@ class _Reader:
                 "it has several expressions. Keep one." if found.body else f"it has no probability. {remedy}"
             )
         expression = self._parameters.read(found, found.body[0])
-        restored = carried.behaviour(found, expression, self._parameters.scope)
+        restored = carried.behaviour(found, expression, self._parameters.again)
         return _event(found, restored or behaviour(found, expression, self._parameters))
 
     def _house_event(self, found: Declaration) -> Event:
@@ -116,9 +117,9 @@ class _Reader:
 
     def _group(self, group: Declaration) -> CommonCause:
         members, parameters = self._members[group.name], self._parameters
-        split = read_split(group, len(members), parameters)
+        split = read_split(group, len(members), parameters.read)
         factors = [parameters.quantity(group, factor, NUMBER) for factor in split.factors]
-        shares, data = carried.split(group, split, len(members), parameters.scope) or (
+        shares, data = carried.split(group, split, len(members), parameters.again) or (
             {split.key: factors[0] if split.key == "beta" else factors},
             behaviour(group, split.distribution, parameters),
         )
@@ -129,11 +130,11 @@ class _Reader:
             if member.name not in self._into.sections["events"]:  # if it is, the model reports the second group
                 self._into.define("events", member.name, _event(member, data), member.place)
         names, words = [member.name for member in members], carried.words(group, CommonCause)
-        return CommonCause(members=names, **shares, **words, _origin=carried.origin(group))
+        return CommonCause(members=names, **shares, **words, _origin=Origin(group.place))
 
 
 def _event(found: Declaration, data: Data) -> Event:
-    origin, words = carried.origin(found), carried.words(found, Event)
+    origin, words = Origin(found.place), carried.words(found, Event)
     if data.keys() == {"probability"}:  # most events of a large file
         return Event(Probability(value=data["probability"], _origin=origin), **words, _origin=origin)
     if "model" in data:

@@ -1,0 +1,31 @@
+"""The command that converts a model."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import click
+
+import topevent
+from topevent.cli.output import say_written, summary_option
+
+
+@click.command()
+@click.argument("models", metavar="MODEL...", nargs=-1, required=True)
+@click.argument("output", metavar="OUTPUT")
+@click.option(
+    "--freeze", is_flag=True, help="Write what the other format cannot hold as its value at the mission time."
+)
+@click.option("--time", metavar="TIME", help="The mission time, with its unit: '5 year'.")
+@summary_option
+def convert(models: Sequence[str], output: str, freeze: bool, time: str | None, form: str | None) -> None:
+    """Convert a model between YAML and Open-PSA XML.
+
+    The extension of OUTPUT chooses the format. Several files become one.
+
+    \b
+    Examples:
+      topevent convert tree.xml data.xml plant.yaml
+      topevent convert pressure_tank.yaml tank.xml --freeze
+    """
+    say_written(output, topevent.convert(models, output, freeze=freeze, time=time).warnings, form)

@@ -1,0 +1,157 @@
+"""A model as one model file."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Collection, Iterator, Mapping
+from typing import Any
+
+from topevent.failure.formula import Formula
+from topevent.formats.algebra import with_operands
+from topevent.formats.dimensioning import Dimensions, as_arithmetic
+from topevent.formats.explicit import Figure, explicit, with_quantities, written
+from topevent.formats.losses import GiveUp, Losses
+from topevent.formats.naming import Names
+from topevent.formats.yaml_layout import entry
+from topevent.formats.yaml_model import FORMAT
+from topevent.model.event import Event
+from topevent.model.graph import listed
+from topevent.model.model import SECTIONS, Model
+from topevent.model.names import is_parameter_name
+from topevent.quantities.expression import Expression, Quantity, Reference, Uncertain
+from topevent.quantities.kinds import FilePath
+from topevent.quantities.located import Foreign
+from topevent.quantities.record import Record
+from topevent.quantities.spelling import number_text
+from topevent.units import NUMBER, TIME
+
+
+class YamlWriter:
+    called = "a model file"
+
+    def __init__(self, model: Model, losses: Losses, path: str) -> None:
+        self._model, self._losses, self._scope = model, losses, model._point.scope
+        self._folder = os.path.dirname(path)
+        self._time_unit = _shared_time_unit(model)
+        self._from_open_psa = not all(quantity.checked for quantity in model.parameters.values())
+        self._dimensions = Dimensions(model)
+        self._names = Names([*model.parameters, *model.graph])
+        self._renamed = {name: self._identifier(name) for name in model.parameters if not is_parameter_name(name)}
+        self._deviates: dict[tuple[str, int], str] = {}
+        self._parts_named = 0
+        self._parameters: dict[str, Any] = {}
+        for name, quantity in model.parameters.items():
+            give_up, dimension = losses.about("parameter", name, quantity.place), self._dimensions.of_parameter[name]
+            self._parameters[self._renamed.get(name, name)] = self._quantity(quantity, dimension, name, give_up)
+        self._sections = {
+            "parameters": self._parameters,
+            "gates": {name: self._record("gate", name, gate) for name, gate in model.gates.items()},
+            "events": {name: self._event(name, event) for name, event in model.events.items()},
+            "common_cause": {name: self._record("common_cause", name, one) for name, one in model.common_cause.items()},
+        }
+        if self._renamed:
+            changes = listed(f"{old}' to '{new}" for old, new in self._renamed.items())
+            losses.warn("renamed", f"a parameter's name must be an identifier and not a unit, so: {changes}.")
+
+    def text(self, scenarios: Collection[str]) -> str:
+        return "\n".join(self._lines(scenarios)) + "\n"
+
+    def _lines(self, scenarios: Collection[str]) -> Iterator[str]:
+        model, give_up = self._model, self._losses.about("setting", "mission_time", None)
+        settings = {
+            "format": FORMAT,
+            "title": model.title,
+            "time_unit": self._time_unit,
+            "mission_time": model.mission_time and self._quantity(model.mission_time, TIME, "mission", give_up),
+            "top": model.top,
+            "risk": model.risk and self._record("setting", "risk", model.risk),
+        }
+        for key, value in settings.items():
+            yield from entry(key, value) if value else ()
+        labels = {self._renamed.get(name, name): quantity.label for name, quantity in model.parameters.items()}
+        kept = {name: _relocated(model.scenarios[name].to_data(), self._folder) for name in scenarios}
+        for section, entries in (self._sections | {"scenarios": kept}).items():
+            yield from ("", f"{section}:") if entries else ()
+            for name, data in entries.items():
+                yield from entry(name, data, 2, labels.get(name, "") if section == "parameters" else "")
+
+    def _identifier(self, name: str) -> str:
+        word = "".join(letter if f"_{letter}".isidentifier() and re.match(r"\w", letter) else "_" for letter in name)
+        return self._names.fresh(word if is_parameter_name(word) else f"p_{word}")
+
+    def _event(self, name: str, event: Event) -> Any:
+        if isinstance(event.model, Formula):
+            self._losses.about("event", name, event.place)("this formula of the mission time")
+            value = self._losses.frozen(name, self._model._point.process(name), event.place)
+            data = event._label_first({"probability": Figure(number_text(value))})
+        else:
+            data = self._record("event", name, event)
+        if list(data.get("exponential", ())) == ["rate"]:
+            data["exponential"] = data["exponential"]["rate"]
+        return data["probability"] if list(data) == ["probability"] else data
+
+    def _record(self, called: str, name: str, record: Record) -> Any:
+        give_up, self._parts_named = self._losses.about(called, name, record.place), 0
+        changed = with_quantities(record, lambda value, dimension: self._quantity(value, dimension, name, give_up))
+        return _relocated(changed.to_data(), self._folder)
+
+    def _quantity(self, quantity: Quantity, dimension: int, owner: str, give_up: GiveUp) -> Any:
+        if quantity.checked and not self._from_open_psa:
+            as_typed = self._time_unit is not None
+            return written(quantity.expression if as_typed else explicit(quantity, dimension, self._scope), quantity)
+        arithmetic = as_arithmetic(explicit(quantity, dimension, self._scope), self._scope, give_up)
+        expression = self._dimensions.given(self._apart(arithmetic, owner, whole=dimension != NUMBER), dimension)
+        return written(self._with_new_names(expression), quantity)
+
+    def _apart(self, expression: Expression, owner: str, *, whole: bool | None = None) -> Expression:
+        """Arithmetic cannot hold a distribution, so one that is only a part becomes a parameter.
+
+        For a whole quantity, `whole` says if it has a unit, which a beta distribution cannot have.
+        """
+        if not isinstance(expression, Uncertain):
+            return with_operands(expression, lambda operand: self._apart(operand, owner))
+        deviate = with_operands(expression, lambda operand: self._apart(operand, owner))
+        if whole is not None and not (whole and expression.distribution == "beta"):
+            return deviate
+        # The members of a group share their draws, so they share these parameters.
+        self._parts_named += 1
+        group = self._model._group_of.get(owner, "")
+        name = self._deviates.get((group, self._parts_named)) or self._identifier(f"{group or owner}_deviate")
+        if group:
+            self._deviates[group, self._parts_named] = name
+        plain = self._with_new_names(self._dimensions.given(deviate, NUMBER))
+        self._parameters[name] = written(plain, Quantity(plain, ""))
+        return Reference(name)
+
+    def _with_new_names(self, expression: Expression) -> Expression:
+        if isinstance(expression, Reference):
+            return Reference(self._renamed.get(expression.name, expression.name))
+        return with_operands(expression, self._with_new_names)
+
+
+def _shared_time_unit(model: Model) -> str | None:
+    """The `time_unit` of the model's files, if it has one and no other; "" if it has none."""
+    records = [record for section in list(SECTIONS)[1:] for record in getattr(model, section).values()]
+    quantities = [*model.parameters.values(), *filter(None, [model.mission_time])]
+    units = {record._origin.time_unit for record in records} | {quantity.time_unit for quantity in quantities}
+    named = [unit for unit in units if unit]
+    return None if len(named) > 1 else "".join(named)
+
+
+def _relocated(data: Any, folder: str, key: str = "") -> Any:
+    """The data, with the path of each data file as it is from this folder."""
+    if isinstance(data, Mapping):
+        return {str(name): _relocated(item, folder, name) for name, item in data.items()}
+    if isinstance(data, list | tuple):
+        return [_relocated(item, folder) for item in data]
+    if isinstance(data, Foreign):  # what a scenario sets is read only when it is applied
+        if key.rpartition(".")[2] != "file":
+            return Figure(data)
+        data = FilePath().read(data, data.origin)
+    if not isinstance(data, FilePath.Resolved):
+        return data
+    try:
+        return os.path.relpath(os.path.realpath(data), os.path.realpath(folder)).replace(os.sep, "/")
+    except ValueError:  # it is on another drive
+        return os.path.abspath(data)
