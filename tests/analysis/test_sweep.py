@@ -117,6 +117,7 @@ def test_an_empty_cell_keeps_the_models_value_and_warns(folder):
     ("text", "cause"),
     [
         ("a,b\n0.1,0.2\n0.1,0.2\n0.1,1.2\n", "runs.csv:4: in the run with a = 0.1, b = 1.2"),
+        ("label,a\none,0.1\nTotal,0.1\n", "runs.csv:3: the row 'Total' looks like a summary"),
         ("a,ghost\n0.1,0.2\n", "runs.csv:1:2: cannot vary 'ghost'"),
         ("a,mission_time\n0.1,600\n", "has no unit"),
         ("a,b\n0.1,0,2\n", "runs.csv:2"),

@@ -144,6 +144,11 @@ def test_output_survives_a_code_page(code_page):
     assert "1 - exp(" in done.stdout.decode(code_page) and rb"\u6cf5" in done.stdout
 
 
+def test_csv_in_a_pipe_is_utf_8_whatever_the_code_page():
+    done = process("quantify", TANK, "--set", "pump.label=λ泵", "--format", "csv", env={"PYTHONIOENCODING": "cp1252"})
+    assert ",λ泵," in done.stdout.decode("utf-8")
+
+
 def test_a_closed_pipe_is_no_error():
     reader, writer = os.pipe()
     os.close(reader)

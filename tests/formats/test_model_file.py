@@ -3,7 +3,7 @@ import re
 from pathlib import Path
 
 import pytest
-from running import near, refusal, single
+from running import codes, near, refusal, single
 
 import topevent as te
 
@@ -69,6 +69,7 @@ def test_a_wrong_event_is_refused_at_its_line(event, cause):
         (TREE.replace("  top", "\ttop"), r":2:.*tab"),
         (TREE.replace("b]}", "b}"), r":2:.*close the bracket"),
         (TREE + "---\n" + TREE, r"second YAML document"),
+        (f"```yaml\n{TREE}```", r":1:1: .*Markdown fence"),
         ("", r"not a model"),
     ],
 )
@@ -172,3 +173,17 @@ def test_a_model_reads_the_same_however_it_was_saved(folder, encoding, line_end)
 )
 def test_a_model_reads_the_same_however_it_was_typed(clean, typed):
     assert te.quantify(te.loads(CLEAN.replace(clean, typed))).probability == near(0.00199800133266693)
+
+
+def test_a_stray_byte_in_utf_8_is_pointed_at(folder):
+    Path("m.yaml").write_bytes(CLEAN.encode() + b"# Pr\xfcfer\n")
+    assert refusal(te.load, "m.yaml").startswith("m.yaml:8: a character here")
+
+
+def test_words_may_be_left_empty_but_no_number():
+    assert te.quantify(single("{probability: 0.1, label: , source: }", more="title:")).probability == 0.1
+    assert "'age' has no value" in refusal(single, "{exponential: {rate: 1 /h}, age: }")
+
+
+def test_a_point_that_may_mark_thousands_warns():
+    assert [codes(te.quantify(single("0.1", time))) for time in ("8.760 h", "8.76 h")] == [["number_format"], []]

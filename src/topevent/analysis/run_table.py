@@ -15,7 +15,8 @@ from topevent.model.model import Model
 from topevent.model.overrides import owner_of
 from topevent.quantities.located import keyword
 
-_LABELS = ("label", "name", "case", "run", "scenario", "description", "note", "notes", "comment", "comments")
+_LABELS = ("label", "name", "case", "run", "scenario", "description", "note", "notes", "comment", "comments", "remarks")
+_SUMMARIES = ("total", "totals", "sum", "mean", "average")
 _WITH_UNIT = re.compile(r"(?P<name>.+?)\s*[(\[](?P<unit>[^()\[\]]+)[)\]]")
 # A number in any locale, and the unit that may follow it.
 _NUMBER_FIRST = re.compile(
@@ -47,10 +48,14 @@ def read_runs(model: Model, path: StrPath, sheet: str | None) -> RunTable:
     rows = [dict(zip(values, cells, strict=True)) for cells in zip(*values.values(), strict=True)]
     if gaps := [row for row, run in zip(body, rows, strict=True) if None in run.values()]:
         message = (
-            f"{table.place(gaps[0])}: empty cells, here and in {len(gaps) - 1:,} more rows, keep the model's value."
+            f"{table.place(gaps[0])}: an empty cell keeps the model's value ({len(gaps):,} of {len(body):,} runs)."
         )
         notices.append(Notice("empty_cells", message))
     origins = [(table.place(row), " ".join(text_of(row.cell(column)) for column in labels).strip()) for row in body]
+    if origins[-1][1].lower() in _SUMMARIES:
+        raise InputError(
+            f"the row '{origins[-1][1]}' looks like a summary, not a run. Delete or rename it.", origins[-1][0]
+        )
     return RunTable(rows, origins, table.file, notices)
 
 

@@ -53,7 +53,7 @@ def prints_result(analyse: Callable[..., Result]) -> Callable[..., None]:
         if output:
             write_whole(output, _written(result, form, to_terminal=False))
         else:
-            show(_written(result, form, to_terminal=sys.stdout.isatty()))
+            show(_written(result, form, to_terminal=sys.stdout.isatty()), for_programs=form != "text")
         warn(notices)
         if check:
             _judge(result)

@@ -21,7 +21,7 @@ from topevent.model.model import Model
 @takes_model
 @click.argument("name")
 def event(model: Model, name: str, **options: Any) -> Result:
-    """One event's probability, hazard, MTTF, repair and availability.
+    """One event's hazard, MTTF, repair and availability.
 
     \b
     Examples:

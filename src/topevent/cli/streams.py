@@ -45,8 +45,10 @@ def prepare_streams() -> None:
             stream.reconfigure(errors="topevent")
 
 
-def show(text: str) -> None:
+def show(text: str, *, for_programs: bool = False) -> None:
     """Write a result. A reader that leaves early, such as `head`, changes neither the work nor the exit status."""
+    if for_programs and isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")  # a stand-in would change a name
     try:
         sys.stdout.write(text)
         sys.stdout.flush()

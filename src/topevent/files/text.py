@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import os
+import re
 import stat
 from typing import NamedTuple
 
@@ -19,6 +20,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Accented Latin letters, signs and punctuation in UTF-8: pairs that text in Windows-1252 does not form.
+_UTF8_LETTER = re.compile(rb"[\xc2\xc3][\x80-\xbf]|\xe2[\x80-\x88][\x80-\xbf]")
 
 
 class InputFile(NamedTuple):
@@ -64,7 +67,7 @@ def decode(file: InputFile) -> str:
         text = file.content.decode(encoding)
     except UnicodeDecodeError as error:
         line = file.content.count(b"\n", 0, error.start) + 1
-        message = "this is not text in UTF-8, UTF-16 or Windows-1252. Save the file as UTF-8."
+        message = "a character here is not in the encoding of the rest. Retype it, and save the file as UTF-8."
         raise InputError(message, Place(file.path, line)) from None
     if "\0" in text:
         raise InputError("this is not a text file: it holds NUL bytes. Save it as UTF-8 text.", Place(file.path))
@@ -84,5 +87,7 @@ def _encoding(content: bytes) -> str:
     try:
         content.decode("utf-8")
     except UnicodeDecodeError:
-        return "cp1252"
+        # UTF-8 with a few bytes pasted from elsewhere stays UTF-8, so that the error can point at them.
+        letters = len(_UTF8_LETTER.findall(content))
+        return "utf-8" if letters >= content.decode("utf-8", "replace").count("\ufffd") else "cp1252"
     return "utf-8"

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from topevent.errors import InputError, Place
+from topevent.errors import InputError, Notice, Place
 from topevent.formats.definitions import Definitions
 from topevent.formats.yaml_text import read_yaml
 from topevent.model.gate import KINDS
@@ -20,6 +21,7 @@ from topevent.quantities.reading import read_quantity
 FORMAT = 1
 
 _KEYS = ("format", "title", "mission_time", "time_unit", "top", "include", "risk", *SECTIONS)
+_THOUSANDS_POINT = re.compile(r": +([1-9][0-9]{0,2}\.[0-9]{2}0) ?(?:h|hrs?|[hH]ours?)\b")
 _OWN_SETTINGS = {"title": Words().read, "top": Name().read, "mission_time": read_quantity}
 
 
@@ -31,6 +33,7 @@ def read_model(text: str, name: str, into: Definitions, *, included: bool) -> li
         message = f"this is not a model: found {describe(document)}, where gates and events belong."
         raise InputError(f"{message} `topevent example` has some to start from.", origin.place)
     _check_format(document, origin)
+    into.notices += _doubtful_times(text, name)
     filled = {key: value for key, value in document.items() if value is not None or keyword(key) not in SECTIONS}
     given = read_keys(filled, _KEYS, origin, problems)
     if "time_unit" in given:
@@ -61,6 +64,14 @@ def _check_format(document: Mapping[str, Any], origin: Origin) -> None:
             if version > FORMAT:
                 message = f"this file has format {version} and needs a newer topevent; this one reads format {FORMAT}."
                 raise InputError(message, place_of(key))
+
+
+def _doubtful_times(text: str, name: str) -> Iterator[Notice]:
+    """Much of the world writes a year as 8.760 h, which here would be under nine hours."""
+    if found := _THOUSANDS_POINT.search(text):
+        place = Place(name, text.count("\n", 0, found.start()) + 1)
+        message = f"{place}: the point in '{found[1]} h' is read as a decimal point. If it marks thousands, remove it."
+        yield Notice("number_format", message)
 
 
 def _read_section(section: str, entries: Any, origin: Origin, into: Definitions) -> None:

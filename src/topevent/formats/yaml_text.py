@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import yaml
@@ -36,7 +37,7 @@ def read_yaml(text: str, name: str, problems: Problems) -> Any:
         raise InputError(
             f"the control character {found[0]!a} cannot stand in YAML. Delete it.", Place(name, line, column)
         )
-    composer = _Composer(name, problems)
+    composer = _Composer(text, name, problems)
     try:
         for event in yaml.parse(text, Loader=_LOADER):
             composer.take(event)
@@ -54,6 +55,8 @@ def _syntax_error(error: yaml.MarkedYAMLError, text: str, name: str) -> InputErr
     place, problem = Place(name, line + 1, column + 1), error.problem or "it cannot be read"
     if re.match(r" *\t", source) or source[column : column + 1] == "\t":
         return InputError("YAML does not allow a tab here. Indent with spaces.", place)
+    if source.startswith("```"):
+        return InputError("this line is a Markdown fence, pasted along with the model. Delete it.", place)
     if "nesting depth" in problem:  # the parser looks ahead, and may meet its own limit before ours
         return InputError(_TOO_DEEP, place)
     if any(quote in source for quote in "“”„‘’"):
@@ -82,7 +85,8 @@ class _Open:
 
 
 class _Composer:
-    def __init__(self, name: str, problems: Problems) -> None:
+    def __init__(self, text: str, name: str, problems: Problems) -> None:
+        self._text = text
         self.document: Any = None
         self._name, self._problems = name, problems
         self._open: list[_Open] = []
@@ -143,6 +147,15 @@ class _Composer:
         else:
             raise InputError("a key must be a name, and this is a list, a mapping or nothing. " + _QUOTING, place)
 
+    @cached_property
+    def _lines(self) -> list[str]:
+        return self._text.splitlines()
+
+    def _has_no_colon(self, key: Text) -> bool:
+        """YAML gives `{a}` and `{a: }` the same empty value."""
+        line, column = key.place[1:] if key.place else (0, 0)
+        return not re.match(r"\s*:", "".join(self._lines[line - 1 : line])[column - 1 + len(key) :])
+
     def _entry(self, parent: _Open, key: Text, value: Any) -> None:
         entries = parent.data
         if key == "<<":
@@ -150,7 +163,11 @@ class _Composer:
             if not all(isinstance(source, Entries) for source in sources):
                 raise InputError("'<<' merges mappings, as in <<: *anchor.", key.place)
             parent.merged += sources
-        elif value is None and parent.flow and (cause := _stray(key, entries.get(parent.last_key))):
+        elif (
+            value is None
+            and parent.flow
+            and (cause := _stray(key, entries.get(parent.last_key), self._has_no_colon(key)))
+        ):
             self._problems.add(cause, key.place)
         elif key in entries:
             first = place_of(next(other for other in entries if other == key)) if len(self._problems) < 200 else None
@@ -160,11 +177,11 @@ class _Composer:
             entries[key] = value
 
 
-def _stray(key: str, value_before: Any) -> str | None:
+def _stray(key: str, value_before: Any, had_no_colon: bool) -> str | None:
     """Why a key with no value has turned up between braces."""
     if re.match(r"\w+:\S", key):
         return f"'{key}' needs a space after its colon."
-    if not isinstance(value_before, str):
+    if not isinstance(value_before, str) or not had_no_colon:
         return None
     if value_before[-1:].isdigit() and key[:1].isdigit():
         remedy = "Write decimals with a point, and thousands with no separator."

@@ -31,7 +31,7 @@ def build_graph(gates: Mapping[str, Gate], events: Mapping[str, Event], problems
                 edges.append((name, str(used)))
             else:
                 message = f"gate '{name}' uses '{used}', which is not defined."
-                remedy = "Define it under gates or events."
+                remedy = f"For a list, write [{used}]." if "," in used else "Define it under gates or events."
                 problems.add_unknown(message, used, graph, place_of(used) or gate.place, remedy)
     graph.add_edges_from(edges)
     for loop in loops(graph):

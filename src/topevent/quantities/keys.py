@@ -8,6 +8,9 @@ from typing import Any
 from topevent.errors import InputError, Problems
 from topevent.quantities.located import Origin, describe, keyword, place_of
 
+# Left empty, these cannot stand for a forgotten number.
+_MAY_BE_EMPTY = ("title", "label", "source", "notes")
+
 
 def read_keys(data: Any, known: Collection[str], origin: Origin, problems: Problems) -> dict[str, Any]:
     """The entries under their standard keys. Those that are unknown or have no value go to `problems`."""
@@ -20,6 +23,8 @@ def read_keys(data: Any, known: Collection[str], origin: Origin, problems: Probl
         if name in known and name not in given and value is not None:
             given[name] = value
             continue
+        if name in known and value is None and name in _MAY_BE_EMPTY:
+            continue
         place = place_of(key) or origin.place
         if name not in known:
             problems.add_unknown(f"unknown key '{key}'.", name, known, place, f"The keys are {', '.join(known)}.")
@@ -29,7 +34,7 @@ def read_keys(data: Any, known: Collection[str], origin: Origin, problems: Probl
                 f"'{key}' repeats the key '{name}'{f' of line {first.line}' if first else ''}. Keep one.", place
             )
         else:
-            problems.add(f"'{key}' has no value. Give it one, or remove the key.", place)
+            problems.add(f"'{key}' has no value. Give it one, indent its fields under it, or remove it.", place)
     return given
 
 
