@@ -25,7 +25,7 @@ from topevent import progress
 Integers = NDArray[np.int32]
 
 # Steps that Python takes in about the time needed to load numba, and to load one more kernel after that.
-_WORTH_NUMBA = 50_000
+_WORTH_NUMBA = 35_000
 _WORTH_A_KERNEL = 4_000
 
 _P = ParamSpec("_P")

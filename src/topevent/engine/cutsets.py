@@ -23,7 +23,7 @@ from topevent.engine.unions import solve_unions
 
 # The unions can cost a hundred times what the tree did. They get this many steps for each second of the budget:
 # a small part of it, counted in steps so that every run gives up at the same place.
-_UNION_STEPS_A_SECOND = 80_000
+_UNION_STEPS_A_SECOND = 100_000
 _FEWEST_UNION_STEPS = 200_000
 _ALWAYS_LISTED = 1_000
 

@@ -22,6 +22,9 @@ from topevent.engine.logic import FALSE, TRUE
 from topevent.engine.solution import Solution
 from topevent.errors import BudgetError
 
+_TRIAL_LEVELS = 8
+_HOPELESS = 4  # Give up once the pace so far points to this many times the steps allowed.
+
 
 def solve_unions(families: Families, solution: Solution, meter: Meter) -> Solution:
     """A solution whose roots are event numbers. It leaves out the events for which the meter ran out."""
@@ -85,7 +88,11 @@ def _unite(nodes: Integers, diagram: Diagram, meter: Meter) -> Iterator[tuple[in
     any_set[TRUE] = TRUE
     yield -1, unite_from(1, any_set)
     levels, starts, counts = np.unique(nodes[1:, LEVEL], return_index=True, return_counts=True)
-    for level, start, stop in zip(levels.tolist(), starts + 1, starts + 1 + counts, strict=True):
+    steps_before = meter.steps
+    for done, (level, start, stop) in enumerate(zip(levels.tolist(), starts + 1, starts + 1 + counts, strict=True)):
+        foreseen = (meter.steps - steps_before) * len(levels) / max(done, _TRIAL_LEVELS)
+        if foreseen > _HOPELESS * meter.most_steps:
+            return
         rest = np.zeros_like(any_set)
         rest[2 * start : 2 * stop : 2] = any_set[nodes[start:stop, HIGH]]
         yield level, unite_from(stop, rest)
