@@ -291,6 +291,16 @@ def test_members_share_a_deviate_that_becomes_a_parameter():
     assert list(te.load("m.yaml").parameters) == ["g_deviate"]
 
 
+def test_what_a_model_does_not_keep_of_open_psa_is_named():
+    parameters = define("parameter", "e", 1e-3), define("parameter", "q", tag("exponential", use("e"), T))
+    text = one_event(use("q"), *parameters).replace("<model-data>", define("fault-tree", "other") + "<model-data>")
+    assert codes(te.convert(saved("m.xml", text), "m.yaml")) == {
+        "renamed",
+        "parameter_written_out",
+        "containers_merged",
+    }
+
+
 def lone(event):
     return {"gates": {"top": {"or": ["e"]}}, "events": {"e": event}}
 

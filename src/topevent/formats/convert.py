@@ -12,7 +12,7 @@ import numpy as np
 from topevent.errors import InputError, Notice, Place
 from topevent.files.output import StrPath, check_target, kind_of, write_whole
 from topevent.files.text import InputFile
-from topevent.formats.loading import load, load_file
+from topevent.formats.loading import gather, load_file
 from topevent.formats.losses import Losses, probability_at
 from topevent.formats.open_psa.writing import OpenPsaWriter
 from topevent.formats.yaml_writing import YamlWriter
@@ -46,7 +46,8 @@ def convert(
     if not sources:
         raise InputError("there is no file to convert. Name one or more.")
     path, writer_of = os.fspath(output), _WRITERS[kind_of(output, _WRITERS)]
-    model = load(*sources)
+    definitions = gather(*sources)
+    model = definitions.model()
     inputs = [file.path for file in input_files(model)]
     check_target(path, inputs)
     if time is not None:
@@ -57,7 +58,7 @@ def convert(
         losses.problems.raise_any()
         text = _checked_text(model, writer.text, path, losses)
     write_whole(path, text, inputs=inputs)
-    return Converted(path, tuple(dict.fromkeys((*model._notices, *losses.notices()))))
+    return Converted(path, tuple(dict.fromkeys((*model._notices, *definitions.not_kept, *losses.notices()))))
 
 
 def _checked_text(model: Model, write: Callable[[list[str]], str], path: str, losses: Losses) -> str:

@@ -20,6 +20,8 @@ class Definitions:
     def __init__(self) -> None:
         self.problems = Problems()
         self.notices: list[Notice] = []
+        # What the files hold and a model does not. It changes no answer, so only a conversion warns of it.
+        self.not_kept: list[Notice] = []
         self.inputs: list[InputFile] = []
         self.sections: dict[str, Any] = {section: {} for section in SECTIONS}
         self.settings: dict[str, Any] = {}

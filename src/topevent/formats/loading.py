@@ -16,14 +16,18 @@ MAX_INCLUDE_DEPTH = 20
 
 def load(path: StrPath, *more: StrPath) -> Model:
     """Read a model from one or more YAML or Open-PSA files. An `InputError` lists all that is wrong with it."""
+    return gather(path, *more).model()
+
+
+def gather(*paths: StrPath) -> Definitions:
     loader = _Loader()
-    for each in (path, *more):
+    for each in paths:
         if not isinstance(each, str | os.PathLike):
             raise InputError(
                 f"load takes the names of files, not {type(each).__name__}. For a list, write load(*files)."
             )
         loader.add_path(os.fspath(each), None)
-    return loader.model()
+    return loader.definitions()
 
 
 def loads(text: str) -> Model:
@@ -37,7 +41,7 @@ def load_file(file: InputFile) -> Model:
     """Read a model from a file's content, whether or not the file exists."""
     loader = _Loader()
     loader.add(file)
-    return loader.model()
+    return loader.definitions().model()
 
 
 def _is_xml(file: InputFile) -> bool:
@@ -86,9 +90,9 @@ class _Loader:
         self._definitions.problems.extend(error.within("", place))
         self._definitions.incomplete = True
 
-    def model(self) -> Model:
+    def definitions(self) -> Definitions:
         if self._open_psa:
             from topevent.formats.open_psa.reading import read_open_psa
 
             read_open_psa(self._open_psa, self._definitions)
-        return self._definitions.model()
+        return self._definitions

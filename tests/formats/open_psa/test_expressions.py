@@ -179,6 +179,7 @@ def test_a_unit_is_applied_once(parameters):
     [
         (tag("exponential", tag("div", use("r"), 8760), T), "unit_converted_twice"),
         (tag("exponential", use("r"), 1), "bare_number_in_hours"),
+        (tag("mul", use("r"), 0.5), "bare_number_in_hours"),
     ],
 )
 def test_numbers_that_seem_to_ignore_a_unit_warn(expression, code):

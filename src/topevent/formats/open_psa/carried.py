@@ -140,5 +140,6 @@ def _read_root(root: Declaration, declarations: Declarations, into: Definitions)
 def _title(root: Declaration, declarations: Declarations) -> str:
     if "title" in root.carried and one_line(title := Words().read(root.carried["title"], Origin())) == root.label:
         return title
-    only_tree = declarations.fault_trees if len(declarations.fault_trees) == 1 else []
+    trees = [one for one in declarations.containers if one.kind == "fault-tree"]
+    only_tree = trees if len(trees) == 1 else []
     return next(filter(None, (text for one in (root, *only_tree) for text in (one.label, one.name))), "")

@@ -77,7 +77,7 @@ class Declarations:
         self.events, self.parameters, self._groups = Namespace(), Namespace(), Namespace()
         self.of_kind: dict[str, list[Declaration]] = {tag.removeprefix("define-"): [] for tag in _ANYWHERE}
         self.roots: list[Declaration] = []
-        self.fault_trees: list[Declaration] = []
+        self.containers: list[Declaration] = []
         self.event_trees: list[str] = []
         # Whether a definition was skipped, so that no name can be called undefined.
         self.incomplete = False
@@ -119,8 +119,8 @@ class Declarations:
 
     def _declare(self, found: Declaration, depth: int) -> None:
         if contents := _CONTENTS.get(found.element.tag):
-            if found.kind == "fault-tree":
-                self.fault_trees.append(found)
+            if found.kind != "model-data":
+                self.containers.append(found)
             before = {kind: len(self.of_kind[kind]) for kind in ("gate", "basic-event", "house-event", "parameter")}
             self._contents(found, contents, found.name and f"{found.scope}{found.name}.", depth + 1)
             inside = (one for kind, count in before.items() for one in self.of_kind[kind][count : count + 1])

@@ -38,6 +38,8 @@ def parse(file: InputFile) -> Element:
     text = _text(file)
     if declaration := _DECLARATION.match(text):  # the text is decoded, so the encoding that it names no longer holds
         text = "\n" * declaration[0].count("\n") + text[declaration.end() :]
+    if not text.strip():
+        raise InputError("the file is empty. Save or export the model again.", Place(file.path))
     prolog = _BEFORE_DOCTYPE.match(text)
     if prolog and text.startswith("<!DOCTYPE", prolog.end()):
         message = "a DOCTYPE with a DTD or entities is not read, for safety. Remove it, and write any entities out."

@@ -46,9 +46,10 @@ class Parameters:
         self._declarations, self._names, self._into = declarations, names, into
         # The point values, by which a built-in finds the failure model that can hold it.
         self.scope = Scope()
+        # Writes a carried definition again, to compare it with what the file says.
         self.again = Stochastic(self.scope, into.sections["parameters"], _refuse)
         self._meaning: dict[str, Expression] = {}
-        self._units = Units()
+        self.units = Units()
 
     def define_all(self) -> None:
         declared = {one.name: one for one in self._declarations.of_kind["parameter"]}
@@ -73,7 +74,7 @@ class Parameters:
         if len(declared.body) != 1:
             raise InputError(f"it needs one expression, such as <float>, and has {len(declared.body)}.")
         written = self.read(declared, declared.body[0])
-        expression = self._units.in_hours(name, written, unit)
+        expression = self.units.in_hours(name, written, unit)
         if depends_on_time(expression):
             self._meaning[name] = self._drawn_once(declared, expression)
             return
@@ -100,7 +101,8 @@ class Parameters:
         if not isinstance(expression, Constant | Reference):
             with concerning("", place(user.file, element)):
                 _check_size(expression)
-                self._into.notices += [*self._units.check(user, element, expression), *_check_deviates(expression)]
+                self.units.check(user, element, expression)
+                self._into.notices += _check_deviates(expression)
         return expression
 
     def _named(self, user: Declaration, element: Element) -> Expression:
@@ -133,6 +135,8 @@ class Parameters:
                 f"where {dimension_name(dimension)} belongs. "
                 "Check its unit, and the order of the arguments."
             )
+        if dimension == NUMBER and not isinstance(expression, Constant):
+            self.units.check_probability(user, expression)
         return Quantity(expression, spelt(expression), user.place, checked=False, declared=dimension)
 
     def is_zero(self, expression: Expression) -> bool:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from topevent.errors import InputError, Notice
@@ -35,6 +35,7 @@ def read_open_psa(files: list[InputFile], into: Definitions) -> None:
             into.problems.extend(error.problems)
             declarations.incomplete = True
     _Reader(declarations, into).read()
+    into.not_kept += _not_kept(declarations, into)
     into.incomplete |= declarations.incomplete
     if declarations.event_trees:
         message = (
@@ -42,6 +43,19 @@ def read_open_psa(files: list[InputFile], into: Definitions) -> None:
             "Results are for the fault trees alone, with each house event as it is defined."
         )
         into.notices.append(Notice("event_tree_ignored", message))
+
+
+def _not_kept(declarations: Declarations, into: Definitions) -> Iterator[Notice]:
+    if inlined := [
+        one.name for one in declarations.of_kind["parameter"] if one.name not in into.sections["parameters"]
+    ]:
+        message = f"these parameters depend on the mission time, so they are written out where used: {listed(inlined)}."
+        yield Notice("parameter_written_out", message)
+    if len(declarations.containers) > 1:
+        names = listed(one.name for one in declarations.containers)
+        yield Notice("containers_merged", f"these fault trees and components become one: {names}.")
+    if titles := [root.label for root in declarations.roots if root.label not in ("", into.settings.get("title"))]:
+        yield Notice("title_left_out", f"a model has one title, so these are left out: {listed(titles)}.")
 
 
 class _Reader:
@@ -65,7 +79,9 @@ class _Reader:
         seen: set[str] = set()
         for found in parameters:
             if found.name in events or found.name in seen:
-                found.name = names.fresh(f"{found.name}_parameter")
+                old, found.name = found.name, names.fresh(f"{found.name}_parameter")
+                message = f"the name of the parameter '{old}' is taken, so it becomes '{found.name}'."
+                self._into.not_kept.append(Notice("renamed", message))
             seen.add(found.name)
         return names
 
@@ -86,6 +102,7 @@ class _Reader:
                 for member in self._members[group.name]:
                     if member.name not in self._into.sections["events"]:
                         self._into.define_unreadable("events", member.name, member.place)
+        self._into.notices += self._parameters.units.notices()
         carried.read_settings(self._declarations, self._into)
 
     def _define(self, section: str, found: Declaration, build: Callable[[Declaration], Any]) -> None:

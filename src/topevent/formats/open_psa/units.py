@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from typing import NamedTuple
 
 from topevent.errors import InputError, Notice
 from topevent.formats.algebra import ZERO, scaled, with_operands
 from topevent.formats.open_psa.declarations import Declaration
 from topevent.formats.open_psa.document import Element, place
+from topevent.model.graph import listed
 from topevent.quantities.distributions import DEVIATES
 from topevent.quantities.expression import (
     MISSION_TIME,
@@ -41,6 +41,12 @@ UNITS = {
     "fit": Unit(RATE, 1e9, " FIT"),
 }
 _CONVERSION_FACTORS = (8760, 1 / 8760, 1e9, 1e-9)
+_DOUBTS = {
+    "bare_number_in_hours": "a time or a rate with no unit stands beside one in years. It is taken to be in hours; "
+    "if it is not, make it a parameter with its unit.",
+    "unit_converted_twice": "a factor seems to convert a parameter to hours, which its unit has done already. "
+    "If so, remove that factor or the unit.",
+}
 # Where a built-in has its times and rates, by its name and its number of arguments.
 _TIMES_AND_RATES = {
     ("exponential", 2): (0, 1),
@@ -65,6 +71,7 @@ class Units:
         self._dimensions: dict[str, int | None] = {}
         # For each parameter that was converted, or uses one that was: the hours in that unit.
         self._converted: dict[str, float] = {}
+        self._doubts: dict[str, dict[str, None]] = {code: {} for code in _DOUBTS}
 
     def in_hours(self, name: str, written: Expression, unit: Unit) -> Expression:
         """The value of a parameter. Those that it uses must have come before."""
@@ -84,7 +91,7 @@ class Units:
     def _converted_in(self, expression: Expression) -> dict[str, float]:
         return {name: self._converted[name] for name in references(expression) if name in self._converted}
 
-    def check(self, user: Declaration, element: Element, expression: Expression) -> Iterator[Notice]:
+    def check(self, user: Declaration, element: Element, expression: Expression) -> None:
         """A file that was made for a tool that ignores units may mean something else by its numbers."""
         numbers = [part.amount for part in parts(expression) if isinstance(part, Constant)]
         in_years = any(unit_of(user.file, time).hours != 1 for time in element.iter("system-mission-time"))
@@ -93,15 +100,20 @@ class Units:
                 "the mission time is in years, beside numbers with no unit that may be in years or in hours. "
                 "Remove that unit, and give the times and rates as parameters with theirs."
             )
-        converted, lead = self._converted_in(expression), f"'{user.name}' ({user.place})"
-        if not converted:
+        if not self._converted_in(expression):
             return
         if any(map(self._has_bare_beside_years, parts(expression))):
-            message = f"{lead} has a time or a rate with no unit beside one in years. It is taken to be in hours"
-            yield Notice("bare_number_in_hours", f"{message}; if it is not, make it a parameter with its unit.")
+            self._doubts["bare_number_in_hours"][user.name] = None
         elif any(map(_looks_like_conversion, parts(expression))):
-            message = f"{lead} seems to convert '{min(converted)}' to hours, which its unit has done already."
-            yield Notice("unit_converted_twice", f"{message} If so, remove that factor or the unit.")
+            self._doubts["unit_converted_twice"][user.name] = None
+
+    def check_probability(self, user: Declaration, expression: Expression) -> None:
+        """Such as a frequency per year, times a number that can only be a time if the whole is a probability."""
+        if HOURS["year"] in self._converted_in(expression).values() and self._dimension(expression):
+            self._doubts["bare_number_in_hours"][user.name] = None
+
+    def notices(self) -> list[Notice]:
+        return [Notice(code, f"in {listed(names)}, {_DOUBTS[code]}") for code, names in self._doubts.items() if names]
 
     def _has_bare_beside_years(self, part: Expression) -> bool:
         if not isinstance(part, Operation):
