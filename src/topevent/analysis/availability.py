@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from topevent.failure.base import Lifetime, Process
-from topevent.failure.mesh import Meshed, first_cycle, time_at
+from topevent.failure.cycle import CycleTable
+from topevent.failure.mesh import Meshed, time_at
 from topevent.failure.moments import mean_life
 from topevent.failure.quadrature import edges_between, integrate
 from topevent.failure.steady_state import SteadyState
@@ -42,6 +43,8 @@ class Availability:
 
 def mean_of(life: Lifetime) -> float | None:
     """None where the data end while units still last."""
+    if (rate := life.constant_rate) is not None and rate > 0:
+        return float(life.state(0.0).working / rate)
     return None if life.horizon < np.inf else mean_life(life.state, life.breakpoints(np.inf))
 
 
@@ -87,7 +90,9 @@ def long_run(event: Event, mttf: float | None, mttr: float | None) -> dict[str, 
         mttr = None if event.proof_test is None else 0.0
     if mttf is None or mttr is None:
         return {}
-    inherent = 1 / (1 + mttr / mttf)
+    if event.model.fails_on_demand:  # only the first life has a start
+        mttf = float(np.divide(1, event.model.constant_rate))
+    inherent = 1.0 if mttf == np.inf else mttf / (mttf + mttr)
     overall = inherent if event.proof_test is None or mttf == np.inf else _tested(event, mttf, mttr)
     return {"steady_state": overall, "inherent": inherent, "achieved": inherent, "operational": overall}
 
@@ -100,11 +105,14 @@ def _tested(event: Event, mttf: float, mttr: float) -> float | None:
     if repair is None and life.constant_rate is not None:
         return float(mttf * -np.expm1(-interval / mttf) / interval)
     terms = time_at(life, 40.0)[0] / interval + (0 if repair is None else time_at(repair, 40.0)[0] / interval)
-    if terms > (_MOST_TERMS if repair is None else _MOST_TERMS / 100):
+    if mttr == np.inf:
+        return 0.0
+    if terms > _MOST_TERMS:
         # So many tests to a life that a failure waits half an interval.
         return float(mttf / (mttf + mttr + interval / 2)) if mttf > 100 * interval else None
     tests = interval * np.arange(int(terms) + 2)
-    outlasts = life.state(tests).working
-    if repair is not None:
-        outlasts = outlasts + first_cycle(Meshed(life), Meshed(repair), tests).under_repair
+    if repair is None:
+        outlasts = life.state(tests).working
+    else:
+        outlasts = repair.state(tests).working + CycleTable(Meshed(life), Meshed(repair), tests[-1]).at(tests)[0]
     return float(mttf / (interval * (1 + outlasts[1:].sum())))

@@ -111,7 +111,8 @@ def event(
         figures = _figures(bound, process, start, None if end is None else float(end), within, notices)
     about = study.about_model(notices, event=name, from_h=start, repair_within_h=within)
     about["warnings"] = tuple(notice for notice in about["warnings"] if not notice.code.startswith("unused"))
-    meaning = "unavailability" if process.restored else "unreliability" if life_of(bound) else "probability"
+    ages = isinstance(bound.model, Lifetime)
+    meaning = "unavailability" if process.restored else "unreliability" if ages else "probability"
     return EventResult(event=name, meaning=meaning, from_h=start, **figures, **explain(model, name), **about)
 
 
@@ -168,7 +169,7 @@ def _at_time(life: Lifetime, start: np.float64, end: np.float64) -> dict[str, An
     return {
         "reliability": float(life.state(end).working),
         "interval_probability": surviving * conditional if surviving else 0.0,
-        "conditional_probability": conditional,
+        "conditional_probability": None if np.isnan(conditional) else conditional,
         "density_per_h": float(life.intensity(end)) if smooth else None,
         "hazard_per_h": float(life.hazard(end)) if smooth else None,
     }
@@ -204,6 +205,9 @@ def _modes(event: Event, life: Lifetime, end: float) -> dict[str, ModeShare]:
     failures = integrate(failing, edges_between(0.0, end, life.breakpoints(end), 1), 1e-8).values[:, 0]
     shares = failures / life.state(np.float64(end)).failed
     return {
-        name: ModeShare(share=float(share), hazard_per_h=float(count * mode.hazard(np.float64(age + end))))
+        name: ModeShare(
+            share=None if np.isnan(share) else float(share),
+            hazard_per_h=float(count * mode.hazard(np.float64(age + end))),
+        )
         for (name, mode), share in zip(model.modes.items(), shares, strict=True)
     }

@@ -148,9 +148,8 @@ def _by_frequency(course: Course) -> tuple[SampledMission, float, _Sums]:
             when_failed, when_working = held(leaf, True), held(leaf, False)
             change, last = weighted_sum(w, when_failed - when_working), weighted_sum(w[[leaf]], birnbaum[[leaf]])
             failed, working = weighted_sum(w, when_failed), weighted_sum(w, when_working)
-            sums[:, leaf] = (
-                np.array([change, last + p[leaf] * change, last + p[leaf] * failed, failed, working]) @ weights
-            )
+            critical, joint = (last + weighted_sum(rate[None], p[[leaf]]) for rate in (change, failed))
+            sums[:, leaf] = np.array([change, critical, joint, failed, working]) @ weights
             if leaf in course.initiators:
                 sums[0, leaf], sums[3, leaf] = birnbaum[leaf] @ weights, np.nan
             advance(leaf)

@@ -23,8 +23,11 @@ class Gamma(Lifetime):
         from scipy.special import gammainc, gammaincc
 
         x = t / self.scale
-        reliability = gammaincc(self.shape, x)
-        near = cumulative_hazard_of(gammainc(self.shape, x), reliability)
+        failed = gammainc(self.shape, x)
+        # The upper function is slow at small x, where 1 − F has all its digits.
+        late = failed > 0.99
+        reliability = np.where(late, gammaincc(self.shape, np.where(late, x, 0)), 1 - failed)
+        near = cumulative_hazard_of(failed, reliability)
         underflows = reliability < 1e-280
         return np.where(underflows, self._far_tail(x), near) if np.any(underflows) else near
 

@@ -101,7 +101,8 @@ class LifeTable(FromData):
             inside = np.where(working[row + 1] > 0, -np.log1p(-lost / working[row]) / width, inside)
         elif self.interpolation == "step":
             inside = 0.0 * into
-        return np.where(t > self.rows[-1] * (1 + 1e-9), self._last_hazard, inside)
+        hazard = np.where(t > self.rows[-1] * (1 + 1e-9), self._last_hazard, inside)
+        return np.where(np.isinf(self.cumulative_hazard(t)), np.inf, hazard)
 
     @property
     def _last_hazard(self) -> Values:

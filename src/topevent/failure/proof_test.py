@@ -15,6 +15,8 @@ from topevent.units import TIME
 _SAME_INSTANT = 1e-9
 # Far enough to be clear of rounding, and too near to change a probability.
 JUST = 1e-13
+# The least step back that is sure to pass a test; it leaves nine digits of the last of 100,000 intervals.
+_ROUNDING = 2e-15
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,23 +41,24 @@ class Schedule:
     def __init__(self, interval: Values, starts: Sequence[Values]) -> None:
         self.interval, self.starts = interval, starts
 
-    def _counts(self, t: Values) -> list[Values]:
+    def counts(self, t: Values) -> list[Values]:
+        """For each start, how many of its tests come before t."""
         return [np.maximum(np.ceil((t - start) / self.interval), 0) for start in self.starts]
 
     def done(self, t: Values) -> Values:
         """How many tests come before t; one at t itself is yet to be done."""
-        return np.sum(np.broadcast_arrays(*self._counts(t)), axis=0).astype(np.int64)
+        return np.sum(np.broadcast_arrays(*self.counts(t)), axis=0).astype(np.int64)
 
     def last(self, t: Values) -> Values:
         """The time of the last test before t, or 0."""
         latest: Values = 0.0
-        for start, count in zip(self.starts, self._counts(t), strict=True):
+        for start, count in zip(self.starts, self.counts(t), strict=True):
             latest = np.maximum(latest, np.where(count > 0, start + (count - 1) * self.interval, 0.0))
         return np.minimum(latest, t)
 
     def times(self, end: Values, limit: int) -> Array:
         """At least all the tests before `end`, in order, one to a row."""
-        count = max(np.max(counts) for counts in self._counts(end))
+        count = max(np.max(counts) for counts in self.counts(end))
         if count > limit:
             raise InputError(
                 f"the mission holds {count:,.0f} proof tests, and the limit for this model is {limit:,}. "
@@ -67,7 +70,7 @@ class Schedule:
     def instant(self, t: Values) -> Values:
         """At the very instant of a test, the value is the one just before it."""
         test = self.last(t * (1 + _SAME_INSTANT))
-        return np.where((test > 0) & (t <= test * (1 + _SAME_INSTANT)), np.minimum(t, test * (1 - JUST)), t)
+        return np.where((test > 0) & (t <= test * (1 + _SAME_INSTANT)), np.minimum(t, test * (1 - _ROUNDING)), t)
 
     def describe(self, say: Say) -> str:
         starts = " and ".join(dict.fromkeys(say("first", start, TIME) for start in self.starts))

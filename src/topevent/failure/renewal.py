@@ -1,38 +1,44 @@
 """Repair when a rate is not constant: the renewal equations.
 
-With f and g the densities of life and of repair, G the repair's distribution function and * convolution:
+With f and g the densities of life and of repair, F and G their distribution functions and * convolution:
 
     failure intensity  w = f + f * v
     repair intensity   v = g * w
     unavailability     Q = (1 − G) * w
+    availability       A = 1 − F + (1 − F) * v
 
-The first failure's part of Q is integrated directly. For the later ones, life and repair are moved onto a lattice
-in a way that keeps each one's probability and mean, so that the long-run value is right even when a whole repair
-fits inside one step; on the lattice the equations are a division of power series. Each time is solved on the
-lattice that spans the power of two above it, refined until two refinements agree.
+The first life's part is integrated directly. For the later ones, life and repair are moved onto a lattice in a way
+that keeps each one's probability and mean, so that the long-run value is right even when a whole repair fits inside
+one step; on the lattice the equations are a division of power series. Each time is solved on the lattice that spans
+the power of two above it. The step is halved, and the results are extrapolated, until they agree.
 """
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from topevent.arrays import Array, Values
-from topevent.errors import InputError
+from topevent.errors import InputError, Notice
 from topevent.failure.base import Lifetime, Say, State
 from topevent.failure.mesh import Meshed, first_cycle
 from topevent.failure.repair import Restored
 from topevent.units import duration
 
-_FIRST_STEPS, _MOST_STEPS = 2**9, 2**21
+_FIRST_STEPS, _MOST_STEPS = 2**8, 2**21
+# Past these, a lattice that is right in the mean is not refined for the sake of one time among many, or of one alone.
+_STEPS_FOR_MANY, _STEPS_FOR_ONE = 2**14, 2**18
 _AGREEMENT = 1e-4
-# While a first failure is this unlikely, a second adds less than this share.
+_PROMISED = 1e-3
+# While a first failure and its repair are this unlikely, later lives add less than this share.
 _SECOND_NEGLIGIBLE = 1e-6
 # Rounding in the transforms, as a share of the largest value on the lattice.
 _NOISE = 1e-12
 
 
 class Renewal(Restored):
-    """For one column."""
+    """For one column. Its arrays have the rows Q, A and w."""
 
     def __init__(self, life: Lifetime, repair: Lifetime) -> None:
         super().__init__(life, repair)
@@ -42,7 +48,7 @@ class Renewal(Restored):
         low, self._cycle, high = self._life.quartiles + self._repair.quartiles
         self._spread = max(high - low, 1e-9 * self._cycle)
         # After this long the phase of the cycles is forgotten, and no detail is left to resolve.
-        self._mixed = 10 * self._cycle * max(1.0, self._cycle / self._spread) ** 2
+        self._mixed = 2 * self._cycle * max(2.0, self._cycle / self._spread) ** 2
 
     @property
     def one_at_a_time(self) -> bool:
@@ -53,81 +59,122 @@ class Renewal(Restored):
         return 2 * _AGREEMENT
 
     def state(self, t: Values) -> State:
-        failed = np.clip(self._solve(t)[0], 0, 1)
-        return State(failed, 1 - failed)
+        failed, working = np.clip(self._solve(t)[:2], 0, 1)
+        return State(np.where(failed < 0.5, failed, 1 - working), np.where(failed < 0.5, 1 - failed, working))
 
     def intensity(self, t: Values) -> Values:
-        return self.life.intensity(t) + self._solve(t)[1]
+        return self._solve(t)[2]
 
     def breakpoints(self, end: Values) -> list[Values]:
         # Lives of nearly equal length fail in waves, which an integration must not step over.
         waves = min(np.max(end), self._mixed) / self._cycle if self._spread < self._cycle / 4 else 0
-        return [self._life.bends[:, None], self._cycle * np.arange(1, min(int(waves), 10_000) + 1)[:, None]]
+        rounds = np.arange(min(int(waves) + 1, 10_000))[:, None]
+        return [self._life.bends[:, None], self._life.quartiles[1] + self._cycle * rounds]
+
+    def notices(self, t: Values) -> Iterator[Notice]:
+        yield from super().notices(t)
+        failed, _, _, error = self._solve(t)
+        if np.any(error > _PROMISED * failed):
+            yield Notice(
+                "renewal_inexact",
+                "the time falls between two waves of failures, or at the edge of one, so its probability is known "
+                f"only to within {np.max(error):.0e}. Use the mean or the peak over the mission, which hold to 0.1 %.",
+            )
 
     def _solve(self, t: Values) -> Array:
-        """Q, and the intensity of the failures after the first."""
+        """Q, A, w and the error of Q."""
         times = np.asarray(t, float)
         if self._last is None or not np.array_equal(self._last[0], times):
             distinct, position = np.unique(times.ravel(), return_inverse=True)
-            solved = np.array([first_cycle(self._life, self._repair, distinct).under_repair, 0 * distinct])
-            repeats = (self.life.state(distinct).failed > _SECOND_NEGLIGIBLE) & (distinct > 0)
+            failed, working = self.life.state(distinct)
+            solved = np.array([0 * distinct, working, self.life.intensity(distinct), 0 * distinct])
+            in_first = distinct <= self._life.end + self._repair.end
+            solved[0, in_first] = first_cycle(self._life, self._repair, distinct[in_first]).under_repair
+            repeats = (failed * self._repair.life.state(distinct).failed > _SECOND_NEGLIGIBLE * working) & (
+                distinct > 0
+            )
             spans = np.minimum(2 ** np.ceil(np.log2(distinct)), min(self.life.horizon, self._repair.life.horizon))
+            enough = _STEPS_FOR_ONE if len(distinct) == 1 else _STEPS_FOR_MANY
             for span in np.unique(spans[repeats]):
                 chosen = repeats & (spans == span)
-                solved[:, chosen] += self._later_failures(distinct[chosen], solved[0, chosen], float(span))
-            self._last = times, solved[:, position].reshape(2, *times.shape)
+                solved[:, chosen] += self._later_lives(distinct[chosen], solved[:3, chosen], float(span), enough)
+            self._last = times, solved[:, position].reshape(4, *times.shape)
         return self._last[1]
 
-    def _later_failures(self, times: Array, first: Array, span: float) -> Array:
-        """Each time takes the first lattice at which it has settled, whatever other times are asked with it."""
+    def _later_lives(self, times: Array, first: Array, span: float, enough: int) -> Array:
+        """Each time takes the first lattice at which it has settled."""
         steps = _FIRST_STEPS
-        while span / 2 < self._mixed and span / steps > self._spread / 2 and steps < _MOST_STEPS:
+        while span / 2 < self._mixed and span / steps > 2 * self._spread and steps < _MOST_STEPS:
             steps *= 2
-        first_intensity = self.life.intensity(times)
-        answer = np.zeros((2, len(times)))
-        pending, nearly, previous = np.ones(len(times), bool), np.zeros(len(times), bool), None
-        while steps <= _MOST_STEPS:
-            lattice = self._lattice(span, steps)
-            values = np.array([np.interp(times / span * steps, np.arange(steps + 1), row) for row in lattice])
-            if previous is not None:
-                failed = first + values[0]
-                sizes = np.array([np.minimum(failed, np.abs(1 - failed)), first_intensity + values[1]])
-                allowed = _AGREEMENT * sizes + _NOISE * lattice.max(axis=1, keepdims=True) + 1e-300
-                # Where the intensity jumps, no lattice settles it; only Q must then go on to the finest.
-                change = (np.abs(values - previous) / allowed)[: 1 if steps > 2**16 else 2].max(axis=0)
-                settled = pending & nearly & (change <= 1)
-                answer[:, settled] = values[:, settled]
-                pending, nearly = pending & ~settled, change <= 8
-                if not pending.any():
-                    return answer
-            previous, steps = values, 2 * steps
+        answer, pending, nearly = np.zeros((4, len(times))), np.ones(len(times), bool), np.zeros(len(times), bool)
+        previous = self._extrapolated(span, 2 * steps, times / span) if 4 * steps <= _MOST_STEPS else None
+        while (steps := 2 * steps) < _MOST_STEPS:
+            values = self._extrapolated(span, 2 * steps, times / span)
+            noise = _NOISE * self._lattice(span, 2 * steps).max(axis=1, keepdims=True) + 1e-300
+            change, total = np.abs(values - previous), first + values
+            excess = change / (_AGREEMENT * total + noise)
+            excess[1, total[0] < 0.5] = 0  # A is then taken from Q
+            settled = pending & nearly & (excess.max(axis=0) <= 1)
+            if 2 * steps >= enough and (pending & ~settled).any():
+                if self._right_in_the_mean(span, 2 * steps):
+                    settled = pending
+                elif 2 * steps >= 8 * enough:  # where the intensity jumps, no lattice settles it
+                    settled |= pending & (excess[:2].max(axis=0) <= 1)
+            answer[:, settled] = np.vstack([values, change[0] + noise[0]])[:, settled]
+            pending, nearly, previous = pending & ~settled, excess.max(axis=0) <= 32, values
+            if not pending.any():
+                return answer
         raise InputError(
             f"the renewal equations cannot be solved to 0.1 % at {duration(times[pending][0])}: the lives are too "
             "nearly equal, or move in steps. Use a smooth model, or steady_state for the long run.",
             self.life.place,
         )
 
+    def _right_in_the_mean(self, span: float, steps: int) -> bool:
+        """Whether the last halving moved Q by little over the upper half of the span, which is the half in use."""
+        shares = np.linspace(0.5, 1, steps // 8 + 1)
+        fine, coarse = (self._extrapolated(span, count, shares)[0] for count in (steps, steps // 2))
+        return bool(np.abs(fine - coarse).mean() <= 5 * _AGREEMENT * self._lattice(span, steps)[0].mean())
+
+    def _extrapolated(self, span: float, steps: int, shares: Array) -> Array:
+        """The lattice adds a variance of the order of its step squared, which Richardson's rule takes out."""
+        fine, coarse = (_interpolated(self._lattice(span, count), shares * count) for count in (steps, steps // 2))
+        return np.maximum(fine + (fine - coarse) / 3, 0)
+
     def _lattice(self, span: float, steps: int) -> Array:
-        """The parts of Q and of w that come from failures after the first, at each point from 0 to `span`."""
+        """The parts of Q, A and w that come from lives after the first, at each point from 0 to `span`."""
         if (span, steps) not in self._lattices:
             step = span / steps
-            life = _masses(self._life.survival_by_cell(step, steps + 1)[0])
-            unrepaired, late_share = self._repair.survival_by_cell(step, steps + 1)
-            cycle = _convolve(life, _masses(unrepaired))
-            # 1 / (1 − cycle) counts the cycles; each failure after the first follows at least one whole cycle.
-            failures = _convolve(_convolve(life, cycle), _reciprocal(np.r_[1 - cycle[0], -cycle[1:]]))
-            # The intensity is linear between the points, so each takes the repair's survival under its own hat.
-            outlasting = unrepaired - late_share + np.r_[0, late_share[:-1]]
-            self._lattices[span, steps] = np.maximum([_convolve(failures, outlasting), failures / step], 0)
+            life, lasting = _on_lattice(self._life, step, steps)
+            repair, unrepaired = _on_lattice(self._repair, step, steps)
+            cycle = _convolve(life, repair)
+            # 1 / (1 − cycle) counts the cycles; each later life starts after at least one whole cycle.
+            starts = _convolve(cycle, _reciprocal(np.r_[1 - cycle[0], -cycle[1:]]))
+            failures = _convolve(starts, life)
+            rows = [_convolve(failures, unrepaired), _convolve(starts, lasting), failures / step]
+            self._lattices[span, steps] = np.maximum(rows, 0)
         return self._lattices[span, steps]
 
     def formula(self, say: Say, t: str) -> str:
         return f"Q({t}) from the renewal equations, to 0.1 %; {self._laws(say)}"
 
 
-def _masses(mean_survival: Array) -> Array:
-    """Each cell's probability, shared between its two ends so that its mean stays where it is."""
-    return -np.diff(mean_survival, prepend=1.0)
+def _on_lattice(law: Meshed, step: float, steps: int) -> tuple[Array, Array]:
+    """At each point, a probability and a chance to outlast it.
+
+    Each cell's probability is shared between its two ends so that its mean stays where it is. An intensity is linear
+    between the points, so each takes the survival under its own hat.
+    """
+    mean, late = law.survival_by_cell(step, steps + 1)
+    return -np.diff(mean, prepend=1.0), mean - late + np.r_[0, late[:-1]]
+
+
+def _interpolated(rows: Array, position: Array) -> Array:
+    """By the cubic through the four nearest points."""
+    at = np.clip(position.astype(np.int64), 1, rows.shape[1] - 3)
+    x = position - at
+    outer = x * (x - 1) / 6 * ((x + 1) * rows[:, at + 2] - (x - 2) * rows[:, at - 1])
+    return np.asarray(outer + (x + 1) * (x - 2) / 2 * ((x - 1) * rows[:, at] - x * rows[:, at + 1]))
 
 
 def _convolve(left: Array, right: Array, length: int | None = None) -> Array:

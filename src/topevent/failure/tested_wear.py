@@ -6,29 +6,42 @@ from such a test to the next failure (the repair, then a new life), τ the tests
 
     d_k  = F(τ_k) − F(τ_k−1) + Σ_j<k d_j·(C(τ_k − τ_j) − C(τ_k−1 − τ_j))
     Q(t) = F(t) − F(τ_n)     + Σ_j≤n d_j·(C(t − τ_j) − C(τ_n − τ_j) + 1 − G(t − τ_j))
+
+The tests from one `first` are a series with equal steps, so times at the same offset from a series share the
+factors of its d_j: their kernel.
 """
 
 from __future__ import annotations
+
+from functools import cached_property
 
 import numpy as np
 
 from topevent.arrays import Array, Values
 from topevent.failure.base import Lifetime, Say, State
-from topevent.failure.mesh import Meshed, first_cycle
-from topevent.failure.proof_test import Schedule
+from topevent.failure.cycle import CycleTable
+from topevent.failure.mesh import Meshed
+from topevent.failure.proof_test import JUST, Schedule
 from topevent.failure.tested import Tested
 
-_PAIRS_AT_ONCE = 2_000_000
+_LAGS_AT_ONCE, _TESTS_AT_ONCE = 100_000, 256
+# As shares of the interval: offsets that differ by rounding alone, and the span over which an infinite density is
+# averaged, since the times of a long mission are too coarse to follow it.
+_GRAIN, _ONSET = 1e-10, 1e-6
 
 
 class TestedWear(Tested):
-    """For one column."""
+    """For one column. Its arrays have the rows Q, 1 − Q and w."""
+
+    most_tests = 10_000
 
     def __init__(self, life: Lifetime, repair: Lifetime | None, schedule: Schedule) -> None:
         super().__init__(life, repair, schedule)
-        self.most_tests = 1_000 if repair is None else 500
-        self._meshes = None if repair is None else (Meshed(life), Meshed(repair))
-        self._tests, self._found = np.zeros(0), np.zeros(0)
+        self._interval = float(np.ravel(schedule.interval)[0])
+        self._firsts = [float(np.ravel(first)[0]) for first in schedule.starts]
+        self._life, self._repair = Meshed(life), None if repair is None else Meshed(repair)
+        self._table: CycleTable | None = None
+        self._found = [np.zeros(0) for _ in self._firsts]
         self._last: tuple[Array, Array] | None = None
 
     @property
@@ -46,68 +59,122 @@ class TestedWear(Tested):
         return self._solve(t)[2]
 
     def breakpoints(self, end: Values) -> list[Values]:
-        return [*super().breakpoints(end), *self.life.breakpoints(end)]
+        [tests] = super().breakpoints(end)
+        return [tests, *self.life.breakpoints(end), *(tests + offset for offset in self._sharp_offsets)]
+
+    @cached_property
+    def _onsets(self) -> Array:
+        """The ages at which the density is infinite."""
+        bends = self._life.bends[(self._life.bends >= 0) & (self._life.bends < self.life.horizon)]
+        return np.unique(bends[np.isinf(self.life.intensity(bends))])
+
+    @cached_property
+    def _sharp_offsets(self) -> Array:
+        """How long after a test a renewed part may fail, or a repair end, all but at once."""
+        sharp = self._life.sharp_bends(self._interval)
+        if self._repair is None:
+            sharp = np.r_[sharp, self._onsets + _ONSET * self._interval]
+        else:
+            sharp = sharp + np.nan_to_num(self._repair.quartiles[1], posinf=0.0)
+            if self._repair.life.lacks_intensity:
+                sharp = np.r_[sharp, self._repair.bends]
+        return np.unique(sharp % self._interval)
 
     def _solve(self, t: Values) -> Array:
         times = np.asarray(t, float)
         if self._last is None or not np.array_equal(self._last[0], times):
             flat = times.ravel()
-            if self.schedule.done(flat).max() > len(self._tests):
-                self._follow(self.schedule.times(flat.max(), self.most_tests).ravel())
-            # Times at the same offset from their last test share their lags, and so their convolutions.
-            order = np.argsort(flat - self.schedule.last(flat), kind="stable")
-            solved = np.empty((3, len(flat)))
-            for chosen in np.array_split(order, 1 + len(flat) * len(self._tests) // _PAIRS_AT_ONCE):
-                solved[:, chosen] = self._at(flat[chosen])
+            counts, last = self.schedule.counts(flat), self.schedule.last(flat)
+            first_life = self._first_failure(last, flat, self.schedule.done(flat) == 0)
+            solved = np.array([first_life, self.life.state(flat).working, self.life.intensity(flat)])
+            if any(count.any() for count in counts):
+                self._follow(flat.max())
+            for first, found, count in zip(self._firsts, self._found, counts, strict=True):
+                after = np.flatnonzero(count)[np.argsort(-flat[count > 0])]
+                done = count[after].astype(np.int64)
+                own_last = first + (done - 1) * self._interval
+                solved[:, after] += self._renewed(found, done, last[after] - own_last, flat[after] - own_last)
             self._last = times, solved.reshape(3, *times.shape)
         return self._last[1]
 
-    def _follow(self, tests: Array) -> None:
-        """Find each test's d."""
-        before = np.r_[0, tests[:-1]]
-        found = self._first_failure(before, tests, np.arange(len(tests)) == 0)
-        later, earlier = np.tril_indices(len(tests), -1)
-        transfer = np.zeros((len(tests), len(tests)))
-        transfer[later, earlier] = self._next_failure(
-            before[later], tests[later], tests[earlier], later == earlier + 1
-        )[0]
-        for test in range(len(tests)):
-            found[test] += transfer[test] @ found
-        self._tests, self._found = tests, found
+    def _follow(self, end: float) -> None:
+        """Find the d of each test before `end`."""
+        if self._repair is not None and (self._table is None or self._table.end < end):
+            self.life.state(np.array([end]))  # refuses a time past the data
+            self._table = CycleTable(self._life, self._repair, end)
+        count = len(self.schedule.times(np.array([end]), self.most_tests)) // len(self._firsts)
+        tests = sorted((first + k * self._interval, n, k) for n, first in enumerate(self._firsts) for k in range(count))
+        tests = [test for test in tests if test[0] <= end * (1 + JUST)]
+        if len(tests) <= sum(map(len, self._found)):
+            return
+        times = np.array([time for time, _, _ in tests])
+        before = np.r_[0, times[:-1]]
+        first_life = self._first_failure(before, times, np.arange(len(times)) == 0)
+        found, done = np.zeros((len(self._firsts), count)), [0] * len(self._firsts)
+        kernels: dict[tuple[int, int], Array] = {}
+        for (time, series, number), previous, chance in zip(tests, before.tolist(), first_life, strict=True):
+            for first, earlier, so_far in zip(self._firsts, found, done, strict=True):
+                if so_far:
+                    own_last = first + (so_far - 1) * self._interval
+                    low, high = max(previous - own_last, 0.0), time - own_last
+                    key = round(low / self._interval / _GRAIN), round(high / self._interval / _GRAIN)
+                    if key not in kernels:
+                        kernels[key] = self._kernel(np.array([low]), np.array([high]), count, end)[0, 0]
+                    chance += earlier[so_far - 1 :: -1] @ kernels[key][:so_far]
+            found[series, number], done[series] = chance, number + 1
+        self._found = [series[:so_far] for series, so_far in zip(found, done, strict=True)]
 
-    def _at(self, times: Array) -> Values:
-        done, last = self.schedule.done(times), self.schedule.last(times)
-        solved = np.array(
-            [self._first_failure(last, times, done == 0), self.life.state(times).working, self.life.intensity(times)]
-        )
-        which, test = np.nonzero(np.arange(len(self._tests)) < done[:, None])
-        renewed = self._next_failure(last[which], times[which], self._tests[test], test == done[which] - 1)
-        if self.repair is not None:
-            renewed[0] += self.repair.state(np.maximum(times[which] - self._tests[test], 0)).working
-        return solved + [np.bincount(which, self._found[test] * row, len(times)) for row in renewed]
+    def _renewed(self, found: Array, done: Values, low: Array, high: Array) -> Array:
+        """The sums over one series, of which `done` tests are past.
 
-    def _first_failure(self, start: Array, end: Array, from_new: Values) -> Values:
+        The last test of all is `low` after the series' own last, and the time is `high` after it.
+        """
+        grain, sums = _GRAIN * self._interval, np.zeros((3, len(done)))
+        keys = np.array([np.round(low / grain), np.round(high / grain), np.searchsorted(self._sharp_offsets, high)])
+        order = np.lexsort(keys)
+        opens = np.diff(keys[:, order], prepend=-1).any(axis=0)
+        # The latest time of each kernel stands for the others: it is the farthest from a jump that they all hug.
+        samples, kernel_of = order[opens], np.cumsum(opens) - 1
+        count = int(done.max(initial=1))
+        # Row n holds the d of the first n tests, the latest first.
+        history = np.lib.stride_tricks.sliding_window_view(np.r_[np.zeros(count), found], count)[:, ::-1]
+        for start in range(0, len(samples), at_once := 1 + _LAGS_AT_ONCE // count):
+            chosen, members = samples[start : start + at_once], slice(*kernel_of.searchsorted([start, start + at_once]))
+            times, rows = order[members], kernel_of[members] - start
+            end = float(np.max(high[times] + (done[times] - 1) * self._interval))
+            kernels = self._kernel(low[chosen], high[chosen], count, end, repairing=True)
+            for block in np.unique(done[times] // _TESTS_AT_ONCE):
+                inside = done[times] // _TESTS_AT_ONCE == block
+                pasts, columns = np.unique(done[times[inside]], return_inverse=True)
+                products = kernels[:, :, : pasts[-1]] @ history[pasts, : pasts[-1]].T
+                sums[:, times[inside]] = products[:, rows[inside], columns]
+        return sums
+
+    def _kernel(self, low: Array, high: Array, count: int, last: float, *, repairing: bool = False) -> Array:
+        """[row, offset, tests back]: after a renewal, a failure between the two offsets; R and the density at `high`.
+
+        Lags past `last` are never used. With `repairing`, the first row counts a repair that still goes on.
+        """
+        back = self._interval * np.arange(count)
+        start, end = (np.clip(offset[:, None] + back, 0, last) for offset in (low, high))
+        if self._table is None or self.repair is None:
+            from_new = (start < _GRAIN * self._interval) & (end > 0)
+            density, window = self.life.intensity(end), _ONSET * self._interval
+            for onset in self._onsets:
+                mean = self._first_failure(onset, onset + window, False) / window
+                density = np.where((end >= onset) & (end < onset + window), mean, density)
+            return np.array([self._first_failure(start, end, from_new), self.life.state(end).working, density])
+        working, failed, density = self._table.at(end)
+        starts, position = np.unique(low, return_inverse=True)
+        earlier = self._table.at(np.clip(starts[:, None] + back, 0, last))[1, position]
+        failed = np.maximum(failed - np.where(start > _GRAIN * self._interval, earlier, 0), 0)
+        return np.array([failed + self.repair.state(end).working if repairing else failed, working, density])
+
+    def _first_failure(self, start: Values, end: Values, from_new: Values) -> Values:
         """F(end) − F(start). A part that is new at `start` may also have been failed from the outset."""
         surviving = self.life.state(start).working
         gain = surviving * -np.expm1(-self.life.hazard_over(start, np.maximum(end - start, 0)))
         return np.where(from_new, self.life.state(end).failed, np.where(surviving > 0, gain, 0))
-
-    def _next_failure(self, start: Array, end: Array, renewal: Array, from_new: Values) -> Array:
-        """After a failure found at `renewal`: the chance of the next between two times; at `end`, R and the density."""
-        start, end = np.maximum(start - renewal, 0), np.maximum(end - renewal, 0)
-        if self._meshes is None or not len(end):
-            return np.array(
-                [self._first_failure(start, end, from_new), self.life.state(end).working, self.life.intensity(end)]
-            )
-        # Lags that differ by rounding alone are convolved once.
-        lags, grain = np.r_[start, end], 1e-9 * float(np.min(self.schedule.interval))
-        _, sample, position = np.unique(np.round(lags / grain), return_index=True, return_inverse=True)
-        life, repair = self._meshes
-        # With the two in this order, "under repair" reads: repaired, and not yet failed again.
-        working, failed, density = np.array(first_cycle(repair, life, lags[sample]))[:, position]
-        return np.array(
-            [np.maximum(failed[len(end) :] - failed[: len(end)], 0), working[len(end) :], density[len(end) :]]
-        )
 
     def formula(self, say: Say, t: str) -> str:
         return (
