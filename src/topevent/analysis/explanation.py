@@ -10,12 +10,14 @@ import numpy as np
 
 from topevent.arrays import Values
 from topevent.failure.base import Lifetime
+from topevent.model.described import Described
 from topevent.model.model import Model
 from topevent.quantities.expression import Quantity
 from topevent.quantities.kinds import Amount, Kind
-from topevent.quantities.record import Record
+from topevent.quantities.record import Record, declared
 from topevent.units import NUMBER, TIME, with_unit
 
+_WORDS = (*declared(Described), "undeveloped")
 _T = TypeVar("_T")
 
 
@@ -59,7 +61,7 @@ def explain(model: Model, name: str) -> dict[str, Any]:
         "model": written.model.key,
         "formula": formula,
         "worked": worked,
-        "inputs": {key: text for key, text in inputs.items() if key not in ("label", "source", "notes", "undeveloped")},
+        "inputs": {key: text for key, text in inputs.items() if key.partition(".")[0] not in _WORDS},
         "effective_rate_per_h": None if rate is None else float(rate),
         "frequency_per_h": float(process.intensity(0.0)) if process.instantaneous else None,
         "common_cause": model._group_of.get(name),

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import gc
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from topevent.errors import InputError, Place
 from topevent.files.output import StrPath
@@ -14,9 +17,22 @@ from topevent.model.model import Model
 MAX_INCLUDE_DEPTH = 20
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Loading makes a great many objects that all stay alive, and rescanning them would take a third of the time."""
+    was_running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_running:
+            gc.enable()
+
+
 def load(path: StrPath, *more: StrPath) -> Model:
     """Read a model from one or more YAML or Open-PSA files. An `InputError` lists all that is wrong with it."""
-    return gather(path, *more).model()
+    with _collector_paused():
+        return gather(path, *more).model()
 
 
 def gather(*paths: StrPath) -> Definitions:
@@ -40,8 +56,9 @@ def loads(text: str) -> Model:
 def load_file(file: InputFile) -> Model:
     """Read a model from a file's content, whether or not the file exists."""
     loader = _Loader()
-    loader.add(file)
-    return loader.definitions().model()
+    with _collector_paused():
+        loader.add(file)
+        return loader.definitions().model()
 
 
 def _is_xml(file: InputFile) -> bool:

@@ -95,7 +95,7 @@ class Overrides:
 
 def _replaced(event: Event, value: Any) -> Event:
     """A new failure behaviour under the old words."""
-    words = {key: getattr(event, key) for key in ("label", "notes", "undeveloped")}
+    words = {key: getattr(event, key) for key in ("label", "notes", "attributes", "undeveloped") if getattr(event, key)}
     if isinstance(value, Event):
         return value
     if isinstance(value, Mapping) and not is_uncertain(value):
@@ -135,6 +135,8 @@ def _changed_record(record: Record, path: Sequence[str], value: Any) -> Any:
         return record.from_data(_changed(entries, path, value), record._origin)
     if record.short and (not path or (len(fields) == 1 and keyword(path[0]) not in fields)):
         path = [record.short, *path]
+    if isinstance(record, Event) and record.model.key not in MODELS:
+        raise InputError("this event is an Open-PSA expression, which has no fields. Set one of its parameters.")
     key, rivals = keyword(path[0]), record.one_of
     if isinstance(record, Event) and key in MODELS:
         rivals = tuple(MODELS)
