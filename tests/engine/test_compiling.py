@@ -16,7 +16,7 @@ structure, p = pairs_in_a_grid(3), np.full((9, 100_000), 0.5)
 top = top_of(structure)
 solve(structure, range(top + 1), {}, Budget()).probabilities(p, p)
 importance(structure, top, {}, p[:, :1000], p[:, :1000], Budget())
-minimal_cut_sets(structure, top, {}, Budget()).fussell_vesely(p[:, :1], p[:, :1], Budget())
+minimal_cut_sets(structure, top, {}, Budget()).unions(Budget()).probabilities(p[:, :1], p[:, :1])
 print("numba" in sys.modules)
 """
 

@@ -48,12 +48,13 @@ def test_counts_sums_and_rankings_agree_with_the_truth_table(either_way, kinds):
 def test_the_union_of_each_events_cut_sets_agrees_with_the_truth_table(either_way, kinds):
     for rng, structure, found, least, chances in random_cases(kinds, 150):
         p, q = tables.columns(chances)
-        shares, unions = found.fussell_vesely(p, q, Budget()), found.unions(Budget())
+        unions = found.unions(Budget())
+        shares = dict(zip(unions.ref_of, unions.probabilities(p, q)[0][:, 0], strict=True))
         table = tables.truth_table(structure)
         for event in range(structure.n_events):
             cuts = [cut for cut in least if event in cut]
             states = [state for state in table if any(all(state[member] for member in cut) for cut in cuts)]
-            assert shares[event, 0] == close(tables.probability(states, chances))
+            assert shares[event] == close(tables.probability(states, chances))
             other = rng.randrange(structure.n_events)
             failed, working = (tables.probability(states, chances, (other, occurs)) for occurs in (1, 0))
             assert unions.birnbaum(event, p, q)[other, 0] == close(failed - working, 1e-9)
@@ -76,8 +77,8 @@ def test_only_a_negation_that_reaches_an_event_is_reported(root, fixed, negated)
 def test_unions_that_cost_too_much_have_no_number():
     structure = Structure(41, [Formula("at_least", tuple(range(40)), 20)])
     p = np.full((41, 1), 0.5)
-    shares = minimal_cut_sets(structure, 41, {}, Budget()).fussell_vesely(p, p, Budget().share(0))[:, 0]
-    known = shares[:40][~np.isnan(shares[:40])]
-    assert len(known) < 40
-    assert list(known) == [close(sum(math.comb(39, k) for k in range(19, 40)) / 2**40)] * len(known)
-    assert shares[40] == 0
+    unions = minimal_cut_sets(structure, 41, {}, Budget()).unions(Budget().share(0))
+    shares = dict(zip(unions.ref_of, unions.probabilities(p, p)[0][:, 0], strict=True))
+    assert shares.pop(40) == 0
+    assert len(shares) < 40
+    assert list(shares.values()) == [close(sum(math.comb(39, k) for k in range(19, 40)) / 2**40)] * len(shares)

@@ -27,6 +27,8 @@ from topevent.errors import BudgetError
 
 _DOING = "bounding the probability"
 _CHEAP_STEPS = 300_000
+_CROWN_GATES = 40
+_GLANCE_SECONDS = 0.3
 _FIRST_SIZE = 128
 _LARGEST_SIZE = MOST_NODES // 128
 _GROWTH = 4
@@ -85,6 +87,15 @@ def _solve_what_is_cheap(modules: Sequence[Module], solver: Solver, budget: Budg
     return unsolved
 
 
+def _crown(core: Module, top: int) -> Module:
+    """The gates nearest the top. They often decide its size, and can be bounded however little time is left."""
+    nearest = [top]
+    for node in nearest:  # The list grows as it is read.
+        below = dict.fromkeys(ref >> 1 for ref in core.gates[node].inputs if ref >> 1 in core.gates)
+        nearest += [gate for gate in below if gate not in nearest][: _CROWN_GATES - len(nearest)]
+    return core._replace(gates={node: gate for node, gate in core.gates.items() if node in nearest})
+
+
 class _Pass(NamedTuple):
     """What pruned diagrams of one size and order said of the first root."""
 
@@ -114,17 +125,24 @@ class _Core:
     def _narrow(self, refs: Sequence[int], budget: Budget) -> _Pass:
         """Try the orders at a small size, and go on with the best at sizes that grow until the time is up."""
         best = _Pass(math.inf, Pruner(self._module.variables, self._chances, 0), NOTHING, NOTHING.negated())
+        if len(refs) == 1:
+            with metered(_DOING, Budget(_GLANCE_SECONDS)) as meter, suppress(BudgetError):
+                crown = _crown(self._module, refs[0] >> 1)
+                glance = self._pass(crown, next(candidate_orders(self._module)), _FIRST_SIZE // 4, refs, meter)
+                best = glance._replace(gap=math.inf)  # Any full pass is a better guide to the order.
         with metered(_DOING, budget) as meter, suppress(BudgetError):
             size, trials_end = _FIRST_SIZE, 0.7 * budget.remaining
             budget.check(_DOING)
             for order in candidate_orders(self._module):
-                best = min(best, self._pass(order, size, refs, meter), key=lambda tried: tried.gap)
+                best = min(best, self._pass(self._module, order, size, refs, meter), key=lambda tried: tried.gap)
                 if budget.remaining < trials_end or self._settled(refs):
                     break
             growth: float = _GROWTH
             while growth > _LEAST_GROWTH and size < _LARGEST_SIZE and not self._settled(refs):
                 size, before = min(int(size * growth), _LARGEST_SIZE), budget.remaining
-                best = min(self._pass(best.pruner.order, size, refs, meter), best, key=lambda tried: tried.gap)
+                best = min(
+                    self._pass(self._module, best.pruner.order, size, refs, meter), best, key=lambda tried: tried.gap
+                )
                 # A pass that is cut short tells nothing of the top, so the next must fit in the time left.
                 growth = min(_GROWTH, 0.7 * budget.remaining / max(before - budget.remaining, 1e-9))
         return best
@@ -132,10 +150,10 @@ class _Core:
     def _settled(self, refs: Sequence[int]) -> bool:
         return all(ref in self._exact for ref in refs)
 
-    def _pass(self, order: Sequence[int], size: int, refs: Sequence[int], meter: Meter) -> _Pass:
+    def _pass(self, module: Module, order: Sequence[int], size: int, refs: Sequence[int], meter: Meter) -> _Pass:
         pruner, kept = Pruner(order, self._chances, size), {}
         gaps = dict.fromkeys(refs, 0.0)
-        for ref, part in pruner.parts(self._module, meter):
+        for ref, part in pruner.parts(module, meter):
             value = pruner.weigh(part)[0]
             occurs, complement = float(value[part.ref]), float(value[part.ref ^ 1])
             self._brackets.narrow(ref, occurs, complement)

@@ -116,13 +116,6 @@ class CutSets:
         with metered("uniting the cut sets of each event", budget, most_steps) as meter:
             return solve_unions(self._families, self._solution, meter)
 
-    def fussell_vesely(self, p: Array, q: Array, budget: Budget) -> Array:
-        """P(some minimal cut set that holds the event occurs), as [event, column]; NaN where it costs too much."""
-        unions = self.unions(budget)
-        result = np.full(p.shape, math.nan)
-        result[list(unions.ref_of)] = unions.probabilities(p, q)[0]
-        return result
-
     def _sum_of_products(self, weights: Sequence[Any]) -> Any:
         families = self._families
         sums: dict[int, Any] = {0: 0, 1: 1}

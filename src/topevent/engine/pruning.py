@@ -51,6 +51,10 @@ class Pruner:
         for level, node in enumerate(self.order):
             variable = Part(np.array([[BOTTOM, FALSE, FALSE], [level, FALSE, TRUE]], np.int32), 2, whole=True)
             parts[2 * node], parts[2 * node + 1] = variable, variable.negated()
+        # Of a gate that is left out of the core, nothing is known.
+        for ref in (ref for gate in core.gates.values() for ref in gate.inputs):
+            if ref not in parts and ref >> 1 not in core.gates:
+                parts[ref] = parts[ref ^ 1] = NOTHING
         last_user = {ref >> 1: node for node, gate in core.gates.items() for ref in gate.inputs}
         for node, gate in core.gates.items():
             part = parts[2 * node] = self._of_gate(gate, parts, meter)
@@ -101,7 +105,7 @@ class Pruner:
         """Copy into the diagram the whole part if it fits in `size` nodes, and otherwise its weightiest nodes."""
         copies = np.zeros(2 * len(part.nodes), np.int32)
         copies[TRUE] = TRUE
-        if len(part.nodes) <= size:
+        if len(part.nodes) <= max(size, 1):
             refs = np.arange(2, len(copies), dtype=np.int32)
         else:
             value, reach = self.weigh(part)
