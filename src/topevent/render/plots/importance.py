@@ -21,11 +21,12 @@ def plot(result: ImportanceResult) -> Figure:
     gain, cost = figure.subplots(1, 2, sharey=True, width_ratios=(3, 2))
     shares = [100 * (result.events[name].criticality or 0) for name in names]
     gain.bar_label(gain.barh(range(len(names)), shares, 0.65, color=INK), fmt="%.3g", padding=3, fontsize=7.5)
-    gain.set_xlabel("Criticality (% of the result)")
+    gap = "\n" if max(map(len, names)) > 20 else " "  # long names leave the panels narrow
+    gain.set_xlabel(f"Criticality{gap}(% of the result)")
     gain.margins(x=0.14)
     worths = {row: raw for row, name in enumerate(names) if (raw := result.events[name].raw) and math.isfinite(raw)}
     cost.plot(list(worths.values()), list(worths), "o", color=ACCENT, markersize=4.5)
-    cost.set_xlabel("Risk achievement worth (factor)")
+    cost.set_xlabel(f"Risk achievement{gap}worth (factor)")
     scale_for(cost, "x", list(worths.values()) or [1])
     if cost.get_xscale() == "log" and cost.get_xlim()[1] > 1e4:  # the panel is too narrow for a number at each decade
         cost.xaxis.set_major_locator(LogLocator(numticks=4))

@@ -12,8 +12,9 @@ PADDING = 10.0  # the inset on both sides, and a point to spare
 
 _SIZES = (8.0, 7.5, 7.0)
 _WORD = re.compile(rf"(?:{AMOUNT}|[^ \n])+")
-# Beyond this many ems, a column gains nothing from being wider.
-_WIDEST = 45.0
+# In ems: a column gains nothing from being wider than the first; a word longer than the second, such as a web address,
+# may be broken; and a column of sentences needs the third.
+_WIDEST, _LONGEST_WORD, _NARROWEST_PROSE = 45.0, 20.0, 10.0
 
 
 def column_layout(table: Table, room: float) -> tuple[float, list[float]]:
@@ -42,11 +43,11 @@ def fitted(text: str, width: float, size: float, *, bold: bool) -> str:
 
 
 def _extent(table: Table, column: int) -> tuple[float, float]:
-    """The longest word and the longest line, in ems."""
+    """The least and the most that a column can use, in ems."""
     texts = [(table.columns[column], True), *{(visible_lines(cell_text(row[column])), False) for row in table.rows}]
     word = max(text_width(word, 1, bold=bold) for text, bold in texts for word in _WORD.findall(text) or [""])
     line = max(text_width(line, 1, bold=bold) for text, bold in texts for line in text.split("\n"))
-    return min(word, _WIDEST), min(line, _WIDEST)
+    return max(min(word, _LONGEST_WORD), _NARROWEST_PROSE if line > _WIDEST else 0), min(line, _WIDEST)
 
 
 def _capped(wanted: list[float], least: list[float], room: float) -> list[float]:

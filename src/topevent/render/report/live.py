@@ -12,6 +12,7 @@ import numpy as np
 
 from topevent.analysis.circuit import Circuit
 from topevent.analysis.course import Course
+from topevent.analysis.evaluation import Evaluation
 from topevent.analysis.sampled_mission import SampledMission, sample_mission
 from topevent.engine import Formula, Solution, Structure, solve
 from topevent.errors import BudgetError, InputError
@@ -60,8 +61,10 @@ def _data(findings: Findings) -> dict[str, Any]:
         _check_size(solution)
     else:
         solution = evaluation.solution(*gates)
-    measures = {gate.measure for gate in gates.values()}
-    states = _states(findings, measures, solution.size)
+    means = {
+        name: gate.measure for name, gate in gates.items() if gate.measure != "probability" and gate.value is not None
+    }
+    states = _states(evaluation, means, solution.size)
     first_switch = {name: len(evaluation.processes) + 2 * number for number, name in enumerate(members)}
     return {
         "program": solution.program(),
@@ -116,15 +119,18 @@ def _switches(forced: bool | None) -> list[dict[str, list[float]]]:
     return [{"p": [float(on)], "q": [float(not on)], "w": [0.0]} for on in (forced is True, forced is not False)]
 
 
-def _states(findings: Findings, measures: set[str], decisions: int) -> SampledMission:
-    evaluation = findings.course.evaluation
+def _states(evaluation: Evaluation, means: dict[str, str], decisions: int) -> SampledMission:
+    """`means` has the measure of each gate that goes by a mean."""
     p, q = evaluation.states(evaluation.mission, asked=True)
-    if measures == {"probability"}:
+    if not means:
         return SampledMission(p, q, np.zeros(p.shape), np.zeros(1))
-    measure, sources = "mean_probability", []
-    if "mean_frequency" in measures:
-        measure, sources = "mean_frequency", _sources(findings)
-    mission = sample_mission(findings.course, measure, sources)
+    courses = [Course(evaluation, name) for name in means]
+    # The rule follows every event, whichever gate it is made for, provided that this one changes with time.
+    course = next((course for course in courses if course.varies), courses[0])
+    if "mean_frequency" in means.values():
+        mission = sample_mission(course, "mean_frequency", _sources(evaluation, courses))
+    else:
+        mission = sample_mission(course, "mean_probability", [])
     columns = len(mission.weights)
     if columns * len(evaluation.varying) > _MOST_STATES or columns * decisions > _MOST_STEPS:
         raise _LeftOut(f"its means need {columns:,} points in time, too many for a tree of this size")
@@ -137,13 +143,11 @@ def _states(findings: Findings, measures: set[str], decisions: int) -> SampledMi
     )
 
 
-def _sources(findings: Findings) -> list[int]:
+def _sources(evaluation: Evaluation, courses: list[Course]) -> list[int]:
     """Every leaf with an intensity: once an event is changed, any of them may be the last to fail."""
-    evaluation = findings.course.evaluation
     processes = evaluation.processes
     sources = [n for n, one in enumerate(processes) if one.varies or one.restored or one.instantaneous]
-    tops = (findings.answer.top, *findings.model._judged)
-    negated = {leaf for top in tops for leaf in Course(evaluation, top).below.negated}
+    negated = {leaf for course in courses for leaf in course.below.negated}
     if any(leaf in negated or processes[leaf].lacks_intensity for leaf in sources):
         raise _LeftOut("a change could leave a gate without a frequency, since an event is negated or moves in steps")
     return sources

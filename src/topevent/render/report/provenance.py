@@ -55,7 +55,10 @@ def _not_an_option(path: str) -> str:
 
 def _arguments(findings: Findings, request: Request, sampled: bool) -> list[str]:
     options = findings.options
-    changes = {**findings.written._changes, **(options.get("set") or {})}
+    # A scenario overrides what was set on the model before, whereas on the command line --set overrides the scenario.
+    overridden = findings.written.scenarios[scenario].set if (scenario := options.get("scenario")) else {}
+    changes = {name: value for name, value in findings.written._changes.items() if name not in overridden}
+    changes |= options.get("set") or {}
     if options.get("time") is not None:
         changes.pop("mission_time", None)
     given = {

@@ -1,0 +1,224 @@
+"""The HTML report in real Chromium, opened from a file."""
+
+import json
+
+import pytest
+from browser import chromium
+from running import MODELS, json_of, near
+from selenium.webdriver import ActionChains, Keys
+from selenium.webdriver.support.select import Select
+
+import topevent as te
+
+SHARED = """
+mission_time: 1 year
+gates:
+  top: {or: [vote, left, odd]}
+  vote: {at_least: 2, of: [pump_a, pump_b, pump_c]}
+  left: {and: [supply, right, always]}
+  right: {or: [supply, valve, pump_a, never]}
+  odd: {and: [either, no_valve, rare]}
+  either: {xor: [valve, house]}
+  no_valve: {not: sure}
+events:
+  pump_a: &pump {exponential: 1e-5 /h}
+  pump_b: *pump
+  pump_c: *pump
+  supply: {label: </script><img src=x>, exponential: 1e-4 /h, repair: {mttr: 8 h}}
+  valve: {weibull: {shape: 0.7, scale: 20 year}, source: Plant records}
+  rare: 1e-9
+  sure: 0.5
+  never: 0
+  always: 1
+  house: {state: working}
+common_cause:
+  pumps: {members: [pump_a, pump_b, pump_c], mgl: [0.1, 0.3]}
+"""
+ASIDE = """
+mission_time: 2 year
+top: top
+gates:
+  top: {or: [constant, both]}
+  both: {and: [demand, constant]}
+  aside: {and: [demand, worn, tested], consequence: 1}
+events:
+  demand: {initiator: {frequency: 1 /year}}
+  constant: 0
+  worn: {weibull: {shape: 0.5, scale: 5 year}}
+  tested: {exponential: 1e-5 /h, proof_test: {interval: 9 month}}
+"""
+
+
+@pytest.fixture(scope="module")
+def browser(tmp_path_factory):
+    with chromium(tmp_path_factory.mktemp("profile")) as opened:
+        yield opened
+
+
+class Page:
+    def __init__(self, browser, folder):
+        self.browser, self.folder = browser, folder
+
+    def open(self, model, **options):
+        """`model` is the name of a bundled one, or YAML."""
+        self.model = MODELS / f"{model}.yaml" if "\n" not in model else self.folder / "model.yaml"
+        if "\n" in model:
+            self.model.write_text(model)
+        te.report(te.load(self.model), self.folder / "report.html", samples=10, **options)
+        self.browser.get("about:blank")
+        self.browser.get_log("performance")
+        self.browser.get((self.folder / "report.html").as_uri())
+
+    def one(self, selector):
+        return self.browser.find_element("css selector", selector)
+
+    def texts(self, selector):
+        return [one.text for one in self.browser.find_elements("css selector", selector) if one.is_displayed()]
+
+    def set(self, name, value):
+        control = f'#what-if-events .control[data-name="{name}"]'
+        if value in ("failed", "working"):
+            Select(self.one(f"{control} select")).select_by_value(value)
+        else:
+            self.one(f"{control} input").send_keys(value)
+
+    def gates(self):
+        script = """return [...document.querySelectorAll("#what-if-gates tbody tr")]
+            .map((row) => [row.dataset.name, row.cells[3].dataset.value])"""
+        return {name: float(value) for name, value in self.browser.execute_script(script)}
+
+    def quantified(self, arguments=""):
+        gates = json_of(f"quantify '{self.model}' {arguments}")["gates"]
+        return {name: near(gate["value"], 1e-9) for name, gate in gates.items()}
+
+
+@pytest.fixture
+def page(browser, tmp_path):
+    yield Page(browser, tmp_path)
+    assert browser.get_log("browser") == []
+
+
+def test_the_page_asks_for_nothing_but_itself(page):
+    page.open("pressure_tank")
+    events = [json.loads(entry["message"])["message"] for entry in page.browser.get_log("performance")]
+    asked = {one["params"]["request"]["url"] for one in events if one["method"] == "Network.requestWillBeSent"}
+    assert {url for url in asked if not url.startswith(("data:", "chrome"))} == {page.browser.current_url}
+    widths = page.browser.execute_script("return [...document.images].map(image => image.naturalWidth)")
+    assert len(widths) == 3 and all(widths)
+    assert page.browser.execute_script("return document.documentElement.scrollWidth <= innerWidth")
+
+
+def test_tables_sort_by_value_and_can_be_searched(page):
+    page.open("pressure_tank")
+    events = te.importance(te.load(page.model)).events
+    heading = page.one("#section-4 th:nth-child(2)")
+    heading.click()
+    assert page.texts("#section-4 td:first-child")[:2] == ["tank_wall", "switch"]  # as text, 8.760e-07 would be last
+    heading.click()
+    shown = page.texts("#section-4 td:first-child")
+    assert [events[name].probability for name in shown] == sorted(
+        (one.probability for one in events.values()), reverse=True
+    )
+    page.one("#section-4 th:first-child span").send_keys(Keys.ENTER)
+    assert page.texts("#section-4 td:first-child") == sorted(events)
+    page.one("#section-4 input").send_keys("VALVE")
+    assert page.texts("#section-4 td:first-child") == ["discharge_valve", "relief_valve"]
+
+
+def test_the_what_if_equals_quantify_with_set(page):
+    page.open(SHARED)
+    assert page.gates() == page.quantified()
+    changes = {"supply": "0.25", "never": "1e-3", "always": "30 %", "house": "failed", "pump_b": "working"}
+    changes |= {"sure": "0.999999999999", "valve": "working", "pump_a": "failed", "rare": "1e-200"}
+    arguments = ""
+    for name, value in changes.items():
+        page.set(name, value)
+        arguments += f" --set '{name}={value}'"
+        assert page.gates() == page.quantified(arguments), arguments
+    assert "'pump_a' set to failed counts as out of service" in page.one("#what-if-warnings").text
+
+
+def test_the_what_if_starts_from_the_settings_of_the_report(page):
+    page.open(SHARED, set={"pump_a": "failed", "pump_c": "working", "either": "failed"})
+    forced = "--set pump_c=working --set either=failed"
+    assert page.gates() == page.quantified(f"{forced} --set pump_a=failed")
+    page.set("pump_a", "working")
+    assert page.gates() == page.quantified(f"{forced} --set pump_a=working")
+
+
+def test_the_what_if_follows_a_mean_frequency(page):
+    page.open("protection_layers")
+    assert page.gates() == page.quantified()
+    page.set("alarm", "0.5")
+    page.set("level_switch", "working")
+    page.set("level_control", "2 /year")
+    changes = "--set alarm=0.5 --set level_switch=working --set 'level_control.initiator.frequency=2 /year'"
+    assert page.gates() == page.quantified(changes)
+
+
+def test_the_what_if_follows_a_mean_probability(page):
+    page.open("pressure_tank", measure="mean_probability")
+    page.set("operator", "failed")
+    page.set("timer", "0.3")
+    assert page.gates() == page.quantified("--measure mean_probability --set operator=failed --set timer=0.3")
+
+
+def test_a_frequency_that_leaves_constants_out_is_warned_of(page):
+    page.open(ASIDE)
+    page.set("constant", "0.1")
+    assert page.gates() == page.quantified("--set constant=0.1")
+    assert "can occur through constant probabilities alone (probability 0.1)" in page.one("#what-if-warnings").text
+
+
+def test_what_set_refuses_is_refused_in_the_page(page):
+    page.open(SHARED)
+    for name, value in (("pump_a", "0.5"), ("valve", "1.5"), ("rare", "-1"), ("sure", "0,5"), ("never", "1e-3 /h")):
+        with pytest.raises(te.InputError):
+            te.quantify(te.load(page.model), set={name: value})
+        page.set(name, value)
+        assert page.one(f'.control[data-name="{name}"] p').text
+    assert page.gates() == page.quantified() and not page.one("#changed").is_displayed()
+
+
+def test_changed_values_are_marked_until_the_reset(page):
+    page.open("gates: {top: {or: [both, c]}, both: {and: [a, b]}}\nevents: {a: 0.5, b: 0.25, c: 0.5}")
+    before = page.one("main").text
+    page.set("a", "failed")
+    assert page.texts(".te-node.changed .te-value") == ["0.625*", "0.25*", "1*"]
+    assert "not those of the report" in page.one("#changed").text and page.one("#what-if-top").text == "0.625*"
+    page.one("#changed .reset").click()
+    assert page.one("main").text == before and not page.one("#changed").is_displayed()
+
+
+def test_past_its_size_the_what_if_is_left_out_with_a_note(page, monkeypatch):
+    monkeypatch.setattr("topevent.render.report.live.MOST_DECISIONS", 10)
+    page.open(SHARED)
+    assert "and the limit is 10." in page.one("#no-what-if").text and page.texts("#what-if") == []
+
+
+def test_a_click_shows_the_details_of_a_node_and_the_tree_pans_and_zooms(page):
+    page.open(SHARED)
+    box = page.one('#view .te-node[data-name="supply"] .te-box')
+    ActionChains(page.browser).scroll_to_element(box).click(box).perform()
+    assert page.texts("#details h3") == ["supply"] and "</script><img src=x>" in page.texts("#details dd")
+    page.one("#details input").send_keys("0.5")
+    assert page.gates() == page.quantified("--set supply=0.5")
+    page.one("#details > button").click()
+    start = box.rect
+    ActionChains(page.browser).drag_and_drop_by_offset(box, 40, -20).perform()
+    assert (box.rect["x"], box.rect["y"]) == pytest.approx((start["x"] + 40, start["y"] - 20), abs=1)
+    page.one("#zoom-in").click()
+    assert box.rect["width"] == pytest.approx(1.3 * start["width"], rel=0.02)
+    page.one("#zoom-fit").click()
+    assert box.rect == pytest.approx(start, abs=1)
+
+
+def test_transfers_and_the_search_lead_to_other_sheets(page):
+    gates = "".join(f"  g{n}: {{or: [{', '.join(f'e{n}_{m}' for m in range(20))}]}}\n" for n in range(12))
+    events = "".join(f"  e{n}_{m}: 0.01\n" for n in range(12) for m in range(20))
+    page.open(f"gates:\n  top: {{and: [{', '.join(f'g{n}' for n in range(12))}]}}\n{gates}events:\n{events}")
+    link = page.one('.sheet.current a[href="#sheet-2"] path')
+    ActionChains(page.browser).scroll_to_element(link).click(link).perform()
+    assert page.one("#sheet-2").is_displayed() and not page.one("#sheet-1").is_displayed()
+    page.one("#find-node").send_keys("e11_19", Keys.ENTER)
+    assert page.one('.te-node[data-name="e11_19"]').is_displayed() and page.texts("#details h3") == ["e11_19"]
