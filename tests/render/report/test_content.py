@@ -158,11 +158,16 @@ def test_a_report_never_overwrites_its_model(folder):
     assert "is an input" in command("report m.md -o m.md").stderr and Path("m.md").read_text() == PAIR
 
 
-def test_a_section_that_runs_out_of_budget_says_so_and_the_rest_stays(folder):
-    written = json_of("report models/protection_layers.yaml --samples 10000000 --budget 3 -o r.md")
+def test_a_section_that_runs_out_of_budget_says_so_and_the_rest_stays(folder, monkeypatch):
+    def out_of_time(model, *, budget, **_):
+        assert budget < 600  # a share of the report's, not a budget of its own
+        raise te.BudgetError("out of time")
+
+    monkeypatch.setattr("topevent.analysis.uncertainty.uncertainty", out_of_time)
+    written = json_of("report models/protection_layers.yaml --budget 600 -o r.md")
     assert "out_of_budget" in [warning["code"] for warning in written["warnings"]]
     text = Path("r.md").read_text("utf-8")
-    assert "did not fit in the report's budget of 3 s" in text.partition(". Uncertainty")[2].partition("## ")[0]
+    assert "did not fit in the report's budget of 600 s" in text.partition(". Uncertainty")[2].partition("## ")[0]
     assert "Criticality is the share" in text and "8.532e-10 /h" in text
 
 

@@ -196,6 +196,14 @@ def test_past_its_size_the_what_if_is_left_out_with_a_note(page, monkeypatch):
     assert "and the limit is 10." in page.one("#no-what-if").text and page.texts("#what-if") == []
 
 
+def test_a_model_with_many_switches_keeps_them_folded(page, monkeypatch):
+    monkeypatch.setattr("topevent.render.report.live._MOST_UNFOLDED", 2)
+    page.open(SHARED)
+    assert page.texts('#what-if-events tr[data-name="house"] td')[-1] == "Change it with --set."
+    page.set("pump_b", "failed")
+    assert page.gates() == page.quantified("--set pump_b=failed")
+
+
 def test_a_click_shows_the_details_of_a_node_and_the_tree_pans_and_zooms(page):
     page.open(SHARED)
     box = page.one('#view .te-node[data-name="supply"] .te-box')

@@ -1,6 +1,6 @@
 // Sorting and searching. A table is left as it was written until its reader asks for something else.
 
-const SEARCHABLE_ROWS = 6;
+const SEARCHABLE_ROWS = 8;
 const MOST_ROWS_UNSCROLLED = 30;
 const collator = new Intl.Collator("en", { numeric: true });
 

@@ -110,8 +110,8 @@ class TreeView {
     byId("find-node").setCustomValidity(box || !wanted ? "" : "The drawing has no such gate or event.");
     if (!byId("find-node").reportValidity() || !box) return;
     this.show(this.sheets.indexOf(box.closest(".sheet")));
-    this.select(box);
     box.scrollIntoView({ block: "nearest" });
+    this.select(box);
   }
 
   highlight(name) {
@@ -135,9 +135,10 @@ class TreeView {
     const { left, top } = box.getBoundingClientRect();
     panel.classList.toggle("left", left > frame.left + frame.width / 2);
     this.showChange();
-    // Level with the box, and inside the frame.
-    const down = Math.min(top - frame.top - panel.offsetHeight / 2, frame.height - panel.offsetHeight - 8);
-    panel.style.top = `${this.view.offsetTop + Math.max(8, down)}px`;
+    // Level with the box, inside the frame and the window, and clear of the banner and the tools.
+    const lowest = Math.min(frame.bottom, window.innerHeight) - panel.offsetHeight - 8;
+    const wanted = Math.max(frame.top + 8, 96, Math.min(top - panel.offsetHeight / 2, lowest));
+    panel.style.top = `${this.view.offsetTop + wanted - frame.top}px`;
   }
 
   showChange() {
