@@ -54,4 +54,6 @@ def test_a_result_shows_its_warnings_and_cuts_a_long_table(tank):
     assert any(
         line.startswith("Warning: there is only the base") for line in lines_of_page(te.compare(tank)._repr_html_())
     )
-    assert "and 50 more rows: see to_dict() or to_pandas()." in lines_of_page(te.curve(tank, points=150)._repr_html_())
+    assert "This table shows 100 of 150 rows. to_dict() has them all." in lines_of_page(
+        te.curve(tank, points=150)._repr_html_()
+    )

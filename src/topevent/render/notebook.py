@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Iterator
 from contextlib import suppress
 
 from topevent.analysis.quantify import quantify
@@ -11,12 +10,12 @@ from topevent.analysis.result import Result
 from topevent.errors import TopEventError
 from topevent.model.graph import roots
 from topevent.model.model import Model
-from topevent.render.blocks import Block, Paragraph, Table, counted
+from topevent.render.blocks import Paragraph, counted
 from topevent.render.draw import bare_tree, tree_of
 from topevent.render.drawing import Tree, sheets
 from topevent.render.drawing.tree import depth_within
 from topevent.render.present import blocks_of
-from topevent.render.report.document import Caution, warning
+from topevent.render.report.document import Caution, Part, shortened, warning
 from topevent.render.report.markup import renamed, templates
 
 MOST_ROWS = 100
@@ -31,23 +30,14 @@ def as_html(shown: Model | Result) -> str:
     if isinstance(shown, Model):
         drawings, parts = _model(shown)
     else:
-        drawings, parts = [], [*_cut(blocks_of(shown)), *map(warning, shown.warnings)]
+        drawings, parts = [], [*shortened(blocks_of(shown), MOST_ROWS, "to_dict()"), *map(warning, shown.warnings)]
     return templates().get_template("notebook.html").render(drawings=drawings, parts=parts)
 
 
-def _cut(blocks: list[Block]) -> Iterator[Block]:
-    for block in blocks:
-        if isinstance(block, Table) and len(block.rows) > MOST_ROWS:
-            yield block._replace(rows=block.rows[:MOST_ROWS])
-            yield Paragraph(f"and {len(block.rows) - MOST_ROWS:,} more rows: see to_dict() or to_pandas().")
-        else:
-            yield block
-
-
-def _model(model: Model) -> tuple[list[str], list[Block | Caution]]:
+def _model(model: Model) -> tuple[list[str], list[Part]]:
     tops = [model.top] if model.top else roots(model.graph, model.gates)
     size = f"{counted(len(model.gates), 'gate')} and {counted(len(model.events), 'event')}"
-    parts: list[Block | Caution] = [Paragraph(f"{model.title or 'The model'} has {size}.")]
+    parts: list[Part] = [Paragraph(f"{model.title or 'The model'} has {size}.")]
     if len(tops) > _MOST_TOPS:
         parts.append(Paragraph(f"{_MOST_TOPS} of its {len(tops):,} tops are drawn. Draw another with draw(top=...)."))
     drawings = []

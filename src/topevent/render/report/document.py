@@ -90,11 +90,11 @@ def fact_table(title: str, facts: Sequence[tuple[str, Cell]]) -> Table:
     return Table(title, (), [fact for fact in facts if fact[1] not in (None, "")])
 
 
-def shortened(parts: Sequence[Part], most_rows: int) -> Iterator[Part]:
+def shortened(parts: Sequence[Part], most_rows: int, holder: str = "The .xlsx report") -> Iterator[Part]:
     """The parts, with tables that are too long for pages cut off, and a note under each of those."""
     for part in parts:
         if isinstance(part, Table) and len(part.rows) > most_rows:
             yield part._replace(rows=part.rows[:most_rows])
-            yield Caution(f"This table shows {most_rows:,} of {len(part.rows):,} rows. The .xlsx report has them all.")
+            yield Caution(f"This table shows {most_rows:,} of {len(part.rows):,} rows. {holder} has them all.")
         else:
             yield part
