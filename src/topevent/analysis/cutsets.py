@@ -84,7 +84,7 @@ def cut_sets(
     mission = sample_mission(course, measure, course.sources if measure == "mean_frequency" else [])
     p = evaluation.states(evaluation.mission, asked=True)[0][:, 0].tolist()
     if measure == "probability":
-        ranked, total = sets.likeliest(mission.p, limit, max_order, least), sets.rare_event(mission.p)[0]
+        ranked, total = sets.likeliest(mission.p, limit, max_order, least, study.budget), sets.rare_event(mission.p)[0]
     else:
         ranked = _ranked_over_mission(course, sets, mission, measure, limit, max_order, least)
         total = _total_over_mission(sets, mission, measure)
@@ -165,7 +165,7 @@ def _ranked_over_mission(
     examined = max(4 * limit, 256)
     while limit:
         course.evaluation.budget.check("ranking the cut sets")
-        candidates = sets.likeliest(ceilings, examined, max_order)
+        candidates = sets.likeliest(ceilings, examined, max_order, budget=course.evaluation.budget)
         valued = [(leaves, _value(leaves, mission, measure)) for leaves, _ in candidates]
         ranked = sorted((pair for pair in valued if pair[1] >= least * (1 - 1e-12)), key=lambda pair: -pair[1])[:limit]
         needed = ranked[-1][1] if len(ranked) == limit else least

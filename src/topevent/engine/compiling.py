@@ -21,6 +21,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from topevent import progress
+from topevent.arrays import somewhere
 
 Integers = NDArray[np.int32]
 
@@ -53,6 +54,11 @@ def inner(function: Callable[_P, _R]) -> Callable[_P, _R]:
 def lanes(width: int) -> Any:
     """What to loop over to reach every column: each one when compiled, and all in one numpy slice when not."""
     return (0,) if width == 1 else (slice(None),)
+
+
+def in_any_lane(condition: Any) -> bool:
+    """For a condition on one turn of a loop over `lanes`."""
+    return somewhere(condition)
 
 
 class Kernel(Generic[_P, _R]):
@@ -147,3 +153,4 @@ def _register_lanes() -> None:
     from numba import extending
 
     extending.overload(lanes, inline="always")(lambda width: lambda width: range(width))
+    extending.overload(in_any_lane)(lambda condition: lambda condition: condition)

@@ -8,10 +8,8 @@ first[n]      The place, in the order of tests, of the first event under node n;
 
 from __future__ import annotations
 
-import numpy as np
-
 from topevent.arrays import Array
-from topevent.engine.compiling import Integers, Kernel, inner, lanes
+from topevent.engine.compiling import Integers, Kernel, in_any_lane, inner, lanes
 from topevent.engine.diagram_kernels import HIGH, LOW, scatter
 
 TEST = 0
@@ -43,7 +41,7 @@ def find_spans(decisions: Integers, first: Integers, last: Integers, start: int)
 def _cancels(value: Array, f: int, g: int) -> bool:
     for c in lanes(value.shape[1]):
         gain, loss = value[f, c] * value[g ^ 1, c], value[f ^ 1, c] * value[g, c]
-        if np.any(gain + loss > MOST_CANCELLATION * abs(gain - loss)):
+        if in_any_lane(gain + loss > MOST_CANCELLATION * abs(gain - loss)):
             return True
     return False
 
