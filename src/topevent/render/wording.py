@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 from topevent.analysis.study import TreeResult
+from topevent.model.contents import as_text
 from topevent.model.model import Model
 from topevent.render.blocks import Block, Number, Paragraph, figure
 from topevent.units import HOURS, duration
@@ -80,13 +81,19 @@ def _rounded(value: float, direction: int) -> float:
 def settings_text(result: TreeResult) -> str:
     """What was changed from the model's files; empty if nothing but the time was."""
     scenario = result.settings.get("scenario")
-    changes = [f"{name} = {value}" for name, value in result.settings["set"].items() if name != "mission_time"]
-    lead = f"Scenario '{scenario}'" if scenario else "What-if"
-    return f"{lead}: {'; '.join(changes)}." if changes else ""
+    planned = {} if scenario is None else result._model.scenarios[scenario].set
+    own, more = [], []
+    for name, value in result.settings["set"].items():
+        if name in planned and as_text(planned[name]) == value:
+            own.append(f"{name} = {value}")
+        elif name != "mission_time":
+            more.append(f"{name} = {value}")
+    sentences = {f"Scenario '{scenario}'": own, "What-if": more}
+    return " ".join(f"{lead}: {'; '.join(changes)}." for lead, changes in sentences.items() if changes)
 
 
 def inexact(value: float, bounds: tuple[float, float]) -> Number:
-    return Number(value, f"≈ {figure(value, 2)} (not exact: {bounds_text(bounds)})")
+    return Number(value, f"≈ {figure(value, 3)} (not exact: {bounds_text(bounds)})")
 
 
 def meaning_blocks(result: TreeResult) -> list[Block]:
