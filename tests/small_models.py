@@ -4,6 +4,8 @@ import pytest
 
 import topevent as te
 
+OPEN_PSA_ONLY = {"formula", "periodic_test"}
+
 
 def tree(gate, time="1000 h", more="", **events):
     """`gate` and each event are YAML; bare times are hours."""

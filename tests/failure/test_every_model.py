@@ -3,12 +3,11 @@
 import numpy as np
 import pytest
 from scipy.integrate import quad
-from small_models import alone, near
+from small_models import OPEN_PSA_ONLY, alone, near
 
 import topevent as te
 from topevent.failure.catalogue import MODELS
 
-OPEN_PSA_ONLY = {"formula", "periodic_test"}
 TABLE = "life_table: {times: [<0>, <240>, <600>, <1200>], survivors: [50, 44, 30, 9]"
 
 # <x> is a time of x hours, and </x> a rate of x per hour.

@@ -129,7 +129,9 @@ def simulate(life, repair, interval, time, histories=100_000):
 
 
 ROWS = "times: [0, 10, 30, 100], survivors: [10, 8, 3, 0]"
+RAW_TIMES, RAW_SURVIVORS = [0, *np.sort(np.random.default_rng(1).gamma(3, 40, 60)).tolist()], list(range(60, -1, -1))
 LAWS = {
+    "raw": (f"life_table: {{times: {RAW_TIMES}, survivors: {RAW_SURVIVORS}}}", Table(RAW_TIMES, RAW_SURVIVORS)),
     "early": ("weibull: {shape: 0.2, scale: 600}", stats.weibull_min(0.2, scale=600)),
     "delayed": ("weibull: {shape: 0.3, scale: 300, location: 130}", stats.weibull_min(0.3, 130, 300)),
     "wearing": ("weibull: {shape: 30, scale: 300}", stats.weibull_min(30, scale=300)),
@@ -154,6 +156,10 @@ LAWS = {
         ("narrow", "lognormal", None),
         ("table", "uniform", None),
         ("modes", "early", None),
+        ("raw", "lognormal", None),
+        ("raw", None, 70),
+        ("raw", "table", 70),
+        ("wearing", "raw", 70),
         ("early", None, 70),
         ("delayed", None, 70),
         ("narrow", None, 70),

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from topevent.arrays import Array
+from topevent.failure.lattice import LatticeCycle
 from topevent.failure.mesh import Meshed, first_cycle
 
 _NODES = chebyshev.chebpts1(10)
@@ -13,6 +14,11 @@ _TO_COEFFICIENTS = np.linalg.inv(chebyshev.chebvander(_NODES, len(_NODES) - 1))
 # For each row: the error allowed as a share of the value, and as a share of the row's largest value.
 _RELATIVE, _FLOOR = np.array([[1e-5], [1e-6], [1e-4]]), np.array([[1e-10], [1e-12], [1e-8]])
 _MOST_PANELS = 1_500
+
+
+def cycle_after_test(life: Meshed, repair: Meshed, end: float) -> CycleTable | LatticeCycle:
+    """Its `at` gives the rows of a `CycleTable`, at times up to `end`."""
+    return LatticeCycle(repair, life) if life.rough or repair.rough else CycleTable(life, repair, end)
 
 
 class CycleTable:
@@ -23,10 +29,7 @@ class CycleTable:
     """
 
     def __init__(self, life: Meshed, repair: Meshed, end: float) -> None:
-        self.end = end
-        marks = [
-            np.r_[law.bends[:: 1 + len(law.bends) // 20], law.quartiles[1], min(law.end, end)] for law in (life, repair)
-        ]
+        marks = [np.r_[law.bends, law.quartiles[1], min(law.end, end)] for law in (life, repair)]
         edges = np.unique(np.clip(np.r_[np.add.outer(*marks).ravel(), end], 0, end))
         starts, ends, largest = edges[:-1], edges[1:], np.zeros((3, 1))
         kept: list[tuple[Array, Array, Array]] = []
@@ -55,4 +58,4 @@ class CycleTable:
         panel = np.maximum(np.searchsorted(self._starts, t, side="right") - 1, 0)
         x = np.clip(2 * (t - self._starts[panel]) / self._widths[panel] - 1, -1, 1)
         values = chebyshev.chebval(x[..., None], self._coefficients[:, panel], tensor=False)
-        return np.maximum(np.moveaxis(values, -1, 0), 0)
+        return np.asarray(np.maximum(np.moveaxis(values, -1, 0), 0))

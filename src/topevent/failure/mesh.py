@@ -41,10 +41,16 @@ class Meshed:
         self.bends = np.concatenate([np.zeros(1), *map(np.ravel, life.breakpoints(_LONGEST))])
         points = np.unique(np.r_[time_at(life, _LEVELS), self.bends])
         points = points[(points >= 0) & (points < np.inf)]
-        # Many levels are reached at one step, at times that differ by rounding alone.
-        self.points = points[np.diff(points, append=np.inf) > 1e-13 * points]
+        # At a step or an infinite density many levels crowd within rounding; the first and the last are enough.
+        apart = np.diff(points, prepend=-np.inf, append=np.inf) > 1e-10 * np.r_[points, 0]
+        self.points = points[apart[:-1] | apart[1:]]
         *quartiles, self.end = time_at(life, np.r_[-np.log([0.75, 0.5, 0.25]), _NONE_LEFT])
         self.quartiles = np.array(quartiles)
+
+    @property
+    def rough(self) -> bool:
+        """Whether it has as many bends as a table of raw times."""
+        return len(self.bends) > 40
 
     def sharp_bends(self, span: float) -> Array:
         """The bends at which the probability is packed much closer than over the `span` about them."""
@@ -87,7 +93,9 @@ def first_cycle(life: Meshed, repair: Meshed, t: Array) -> FirstCycle:
         end = t[start : start + rows, None]
         # A step gets a cell of its own, whichever way its time rounds.
         sides = (-1e-9, 1e-9) if life.life.lacks_intensity else (0,)
-        marks = [*(end * (1 + side) - life.points for side in sides), 0 * end + repair.points, end * _SPREAD]
+        # A cell that vanished in the rounding of `end` would take its probability with it.
+        resolved = np.where(repair.points > 1e-12 * end, repair.points, 0)
+        marks = [*(end * (1 + side) - life.points for side in sides), resolved, end * _SPREAD]
         edges = np.sort(np.clip(np.hstack(marks), 0, end), axis=1)
         halved = np.empty((len(end), 2 * edges.shape[1] - 1))
         halved[:, 0::2], halved[:, 1::2] = edges, (edges[:, :-1] + edges[:, 1:]) / 2

@@ -22,6 +22,7 @@ import numpy as np
 from topevent.arrays import Array, Values
 from topevent.errors import InputError, Notice
 from topevent.failure.base import Lifetime, Say, State
+from topevent.failure.lattice import LatticeCycle, convolve, interpolated, on_lattice, reciprocal
 from topevent.failure.mesh import Meshed, first_cycle
 from topevent.failure.repair import Restored
 from topevent.units import duration
@@ -29,6 +30,7 @@ from topevent.units import duration
 _FIRST_STEPS, _MOST_STEPS = 2**8, 2**21
 # Past these, a lattice that is right in the mean is not refined for the sake of one time among many, or of one alone.
 _STEPS_FOR_MANY, _STEPS_FOR_ONE = 2**14, 2**18
+_MOST_DIRECT_SUMS = 200
 _AGREEMENT = 1e-4
 _PROMISED = 1e-3
 # While a first failure and its repair are this unlikely, later lives add less than this share.
@@ -43,6 +45,7 @@ class Renewal(Restored):
     def __init__(self, life: Lifetime, repair: Lifetime) -> None:
         super().__init__(life, repair)
         self._life, self._repair = Meshed(life), Meshed(repair)
+        self._first_cycle = LatticeCycle(self._life, self._repair)
         self._lattices: dict[tuple[float, int], Array] = {}
         self._last: tuple[Array, Array] | None = None
         low, self._cycle, high = self._life.quartiles + self._repair.quartiles
@@ -89,7 +92,7 @@ class Renewal(Restored):
             failed, working = self.life.state(distinct)
             solved = np.array([0 * distinct, working, self.life.intensity(distinct), 0 * distinct])
             in_first = distinct <= self._life.end + self._repair.end
-            solved[0, in_first] = first_cycle(self._life, self._repair, distinct[in_first]).under_repair
+            solved[0, in_first] = self._first_repair(distinct[in_first])
             repeats = (failed * self._repair.life.state(distinct).failed > _SECOND_NEGLIGIBLE * working) & (
                 distinct > 0
             )
@@ -101,13 +104,18 @@ class Renewal(Restored):
             self._last = times, solved[:, position].reshape(4, *times.shape)
         return self._last[1]
 
+    def _first_repair(self, times: Array) -> Array:
+        if self._life.rough and len(times) > _MOST_DIRECT_SUMS:
+            return np.asarray(self._first_cycle.at(times)[0])
+        return first_cycle(self._life, self._repair, times).under_repair
+
     def _later_lives(self, times: Array, first: Array, span: float, enough: int) -> Array:
         """Each time takes the first lattice at which it has settled."""
         steps = _FIRST_STEPS
         while span / 2 < self._mixed and span / steps > 2 * self._spread and steps < _MOST_STEPS:
             steps *= 2
         answer, pending, nearly = np.zeros((4, len(times))), np.ones(len(times), bool), np.zeros(len(times), bool)
-        previous = self._extrapolated(span, 2 * steps, times / span) if 4 * steps <= _MOST_STEPS else None
+        previous = self._extrapolated(span, 2 * steps, times / span) if 4 * steps <= _MOST_STEPS else answer[:3]
         while (steps := 2 * steps) < _MOST_STEPS:
             values = self._extrapolated(span, 2 * steps, times / span)
             noise = _NOISE * self._lattice(span, 2 * steps).max(axis=1, keepdims=True) + 1e-300
@@ -138,59 +146,22 @@ class Renewal(Restored):
 
     def _extrapolated(self, span: float, steps: int, shares: Array) -> Array:
         """The lattice adds a variance of the order of its step squared, which Richardson's rule takes out."""
-        fine, coarse = (_interpolated(self._lattice(span, count), shares * count) for count in (steps, steps // 2))
+        fine, coarse = (interpolated(self._lattice(span, count), shares * count) for count in (steps, steps // 2))
         return np.maximum(fine + (fine - coarse) / 3, 0)
 
     def _lattice(self, span: float, steps: int) -> Array:
         """The parts of Q, A and w that come from lives after the first, at each point from 0 to `span`."""
         if (span, steps) not in self._lattices:
             step = span / steps
-            life, lasting = _on_lattice(self._life, step, steps)
-            repair, unrepaired = _on_lattice(self._repair, step, steps)
-            cycle = _convolve(life, repair)
+            life, lasting = on_lattice(self._life, step, steps)
+            repair, unrepaired = on_lattice(self._repair, step, steps)
+            cycle = convolve(life, repair)
             # 1 / (1 − cycle) counts the cycles; each later life starts after at least one whole cycle.
-            starts = _convolve(cycle, _reciprocal(np.r_[1 - cycle[0], -cycle[1:]]))
-            failures = _convolve(starts, life)
-            rows = [_convolve(failures, unrepaired), _convolve(starts, lasting), failures / step]
+            starts = convolve(cycle, reciprocal(np.r_[1 - cycle[0], -cycle[1:]]))
+            failures = convolve(starts, life)
+            rows = [convolve(failures, unrepaired), convolve(starts, lasting), failures / step]
             self._lattices[span, steps] = np.maximum(rows, 0)
         return self._lattices[span, steps]
 
     def formula(self, say: Say, t: str) -> str:
         return f"Q({t}) from the renewal equations, to 0.1 %; {self._laws(say)}"
-
-
-def _on_lattice(law: Meshed, step: float, steps: int) -> tuple[Array, Array]:
-    """At each point, a probability and a chance to outlast it.
-
-    Each cell's probability is shared between its two ends so that its mean stays where it is. An intensity is linear
-    between the points, so each takes the survival under its own hat.
-    """
-    mean, late = law.survival_by_cell(step, steps + 1)
-    return -np.diff(mean, prepend=1.0), mean - late + np.r_[0, late[:-1]]
-
-
-def _interpolated(rows: Array, position: Array) -> Array:
-    """By the cubic through the four nearest points."""
-    at = np.clip(position.astype(np.int64), 1, rows.shape[1] - 3)
-    x = position - at
-    outer = x * (x - 1) / 6 * ((x + 1) * rows[:, at + 2] - (x - 2) * rows[:, at - 1])
-    return np.asarray(outer + (x + 1) * (x - 2) / 2 * ((x - 1) * rows[:, at] - x * rows[:, at + 1]))
-
-
-def _convolve(left: Array, right: Array, length: int | None = None) -> Array:
-    from scipy.fft import irfft, next_fast_len, rfft
-
-    size = next_fast_len(len(left) + len(right), real=True)
-    product: Array = irfft(rfft(left, size) * rfft(right, size), size)
-    return product[: length or len(left)]
-
-
-def _reciprocal(series: Array) -> Array:
-    """1 / series, by Newton's iteration, which doubles the number of right terms at each step."""
-    inverse = 1 / series[:1]
-    while len(inverse) < len(series):
-        known = len(inverse)
-        length = min(2 * known, len(series))
-        residual = _convolve(series[:length], inverse)[known:]
-        inverse = np.r_[inverse, -_convolve(inverse, residual, length - known)]
-    return inverse

@@ -19,7 +19,8 @@ import numpy as np
 
 from topevent.arrays import Array, Values
 from topevent.failure.base import Lifetime, Say, State
-from topevent.failure.cycle import CycleTable
+from topevent.failure.cycle import CycleTable, cycle_after_test
+from topevent.failure.lattice import LatticeCycle
 from topevent.failure.mesh import Meshed
 from topevent.failure.proof_test import JUST, Schedule
 from topevent.failure.tested import Tested
@@ -40,7 +41,8 @@ class TestedWear(Tested):
         self._interval = float(np.ravel(schedule.interval)[0])
         self._firsts = [float(np.ravel(first)[0]) for first in schedule.starts]
         self._life, self._repair = Meshed(life), None if repair is None else Meshed(repair)
-        self._table: CycleTable | None = None
+        self._table: CycleTable | LatticeCycle | None = None
+        self._tabled_to = 0.0
         self._found = [np.zeros(0) for _ in self._firsts]
         self._last: tuple[Array, Array] | None = None
 
@@ -73,7 +75,8 @@ class TestedWear(Tested):
         """How long after a test a renewed part may fail, or a repair end, all but at once."""
         sharp = self._life.sharp_bends(self._interval)
         if self._repair is None:
-            sharp = np.r_[sharp, self._onsets + _ONSET * self._interval]
+            rows = self._life.bends[self._life.bends < np.inf] if self._life.rough else np.zeros(0)
+            sharp = np.r_[sharp, rows, self._onsets + _ONSET * self._interval]
         else:
             sharp = sharp + np.nan_to_num(self._repair.quartiles[1], posinf=0.0)
             if self._repair.life.lacks_intensity:
@@ -99,9 +102,9 @@ class TestedWear(Tested):
 
     def _follow(self, end: float) -> None:
         """Find the d of each test before `end`."""
-        if self._repair is not None and (self._table is None or self._table.end < end):
+        if self._repair is not None and self._tabled_to < end:
             self.life.state(np.array([end]))  # refuses a time past the data
-            self._table = CycleTable(self._life, self._repair, end)
+            self._table, self._tabled_to = cycle_after_test(self._life, self._repair, end), end
         count = len(self.schedule.times(np.array([end]), self.most_tests)) // len(self._firsts)
         tests = sorted((first + k * self._interval, n, k) for n, first in enumerate(self._firsts) for k in range(count))
         tests = [test for test in tests if test[0] <= end * (1 + JUST)]

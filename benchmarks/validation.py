@@ -1,0 +1,239 @@
+"""Compare each method with an independent reference, and print the table of docs/validation.md.
+
+    python benchmarks/validation.py
+
+It exits 1 if a row is out of tolerance. No reference uses topevent: each is a closed form, a truth table,
+a function of scipy, or a Markov chain solved by the matrix exponential.
+"""
+
+import itertools
+import math
+import sys
+import tempfile
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from scipy import stats
+from scipy.integrate import quad
+from scipy.linalg import expm
+from scipy.optimize import brentq
+
+import topevent as te
+
+HEADER = "| Method | Case | Reference | topevent | Reference value | Relative error | Tolerance | Result |"
+# Below this, an error is rounding, which differs from one machine to the next.
+ROUNDING = 1e-12
+
+
+class Row(NamedTuple):
+    method: str
+    case: str
+    reference: str
+    found: float
+    expected: float
+    tolerance: float = 1e-9
+
+    @property
+    def error(self):
+        return abs(self.found / self.expected - 1)
+
+    @property
+    def holds(self):
+        return self.error <= self.tolerance
+
+    def __str__(self):
+        error = f"< {ROUNDING:.0e}" if self.error < ROUNDING else f"{self.error:.0e}"
+        figures = f"{self.found:.9e}", f"{self.expected:.9e}", error, f"{self.tolerance:.0e}"
+        return f"| {' | '.join((*self[:3], *figures, 'pass' if self.holds else 'FAIL'))} |"
+
+
+def model(gates, events, hours=1000, more=""):
+    return te.loads(f"time_unit: h\nmission_time: {hours}\ngates: {{{gates}}}\nevents: {{{events}}}\n{more}")
+
+
+def part(event, hours=1000):
+    return model("top: {or: [e]}", f"e: {{{event}}}", hours)
+
+
+def truth_table(chances, occurs):
+    states = (state for state in itertools.product((0, 1), repeat=len(chances)) if occurs(*state))
+    return math.fsum(math.prod(p if x else 1 - p for p, x in zip(chances, state, strict=True)) for state in states)
+
+
+def ring(*rates):
+    """The generator of a chain that passes through its states in turn."""
+    return np.roll(np.diag(rates), 1, axis=1) - np.diag(rates)
+
+
+def trees():
+    chances, events = (0.1, 0.2, 0.3, 0.4), "a: 0.1, b: 0.2, c: 0.3, d: 0.4"
+    shared = model("top: {or: [x, y, z]}, x: {and: [a, b]}, y: {and: [b, c]}, z: {and: [c, d]}", events)
+    negating = model("top: {xor: [v, w]}, v: {at_least: 2, of: [a, b, c]}, w: {nand: [a, n]}, n: {not: d}", events)
+
+    def occurs(a, b, c, d):
+        return a * b or b * c or c * d
+
+    top, table = truth_table(chances, occurs), "Truth table"
+    yield Row("Shared events", "ab + bc + cd; 0.1, 0.2, 0.3, 0.4", table, te.quantify(shared).probability, top)
+    odd = truth_table(chances, lambda a, b, c, d: (a + b + c >= 2) != (not a or d == 1))
+    yield Row("Voting and negation", "2 of (a, b, c) xor nand(a, not d)", table, te.quantify(negating).probability, odd)
+    likely = te.quantify(model("top: {or: [a, b]}", "a: 0.999999999, b: 0.999999999999"))
+    yield Row("Complement", "or of 1 − 1e-9 and 1 − 1e-12", "Product", likely.complement, 1e-21)
+    yield Row("Cut sets", "Sum over ab, bc, cd", "Sum of products", te.cut_sets(shared).rare_event, 0.02 + 0.06 + 0.12)
+    twenty = [f"e{number}" for number in range(20)]
+    vote = model(f"top: {{at_least: 8, of: [{', '.join(twenty)}]}}", ", ".join(f"{name}: 0.01" for name in twenty))
+    yield Row("Cut sets", "Count for 8 of 20", "Binomial coefficient", te.cut_sets(vote).count, math.comb(20, 8))
+    failed, working = (truth_table((0.1, held, 0.3, 0.4), occurs) for held in (1, 0))
+    found = te.importance(shared).events["b"]
+    for name, value, expected in (
+        ("Birnbaum", found.birnbaum, failed - working),
+        ("Criticality", found.criticality, 1 - working / top),
+        ("Diagnostic", found.diagnostic, 0.2 * failed / top),
+        ("RAW", found.raw, failed / top),
+        ("RRW", found.rrw, top / working),
+        ("Fussell-Vesely", found.fussell_vesely, truth_table(chances, lambda a, b, c, _: b and a + c) / top),
+    ):
+        yield Row("Importance", f"{name} of b in ab + bc + cd", table, value, expected)
+
+
+def failure_models():
+    closed, table = "Closed form", "times: [0, 800, 1200], survivors: [100, 80, 45]"
+    cycle = "operating_time: 2, idle_time: 8, operating_rate: 1e-4, idle_rate: 1e-6, demand_probability: 1e-3"
+    modes = "a: {exponential: 1e-4}, b: {weibull: {shape: 3, scale: 2000}}"
+    for event, reference, expected in (
+        ("probability: 1e-3", "The input", 1e-3),
+        ("state: failed", "The input", 1),
+        ("exponential: 1e-15", "scipy.stats", stats.expon.cdf(1e-12)),
+        ("exponential: {mttf: 1e4, count: 3, demand_probability: 0.01}", closed, 1 - 0.99 * math.exp(-0.3)),
+        (f"on_demand_cycle: {{{cycle}}}", closed, 1 - math.exp(-0.1208)),
+        ("repetitive_load: {probability: 1e-3, interval: 4}", "scipy.stats", stats.geom.cdf(250, 1e-3)),
+        (
+            "weibull: {shape: 2.5, scale: 3000, location: 100}",
+            "scipy.stats",
+            stats.weibull_min.cdf(1000, 2.5, 100, 3e3),
+        ),
+        ("lognormal: {median: 6e4, sigma: 0.5}", "scipy.stats", stats.lognorm.cdf(1000, 0.5, scale=6e4)),
+        ("normal: {mean: 3000, sd: 2000}", "scipy.stats", stats.truncnorm.cdf(1000, -1.5, np.inf, 3000, 2000)),
+        ("gamma: {shape: 3, scale: 900}", "Poisson sum", stats.poisson.sf(2, 1000 / 900)),
+        ("polynomial: {density: [0, 5e-7], from: 0, to: 2000}", closed, 0.25),
+        (f"modes: {{{modes}}}", closed, 1 - math.exp(-0.1 - 0.125)),
+        (f"life_table: {{{table}}}", closed, 1 - (0.8 + 0.45) / 2),
+        (f"life_table: {{{table}, interpolation: constant_hazard}}", closed, 1 - math.sqrt(0.8 * 0.45)),
+        ("life_table: {times: [0, 1000], survivors: [20, 20], confidence: 0.9}", "Binomial bound", 1 - 0.1**0.05),
+        ("steady_state: {mttf: 1000, mttr: 8, delay: 16}", closed, 24 / 1024),
+    ):
+        yield Row(f"`{event.split(':')[0]}`", f"`{event}`", reference, te.quantify(part(event)).probability, expected)
+
+
+def in_service():
+    def row(method, event, reference, expected, tolerance=1e-9):
+        return Row(method, f"`{event}`", reference, te.quantify(part(event)).probability, expected, tolerance)
+
+    def tested(rates, hidden):
+        """Tests at 300, 600 and 900 h move the `hidden` state to the next."""
+        move = np.eye(len(rates))
+        move[hidden] = np.roll(move[hidden], 1)
+        chances = np.linalg.matrix_power(expm(300 * ring(*rates)) @ move, 3) @ expm(100 * ring(*rates))
+        return chances[0, hidden:].sum()
+
+    closed, chain, tests = "Closed form", "Markov chain", "proof_test: {interval: 300}"
+    wear, mending = "gamma: {shape: 2, scale: 700}", "repair: {gamma: {shape: 2, scale: 60}}"
+    yield row("Age", "weibull: {shape: 2, scale: 1e4}, age: 5000", closed, 1 - math.exp(0.25 - 0.36))
+    yield row("Exposure", "exponential: 1e-3, exposure: 50", closed, 1 - math.exp(-0.05))
+    yield row("Repair", "exponential: 1e-3, repair: {mttr: 500}", chain, expm(1000 * ring(1e-3, 2e-3))[0, 1])
+    stages = expm(1000 * ring(1 / 700, 1 / 700, 1 / 60, 1 / 60))
+    yield row("Renewal", f"{wear}, {mending}", chain, stages[0, 2:].sum(), 1e-3)
+    mttf, mttr = 40 * math.gamma(1.5), 0.01 * math.exp(0.125)
+    stiff = "weibull: {shape: 2, scale: 40}, repair: {lognormal: {median: 0.01, sigma: 0.5}}"
+    yield row("Renewal", stiff, "MTTR / (MTTF + MTTR)", mttr / (mttf + mttr), 1e-3)
+    covered = "exponential: 1e-5, proof_test: {interval: 300, coverage: 0.9}"
+    yield row("Proof test", covered, closed, 1 - math.exp(-9e-6 * 100 - 1e-6 * 1000))
+    yield row("Proof test", f"exponential: 1e-3, {tests}, repair: {{mttr: 80}}", chain, tested((1e-3, 0, 1 / 80), 1))
+    yield row("Proof test", f"{wear}, {tests}", chain, tested((1 / 700, 1 / 700, 0), 2))
+    yield row(
+        "Proof test", f"{wear}, {tests}, {mending}", chain, tested((1 / 700, 1 / 700, 0, 1 / 60, 1 / 60), 2), 1e-3
+    )
+
+
+def common_cause():
+    def two_of_three(a, b, c, *common):
+        return a + b + c >= 2 or any(common)
+
+    for factors, (single, double, triple) in (
+        ("beta: 0.1", (0.9, 0, 0.1)),
+        ("mgl: [0.1, 0.3]", (0.9, 0.035, 0.03)),
+        ("alpha: [0.9, 0.07, 0.03]", (0.9 / 1.13, 0.07 / 1.13, 0.09 / 1.13)),
+        ("alpha: [0.9, 0.07, 0.03], staggered: true", (0.9, 0.035, 0.03)),
+    ):
+        group = f"common_cause: {{g: {{members: [a, b, c], {factors}}}}}"
+        found = te.quantify(model("top: {at_least: 2, of: [a, b, c]}", "a: 0.01, b: 0.01, c: 0.01", more=group))
+        expected = truth_table(0.01 * np.array([single] * 3 + [double] * 3 + [triple]), two_of_three)
+        yield Row("Common cause", f"2 of 3 at 0.01, `{factors}`", "Truth table", found.probability, expected)
+
+
+def over_time():
+    def pair(event):
+        return te.curve(model("top: {and: [a, b]}", f"a: {{{event}}}, b: {{{event}}}"), points=2)
+
+    closed, case = "Closed form", "Both of two, 1e-3 /h, tests every 250 h"
+    tested, lost = pair("exponential: 1e-3, proof_test: {interval: 250}"), 1 - math.exp(-0.25)
+    yield Row("Mean (PFDavg)", case, closed, tested.mean_probability, 1 - 8 * lost + 2 * (1 - math.exp(-0.5)))
+    yield Row("Peak", case, closed, tested.max_probability, lost**2)
+    yield Row("Expected failures", case, closed, tested.expected_failures, 4 * lost**2)
+    repaired, case = pair("exponential: 1e-3, repair: {mttr: 100}"), "Both of two, 1e-3 /h, MTTR 100 h"
+    down = np.array([[-2e-3, 2e-3, 0], [1e-2, -1.1e-2, 1e-3], [0, 2e-2, -2e-2]])
+    yield Row("Frequency", case, "Markov chain", repaired.frequency_per_h[-1], 1e-3 * expm(1000 * down)[0, 1])
+    failures = quad(lambda t: 1e-3 * expm(t * down)[0, 1], 0, 1000)[0]
+    yield Row("Mean frequency (PFH)", case, "Markov chain", repaired.mean_frequency_per_h, failures / 1000)
+    guarded = model("top: {and: [i, e]}", "i: {initiator: 1e-4}, e: {exponential: 1e-3, proof_test: {interval: 250}}")
+    case = "1e-4 demands /h on one part, 1e-3 /h, tests every 250 h"
+    yield Row("`initiator`", case, closed, te.quantify(guarded).value, 1e-4 * (1 - 4 * lost))
+    yield Row("System MTTF", "Both of two, 1e-3 /h", "3 / (2λ)", pair("exponential: 1e-3").mttf_h, 1500)
+    story = te.event(part("weibull: {shape: 0.5, scale: 1000}"), "e")
+    yield Row("Event MTTF", "Weibull, shape 0.5, scale 1000 h", "scale × Γ(1 + 1/shape)", story.mttf_h, 2000)
+
+
+def life_data(folder):
+    failed, suspended = np.array([120, 340, 410, 660, 720, 980]), np.array([300, 700, 1000, 1000])
+    file, every = folder / "lives.csv", np.r_[failed, suspended]
+    file.write_text("time (h),status\n" + "".join(f"{time},{'F' if time in failed else 'S'}\n" for time in every))
+    case, score = "6 failures, 4 suspensions", "Root of the likelihood equation"
+    estimate = next(row.reliability for row in te.life(file).rows if row.time == 720)
+    yield Row("Kaplan-Meier", f"{case}: R(720 h)", "Product limit", estimate, 9 / 10 * 7 / 8 * 6 / 7 * 5 / 6 * 3 / 4)
+    shape = brentq(lambda k: 1 / k + np.log(failed).mean() - np.average(np.log(every), weights=every**k), 0.1, 10)
+    scale, fit = ((every**shape).sum() / len(failed)) ** (1 / shape), te.fit(file)
+    yield Row("Fit", f"{case}: Weibull shape", score, fit.fits["weibull"].parameters["shape"], shape, 1e-6)
+    mean = fit.fits["exponential"].parameters["mean"]
+    yield Row("Fit", f"{case}: exponential mean", "Total time / failures", mean, every.sum() / 6, 1e-6)
+    yield Row(
+        "Fit", f"{case}: 95 % bound on the rate", "χ²", fit.rate_upper, stats.chi2.ppf(0.95, 14) / 2 / every.sum()
+    )
+    found = te.quantify(part(f"fit: {{file: '{file}', distribution: weibull}}")).probability
+    yield Row("`fit`", f"{case}: Weibull", score, found, 1 - math.exp(-((1000 / scale) ** shape)), 1e-6)
+
+
+def what_if():
+    plain = part("exponential: {rate: 1e-4}")
+    found = te.solve(plain, for_="e.exponential.rate", target=0.01, between=("1e-7 /h", "1e-3 /h")).solution
+    yield Row("Solve", "The rate that gives 0.01", "Closed form", found, -math.log(0.99) / 1000, 1e-6)
+    swept = te.sweep(plain, vary={"e.exponential.rate": "1e-6 /h..1e-4 /h:3:log"}).rows[1].probability
+    yield Row("Sweep", "The middle of 1e-6 to 1e-4 /h, by log", "Closed form", swept, 1 - math.exp(-0.01))
+    spread = te.uncertainty(part("exponential: {rate: {uncertain: gamma, shape: 2, scale: 1e-4 /h}}"), seed=1)
+    case = "Gamma rate, shape 2, scale 1e-4 /h; 10,000 samples"
+    yield Row("Uncertainty", f"{case}: mean", "Laplace transform", spread.mean, 1 - 1.1**-2, 1e-3)
+    expected = 1 - math.exp(-stats.gamma.ppf(0.95, 2, scale=0.1))
+    yield Row("Uncertainty", f"{case}: 95th percentile", "scipy.stats", spread.percentiles["95"], expected, 1e-3)
+
+
+def main():
+    with tempfile.TemporaryDirectory() as folder:
+        sections = trees(), failure_models(), in_service(), common_cause(), over_time(), life_data(Path(folder))
+        rows = list(itertools.chain(*sections, what_if()))
+    print(HEADER, "|---|---|---|---:|---:|---:|---:|---|", *rows, sep="\n")
+    return int(not all(row.holds for row in rows))
+
+
+if __name__ == "__main__":
+    sys.stdout.reconfigure(encoding="utf-8")
+    sys.exit(main())
