@@ -184,6 +184,17 @@ def test_the_long_run_depends_on_the_means_alone():
     assert te.quantify(model).probability == near(mttr / (mttf + mttr), 1e-4)
 
 
+@pytest.mark.parametrize("time", [1000, 1060, 2030, 2100, 10_100, 10_250, 300_000, 303_400])
+def test_waves_of_failures_against_sums_of_normal_times(time):
+    lives = np.arange(1, 400)
+    failed, repaired = (
+        stats.norm.sf(time, 1000 * lives + 10 * repairs, np.sqrt(100 * lives + repairs))
+        for repairs in (lives - 1, lives)
+    )
+    result = te.quantify(alone("normal: {mean: 1000, sd: 10}, repair: {normal: {mean: 10, sd: 1}}", time))
+    assert (result.probability, codes(result)) == (near((repaired - failed).sum(), 1e-3), set())
+
+
 def test_a_value_lost_between_two_waves_of_failures_warns():
     assert "renewal_inexact" in codes(te.quantify(alone("normal: {mean: 1000, sd: 10}, repair: {mttr: 5}", 2500)))
 

@@ -34,22 +34,22 @@ class LatticeCycle:
         if span not in self._lattices:
             shorter = min(self._first.quartiles[1], self._second.quartiles[1])
             steps = int(np.clip(2 ** np.ceil(np.log2(_STEPS_TO_A_MEDIAN * span / shorter)), _FEWEST_STEPS, _MOST_STEPS))
-            first, _ = on_lattice(self._first, span / steps, steps)
-            second, outlasting = on_lattice(self._second, span / steps, steps)
+            first, _, _ = on_lattice(self._first, span / steps, steps)
+            second, outlasting, _ = on_lattice(self._second, span / steps, steps)
             both = convolve(first, second)
             rows = [convolve(first, outlasting), np.cumsum(both) - both / 2, both * steps / span]
             self._lattices[span] = np.array(rows)
         return self._lattices[span]
 
 
-def on_lattice(law: Meshed, step: float, steps: int) -> tuple[Array, Array]:
-    """At each point, a probability and a chance to outlast it.
+def on_lattice(law: Meshed, step: float, steps: int) -> tuple[Array, Array, float]:
+    """At each point, a probability and a chance to outlast it; and the variance that this adds, in steps squared.
 
     Each cell's probability is shared between its two ends so that its mean stays where it is. An intensity is linear
     between the points, so each takes the survival under its own hat.
     """
     mean, late = law.survival_by_cell(step, steps + 1)
-    return -np.diff(mean, prepend=1.0), mean - late + np.r_[0, late[:-1]]
+    return -np.diff(mean, prepend=1.0), mean - late + np.r_[0, late[:-1]], float(np.sum(mean - 2 * late))
 
 
 def interpolated(rows: Array, position: Array) -> Array:

@@ -35,7 +35,7 @@ _AGREEMENT = 1e-4
 _PROMISED = 1e-3
 # While a first failure and its repair are this unlikely, later lives add less than this share.
 _SECOND_NEGLIGIBLE = 1e-6
-# Rounding in the transforms, as a share of the largest value on the lattice.
+# Rounding in the transforms, as a share of the largest value on the lattice, the first life's included.
 _NOISE = 1e-12
 
 
@@ -47,9 +47,11 @@ class Renewal(Restored):
         self._life, self._repair = Meshed(life), Meshed(repair)
         self._first_cycle = LatticeCycle(self._life, self._repair)
         self._lattices: dict[tuple[float, int], Array] = {}
+        self._noise: dict[tuple[float, int], Array] = {}
         self._last: tuple[Array, Array] | None = None
         low, self._cycle, high = self._life.quartiles + self._repair.quartiles
         self._spread = max(high - low, 1e-9 * self._cycle)
+        self._in_waves = self._spread < self._cycle / 4
         # After this long the phase of the cycles is forgotten, and no detail is left to resolve.
         self._mixed = 2 * self._cycle * max(2.0, self._cycle / self._spread) ** 2
 
@@ -70,7 +72,7 @@ class Renewal(Restored):
 
     def breakpoints(self, end: Values) -> list[Values]:
         # Lives of nearly equal length fail in waves, which an integration must not step over.
-        waves = min(np.max(end), self._mixed) / self._cycle if self._spread < self._cycle / 4 else 0
+        waves = min(np.max(end), self._mixed) / self._cycle if self._in_waves else 0
         rounds = np.arange(min(int(waves) + 1, 10_000))[:, None]
         return [self._life.bends[:, None], self._life.quartiles[1] + self._cycle * rounds]
 
@@ -112,13 +114,15 @@ class Renewal(Restored):
     def _later_lives(self, times: Array, first: Array, span: float, enough: int) -> Array:
         """Each time takes the first lattice at which it has settled."""
         steps = _FIRST_STEPS
-        while span / 2 < self._mixed and span / steps > 2 * self._spread and steps < _MOST_STEPS:
+        while span / 2 < self._mixed and span / steps > 2 * self._spread:
             steps *= 2
+        if 16 * steps > _MOST_STEPS:
+            raise self._unsolved(times[0])
         answer, pending, nearly = np.zeros((4, len(times))), np.ones(len(times), bool), np.zeros(len(times), bool)
-        previous = self._extrapolated(span, 2 * steps, times / span) if 4 * steps <= _MOST_STEPS else answer[:3]
+        previous = self._extrapolated(span, 2 * steps, times / span)
         while (steps := 2 * steps) < _MOST_STEPS:
             values = self._extrapolated(span, 2 * steps, times / span)
-            noise = _NOISE * self._lattice(span, 2 * steps).max(axis=1, keepdims=True) + 1e-300
+            noise = self._noise[span, 2 * steps]
             change, total = np.abs(values - previous), first + values
             excess = change / (_AGREEMENT * total + noise)
             excess[1, total[0] < 0.5] = 0  # A is then taken from Q
@@ -132,8 +136,11 @@ class Renewal(Restored):
             pending, nearly, previous = pending & ~settled, excess.max(axis=0) <= 32, values
             if not pending.any():
                 return answer
-        raise InputError(
-            f"the renewal equations cannot be solved to 0.1 % at {duration(times[pending][0])}: the lives are too "
+        raise self._unsolved(times[pending][0])
+
+    def _unsolved(self, time: float) -> InputError:
+        return InputError(
+            f"the renewal equations cannot be solved to 0.1 % at {duration(time)}: the lives are too "
             "nearly equal, or move in steps. Use a smooth model, or steady_state for the long run.",
             self.life.place,
         )
@@ -142,7 +149,8 @@ class Renewal(Restored):
         """Whether the last halving moved Q by little over the upper half of the span, which is the half in use."""
         shares = np.linspace(0.5, 1, steps // 8 + 1)
         fine, coarse = (self._extrapolated(span, count, shares)[0] for count in (steps, steps // 2))
-        return bool(np.abs(fine - coarse).mean() <= 5 * _AGREEMENT * self._lattice(span, steps)[0].mean())
+        allowed = 5 * _AGREEMENT * self._lattice(span, steps)[0].mean() + self._noise[span, steps][0, 0]
+        return bool(np.abs(fine - coarse).mean() <= allowed)
 
     def _extrapolated(self, span: float, steps: int, shares: Array) -> Array:
         """The lattice adds a variance of the order of its step squared, which Richardson's rule takes out."""
@@ -153,14 +161,19 @@ class Renewal(Restored):
         """The parts of Q, A and w that come from lives after the first, at each point from 0 to `span`."""
         if (span, steps) not in self._lattices:
             step = span / steps
-            life, lasting = on_lattice(self._life, step, steps)
-            repair, unrepaired = on_lattice(self._repair, step, steps)
+            life, lasting, life_blur = on_lattice(self._life, step, steps)
+            repair, unrepaired, repair_blur = on_lattice(self._repair, step, steps)
             cycle = convolve(life, repair)
+            if self._in_waves and cycle[0] < _NOISE and self._cycle < span / 4:
+                # The added variance would mount up from wave to wave, so it is taken out of each cycle.
+                cycle -= (life_blur + repair_blur) / 2 * np.diff(cycle, 2, prepend=0, append=cycle[-1])
             # 1 / (1 − cycle) counts the cycles; each later life starts after at least one whole cycle.
             starts = convolve(cycle, reciprocal(np.r_[1 - cycle[0], -cycle[1:]]))
             failures = convolve(starts, life)
             rows = [convolve(failures, unrepaired), convolve(starts, lasting), failures / step]
             self._lattices[span, steps] = np.maximum(rows, 0)
+            first_peaks = [min(1, life.max() * unrepaired.sum()), 0, life.max() / step]
+            self._noise[span, steps] = _NOISE * np.maximum(np.max(rows, axis=1), first_peaks)[:, None] + 1e-300
         return self._lattices[span, steps]
 
     def formula(self, say: Say, t: str) -> str:
