@@ -59,6 +59,16 @@ def test_a_curve_equals_separate_runs(event):
     assert curve.probability == near(separate, 1e-5 if "120" in event else 1e-11)
 
 
+@pytest.mark.parametrize(
+    "life", ["weibull: {shape: 8, scale: 700}", "life_table: {times: [0, 200, 600], survivors: [9, 8, 0]}"]
+)
+def test_a_long_renewal_curve_equals_separate_runs(life):
+    model = alone(f"{life}, repair: {{lognormal: {{median: 8, sigma: 0.5}}}}")
+    curve, times = te.curve(model, points=1001), [1, 30, 200, 205, 600, 990]
+    separate = [te.quantify(model, time=f"{time} h").probability for time in times]
+    assert [curve.probability[time] for time in times] == near(separate, 1e-4)
+
+
 def test_means_do_not_depend_on_the_points():
     model = tree("at_least: 2, of: [a, b, c, d]", **EVENTS)
     few, many = (te.curve(model, points=points) for points in (2, 777))

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from topevent.failure.base import Lifetime, Process
-from topevent.failure.cycle import cycle_after_test
+from topevent.failure.cycle import Cycle
 from topevent.failure.mesh import Meshed, time_at
 from topevent.failure.moments import mean_life
 from topevent.failure.quadrature import edges_between, integrate
@@ -114,5 +114,5 @@ def _tested(event: Event, mttf: float, mttr: float) -> float | None:
     if repair is None:
         outlasts = life.state(tests).working
     else:
-        outlasts = repair.state(tests).working + cycle_after_test(Meshed(life), Meshed(repair), tests[-1]).at(tests)[0]
+        outlasts = repair.state(tests).working + Cycle(Meshed(repair), Meshed(life)).at(tests)[0]
     return float(mttf / (interval * (1 + outlasts[1:].sum())))

@@ -1,4 +1,4 @@
-"""The time from a found failure to the next failure: a repair, then a new life."""
+"""A life and a repair, one after the other in either order, for more times than could each have a convolution."""
 
 from __future__ import annotations
 
@@ -11,33 +11,45 @@ from topevent.failure.mesh import Meshed, first_cycle
 
 _NODES = chebyshev.chebpts1(10)
 _TO_COEFFICIENTS = np.linalg.inv(chebyshev.chebvander(_NODES, len(_NODES) - 1))
+_TO_POWERS = np.linalg.solve(np.vander(_NODES, increasing=True), chebyshev.chebvander(_NODES, len(_NODES) - 1))
 # For each row: the error allowed as a share of the value, and as a share of the row's largest value.
 _RELATIVE, _FLOOR = np.array([[1e-5], [1e-6], [1e-4]]), np.array([[1e-10], [1e-12], [1e-8]])
 _MOST_PANELS = 1_500
 
 
-def cycle_after_test(life: Meshed, repair: Meshed, end: float) -> CycleTable | LatticeCycle:
-    """Its `at` gives the rows of a `CycleTable`, at times up to `end`."""
-    return LatticeCycle(repair, life) if life.rough or repair.rough else CycleTable(life, repair, end)
+class Cycle:
+    """Rows: the chance that the first time is over and the second not, that both are, and the density of their sum."""
+
+    def __init__(self, first: Meshed, second: Meshed) -> None:
+        self._first, self._second = first, second
+        self._table: _Panels | LatticeCycle | None = None
+        self._end = 0.0
+
+    def reach(self, end: float) -> _Panels | LatticeCycle:
+        """A table that goes at least to `end`."""
+        if self._first.rough or self._second.rough:
+            self._table = self._table or LatticeCycle(self._first, self._second)
+        elif self._table is None or end > self._end * (1 + 1e-9):
+            self._table, self._end = _Panels(self._first, self._second, end), end
+        return self._table
+
+    def at(self, t: Array) -> Array:
+        return self.reach(float(t.max())).at(t)
 
 
-class CycleTable:
-    """Rows: the chance to be repaired and not yet failed again, the chance to have failed again, and its density.
+class _Panels:
+    """The convolutions at the nodes of panels from 0 to `end`, which are halved until a polynomial follows them."""
 
-    Each value is a convolution, and many tests need millions of them. So they are computed once, at the nodes of
-    panels from 0 to `end` that are halved until a polynomial follows them.
-    """
-
-    def __init__(self, life: Meshed, repair: Meshed, end: float) -> None:
-        marks = [np.r_[law.bends, law.quartiles[1], min(law.end, end)] for law in (life, repair)]
+    def __init__(self, first: Meshed, second: Meshed, end: float) -> None:
+        marks = [np.r_[law.bends, law.quartiles[1], min(law.end, end)] for law in (first, second)]
         edges = np.unique(np.clip(np.r_[np.add.outer(*marks).ravel(), end], 0, end))
         starts, ends, largest = edges[:-1], edges[1:], np.zeros((3, 1))
         kept: list[tuple[Array, Array, Array]] = []
         count = 0
         while len(starts):
             times = starts[:, None] + np.outer(ends - starts, (1 + _NODES) / 2)
-            values = np.reshape(first_cycle(repair, life, times.ravel()), (3, *times.shape))
-            if life.life.lacks_intensity:
+            values = np.reshape(first_cycle(first, second, times.ravel()), (3, *times.shape))
+            if second.life.lacks_intensity:
                 values[2] = 0
             coefficients, count = values @ _TO_COEFFICIENTS.T, count + len(starts)
             largest = np.maximum(largest, values.min(axis=2).max(axis=1, keepdims=True))
@@ -52,10 +64,14 @@ class CycleTable:
         starts, ends = (np.concatenate([panels[side] for panels in kept]) for side in (0, 1))
         order = np.argsort(starts)
         self._starts, self._widths = starts[order], (ends - starts)[order]
-        self._coefficients = np.concatenate([panels[2] for panels in kept], axis=1)[:, order]
+        series = np.concatenate([panels[2] for panels in kept], axis=1)[:, order]
+        self._powers = np.einsum("kn,npr->krp", _TO_POWERS, series, order="C")
 
     def at(self, t: Array) -> Array:
         panel = np.maximum(np.searchsorted(self._starts, t, side="right") - 1, 0)
         x = np.clip(2 * (t - self._starts[panel]) / self._widths[panel] - 1, -1, 1)
-        values = chebyshev.chebval(x[..., None], self._coefficients[:, panel], tensor=False)
-        return np.asarray(np.maximum(np.moveaxis(values, -1, 0), 0))
+        values = np.zeros((3, *t.shape))
+        for coefficients in self._powers[::-1]:
+            values *= x
+            values += coefficients.take(panel, axis=1)
+        return np.maximum(values, 0)

@@ -22,7 +22,8 @@ import numpy as np
 from topevent.arrays import Array, Values
 from topevent.errors import InputError, Notice
 from topevent.failure.base import Lifetime, Say, State
-from topevent.failure.lattice import LatticeCycle, convolve, interpolated, on_lattice, reciprocal
+from topevent.failure.cycle import Cycle
+from topevent.failure.lattice import convolve, interpolated, on_lattice, reciprocal
 from topevent.failure.mesh import Meshed, first_cycle
 from topevent.failure.repair import Restored
 from topevent.units import duration
@@ -30,7 +31,7 @@ from topevent.units import duration
 _FIRST_STEPS, _MOST_STEPS = 2**8, 2**21
 # Past these, a lattice that is right in the mean is not refined for the sake of one time among many, or of one alone.
 _STEPS_FOR_MANY, _STEPS_FOR_ONE = 2**14, 2**18
-_MOST_DIRECT_SUMS = 200
+_MOST_DIRECT_SUMS = 400
 _AGREEMENT = 1e-4
 _PROMISED = 1e-3
 # While a first failure and its repair are this unlikely, later lives add less than this share.
@@ -45,7 +46,7 @@ class Renewal(Restored):
     def __init__(self, life: Lifetime, repair: Lifetime) -> None:
         super().__init__(life, repair)
         self._life, self._repair = Meshed(life), Meshed(repair)
-        self._first_cycle = LatticeCycle(self._life, self._repair)
+        self._first_cycle = Cycle(self._life, self._repair)
         self._lattices: dict[tuple[float, int], Array] = {}
         self._noise: dict[tuple[float, int], Array] = {}
         self._last: tuple[Array, Array] | None = None
@@ -107,9 +108,13 @@ class Renewal(Restored):
         return self._last[1]
 
     def _first_repair(self, times: Array) -> Array:
-        if self._life.rough and len(times) > _MOST_DIRECT_SUMS:
-            return np.asarray(self._first_cycle.at(times)[0])
-        return first_cycle(self._life, self._repair, times).under_repair
+        """Many times are read from a table, bar a few so far in a tail that it has lost their digits."""
+        if len(times) <= _MOST_DIRECT_SUMS:
+            return first_cycle(self._life, self._repair, times).under_repair
+        values: Array = self._first_cycle.at(times)[0]
+        if np.count_nonzero(tail := values < 1e-6 * values.max()) <= _MOST_DIRECT_SUMS:
+            values[tail] = first_cycle(self._life, self._repair, times[tail]).under_repair
+        return values
 
     def _later_lives(self, times: Array, first: Array, span: float, enough: int) -> Array:
         """Each time takes the first lattice at which it has settled."""

@@ -19,8 +19,7 @@ import numpy as np
 
 from topevent.arrays import Array, Values
 from topevent.failure.base import Lifetime, Say, State
-from topevent.failure.cycle import CycleTable, cycle_after_test
-from topevent.failure.lattice import LatticeCycle
+from topevent.failure.cycle import Cycle
 from topevent.failure.mesh import Meshed
 from topevent.failure.proof_test import JUST, Schedule
 from topevent.failure.tested import Tested
@@ -41,8 +40,7 @@ class TestedWear(Tested):
         self._interval = float(np.ravel(schedule.interval)[0])
         self._firsts = [float(np.ravel(first)[0]) for first in schedule.starts]
         self._life, self._repair = Meshed(life), None if repair is None else Meshed(repair)
-        self._table: CycleTable | LatticeCycle | None = None
-        self._tabled_to = 0.0
+        self._cycle = None if self._repair is None else Cycle(self._repair, self._life)
         self._found = [np.zeros(0) for _ in self._firsts]
         self._last: tuple[Array, Array] | None = None
 
@@ -102,9 +100,8 @@ class TestedWear(Tested):
 
     def _follow(self, end: float) -> None:
         """Find the d of each test before `end`."""
-        if self._repair is not None and self._tabled_to < end:
-            self.life.state(np.array([end]))  # refuses a time past the data
-            self._table, self._tabled_to = cycle_after_test(self._life, self._repair, end), end
+        if self._cycle is not None:
+            self._cycle.reach(end)
         count = len(self.schedule.times(np.array([end]), self.most_tests)) // len(self._firsts)
         tests = sorted((first + k * self._interval, n, k) for n, first in enumerate(self._firsts) for k in range(count))
         tests = [test for test in tests if test[0] <= end * (1 + JUST)]
@@ -160,16 +157,16 @@ class TestedWear(Tested):
         """
         back = self._interval * np.arange(count)
         start, end = (np.clip(offset[:, None] + back, 0, last) for offset in (low, high))
-        if self._table is None or self.repair is None:
+        if self._cycle is None or self.repair is None:
             from_new = (start < _GRAIN * self._interval) & (end > 0)
             density, window = self.life.intensity(end), _ONSET * self._interval
             for onset in self._onsets:
                 mean = self._first_failure(onset, onset + window, False) / window
                 density = np.where((end >= onset) & (end < onset + window), mean, density)
             return np.array([self._first_failure(start, end, from_new), self.life.state(end).working, density])
-        working, failed, density = self._table.at(end)
+        working, failed, density = self._cycle.at(end)
         starts, position = np.unique(low, return_inverse=True)
-        earlier = self._table.at(np.clip(starts[:, None] + back, 0, last))[1, position]
+        earlier = self._cycle.at(np.clip(starts[:, None] + back, 0, last))[1, position]
         failed = np.maximum(failed - np.where(start > _GRAIN * self._interval, earlier, 0), 0)
         return np.array([failed + self.repair.state(end).working if repairing else failed, working, density])
 
