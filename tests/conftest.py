@@ -1,4 +1,8 @@
+import os
 import shutil
+
+# As in the command: a thread per core only slows the small matrices here, above all in parallel tests.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import pytest
 from running import MODELS

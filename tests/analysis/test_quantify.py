@@ -235,3 +235,37 @@ def test_past_the_budget_every_output_is_marked_or_refused(unsolvable):
     for analysis in (te.importance, te.cut_sets, te.uncertainty):
         with pytest.raises(BudgetError):
             analysis(unsolvable)
+
+
+def test_under_a_mean_every_node_that_changes_gives_its_mean():
+    model = te.loads(
+        "mission_time: 3 year\ngates: {top: {and: [demand, trip]}, trip: {or: [valve, operator]}}\nevents:\n"
+        "  {demand: {initiator: 1 /h}, operator: 0, valve: {exponential: 0.5 /year, proof_test: {interval: 1 year}}}"
+    )
+    mean = 1 + math.expm1(-0.5) / 0.5
+    assert [(row["measure"], row["value"]) for row in te.quantify(model).table()] == [
+        ("mean_frequency", near(mean)),
+        ("mean_probability", near(mean)),
+        ("mean_frequency", 1),
+        ("mean_probability", near(mean)),
+        ("probability", 0),
+    ]
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda model: te.quantify(model, top=["x"]),
+        lambda model: te.quantify(model, set=[1]),
+        lambda model: te.compare(model, scenario=5),
+        lambda model: te.sweep(model, vary={1: [2]}),
+        lambda model: te.sweep(model, vary={"pump": [0.1]}, executor=5),
+        lambda model: te.solve(model, for_=["x"], target=0.1, between=(0, 1)),
+        lambda model: te.event(model, ["x"]),
+        lambda model: te.plot(model),
+        lambda model: te.example(5),
+        lambda model: te.Model(top=[]),
+    ],
+)
+def test_an_argument_of_the_wrong_type_is_bad_input(tank, call):
+    assert refusal(call, tank)

@@ -46,3 +46,16 @@ def test_a_jump_across_the_target_is_said():
     )
     result = te.solve(model, for_="mission_time", target=0.25, between=("1 h", "19 h"))
     assert result.solution == near(10) and result.value == 0 and "value_jumps" in codes(result)
+
+
+def test_a_solution_may_lie_at_either_end():
+    assert [te.solve(single("0.3"), for_="e", target=end, between=(0.1, 0.5)).solution for end in (0.1, 0.5)] == [
+        0.1,
+        0.5,
+    ]
+
+
+def test_a_frequency_that_leaves_out_constants_meets_no_target():
+    model = te.loads("mission_time: 1 year\ngates: {top: {or: [a, c]}}\nevents: {a: {exponential: 1e-6 /h}, c: 0.1}")
+    asked = {"for_": "c", "target": "5e-7 /h", "between": (0, 1), "measure": "mean_frequency"}
+    assert "constant probabilities alone" in refusal(te.solve, model, **asked)

@@ -157,3 +157,23 @@ def test_a_tornado_ranks_the_inputs_by_their_swing():
 def test_a_tornado_steps_less_where_doubling_leaves_the_range():
     [swing] = te.sweep(single("0.8"), tornado=True).tornado
     assert (swing.low, swing.high) == near((0.4, 1.0))
+
+
+def test_a_headers_unit_holds_for_arithmetic_and_in_a_frame(folder):
+    Path("runs.csv").write_text("e (%)\n1\n1/2\nfailed\n")
+    for cases in ("runs.csv", pandas.DataFrame({"e (%)": [1, "1/2", "failed"]})):
+        assert [row.value for row in te.sweep(single("0.1"), cases=cases).rows] == near([0.01, 0.005, 1])
+
+
+def test_the_measure_does_not_depend_on_the_order_of_the_runs():
+    model = te.loads("gates: {top: {and: [demand, trip]}}\nevents: {demand: {initiator: 1 /h}, trip: 0.1}")
+    result = te.sweep(model, cases=[{"demand": "working"}, {"trip": 0.02}])
+    assert (result.measure, [row.value for row in result.rows]) == ("mean_frequency", near([0, 0.02]))
+
+
+def test_a_tornado_ranks_the_mission_time_where_it_matters():
+    ranked = [
+        [swing.name for swing in te.sweep(single(event), tornado=True).tornado]
+        for event in ("0.1", "{exponential: 1e-6 /h}")
+    ]
+    assert [sorted(names) for names in ranked] == [["e.probability"], ["e.exponential.rate", "mission_time"]]

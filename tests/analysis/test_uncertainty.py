@@ -105,9 +105,33 @@ def test_the_result_is_the_same_wherever_the_chunks_run(layers):
     assert te.uncertainty(layers, samples=4000, seed=2).mean != here["mean"]
 
 
-def test_a_long_run_keeps_to_its_budget(layers):
-    with pytest.raises(te.BudgetError, match="--budget"):
-        te.uncertainty(layers, samples=5_000_000, budget=0.5)
+def test_a_run_past_its_budget_gives_the_samples_that_it_has_and_says_so(layers, monkeypatch):
+    def check(self, doing):
+        if doing.startswith("sampling"):
+            raise te.BudgetError("out of time")
+
+    monkeypatch.setattr("topevent.budget.Budget.check", check)
+    result = te.uncertainty(layers, samples=100_000)
+    assert 200 <= result.samples == sum(result.histogram.counts) < 100_000 and codes(result) == ["fewer_samples"]
+    assert abs(result.mean - result.point) < 4 * result.standard_error
+
+
+def test_members_draw_their_first_tests_apart():
+    test = "{interval: 1 year, first: {uncertain: uniform, min: 0.1 year, max: 0.9 year}}"
+    events = f"events: {{a: &part {{exponential: 1e-5 /h, proof_test: {test}}}, b: *part}}"
+    model = te.loads(f"{BOTH}mission_time: 1 year\ncommon_cause: {{g: {{members: [a, b], beta: 0}}}}\n{events}")
+    result = te.uncertainty(model, samples=4000)
+    assert sorted(driver.name for driver in result.drivers) == ["a.proof_test.first", "b.proof_test.first"]
+    assert result.mean == near(stats.uniform(0.1, 0.8).expect(lambda since: -math.expm1(-0.0876 * since)) ** 2, 0.02)
+
+
+def test_a_test_interval_is_clipped_short_of_zero():
+    model = single("{exponential: 1e-5 /h, proof_test: {interval: {uncertain: uniform, min: -1 year, max: 3 year}}}")
+    assert te.uncertainty(model, samples=400, measure="mean_probability").clipped == {"e.proof_test.interval": 101}
+
+
+def test_records_that_are_not_sampled_are_named(tank):
+    assert "data_not_sampled" in codes(te.uncertainty(tank, samples=10))
 
 
 def test_a_dask_cluster_gives_the_same_result_though_a_worker_is_lost(layers):

@@ -85,6 +85,8 @@ def test_json_is_the_results_dictionary():
         (f"quantify {TANK} --set pump", 2, "NAME=VALUE"),
         (f"quantify {TANK} --set pump=0.1 --set pump=0.2", 2, "twice"),
         (f"quantify {TANK} --time 5", 2, "has no unit"),
+        (f"quantify {TANK} --time 5 year", 2, "in quotes"),
+        ("quantify models/repair_times.csv", 2, "use `life` or `fit`"),
         (f"quantify {TANK} --budget 0", 2, "above 0"),
         (f"quantify {TANK} --scenario none", 2, "no scenario"),
         (f"quantify {TANK} -o out.doc", 2, ".json"),
@@ -180,7 +182,8 @@ def on_terminal(*arguments, **env):
 @pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
 def test_a_terminal_gets_style_unless_no_color_and_a_narrow_one_cuts_no_number():
     assert "\x1b[1m" in on_terminal("importance", TANK)
-    narrow = on_terminal("importance", TANK, NO_COLOR="1", COLUMNS="30")
+    narrow = on_terminal("importance", TANK, NO_COLOR="1", COLUMNS="40")
+    assert max(map(len, narrow.splitlines())) <= 40
     assert "\x1b" not in narrow and all(number in narrow for number in ("7.626e-04", "0.99999335", "132851"))
 
 
@@ -188,7 +191,7 @@ def test_a_terminal_gets_style_unless_no_color_and_a_narrow_one_cuts_no_number()
 def test_a_long_run_shows_progress_on_a_terminal_only():
     arguments = ("uncertainty", "models/protection_layers.yaml", "--samples", "5000000", "--budget", "2")
     assert "Sampling" in on_terminal(*arguments)
-    assert process(*arguments).stderr.startswith(b"error: the budget")
+    assert process(*arguments).stderr.startswith(b"warning: the budget")
 
 
 def test_a_small_tree_imports_nothing_heavy():

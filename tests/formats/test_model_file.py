@@ -22,6 +22,9 @@ TREE = "gates:\n  top: {or: [a, b]}\nevents:\n  a: 0.1\n  b: 0.2\n"
         ("{exponential: {rate: 1 /h, count: 2.5}}", "whole number"),
         ("{exponential: 1 /h, probability: 0.1}", "Keep one"),
         ("{exponential: lamda}", "not a defined parameter"),
+        ("{failure_rate: 1 /h}", "Write exponential:"),
+        ("{exponential: 1 /h, mission_time: 1 h}", "is its exposure"),
+        ("1e-2 /demand", "leave it out"),
         ("{label: Pump}", "no failure model"),
         ("{weibull: {shape: 2}}", "scale must be given"),
         ("{modes: {a: {probability: 0.1}}}", "does not depend on time"),
@@ -187,3 +190,8 @@ def test_words_may_be_left_empty_but_no_number():
 
 def test_a_point_that_may_mark_thousands_warns():
     assert [codes(te.quantify(single("0.1", time))) for time in ("8.760 h", "8.76 h")] == [["number_format"], []]
+
+
+def test_a_named_file_keeps_its_settings_in_any_order(folder):
+    write(inner="mission_time: 2 h", outer="include: [inner.yaml]")
+    assert te.check(te.load("outer.yaml", "inner.yaml")).mission_time_h == 2

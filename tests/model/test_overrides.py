@@ -1,5 +1,6 @@
 import math
 
+import numpy as np
 import pytest
 from running import codes, near, refusal
 
@@ -8,7 +9,8 @@ import topevent as te
 MODEL = """
 time_unit: year
 mission_time: 100 h
-parameters: {rate: 1e-3 /h, bare: 8.76, factor: 1, spread: {uncertain: uniform, min: 0.1, max: 0.3}}
+parameters: {rate: 1e-3 /h, bare: 8.76, factor: 1, alone: {uncertain: uniform, min: 1, max: 2},
+  spread: {uncertain: uniform, min: 0.1, max: 0.3}}
 gates:
   top: {or: [plain, by_rate, by_bare, by_factor, by_modes, wear, v1, v1.2, drawn, g]}
   g: {and: [plain, v1]}
@@ -16,7 +18,9 @@ events:
   plain: {exponential: {mttf: 1000 h, count: 1}, label: Plain}
   by_rate: {exponential: rate}
   by_bare: {exponential: bare}
-  by_factor: {exponential: factor * 8.76}
+  by_factor: {exponential: factor * bare}
+  doubled: {exponential: 2 * alone}
+  demand: {initiator: 1}
   by_modes: {exponential: {modes: {a.b: 1e-3 /h, c: {mttf: 1000 h}}}}
   wear: {modes: {late: {weibull: {shape: 2, scale: 1000 h}}}}
   v1: 0.1
@@ -66,10 +70,14 @@ def test_a_setting_reaches_its_event(values, event, expected):
         ({"plan": 0.2}, "Did you mean 'plain'"),
         ({"mission_time": 2}, "has no unit"),
         ({"bare": 2}, "has no unit"),
+        ({"alone": 2}, "has no unit"),
+        ({"alone.max": 3}, "has no unit"),
+        ({"plain.age": "1 h", "plain": 0.1}, "would undo"),
+        ({"plain": np.array([0.1, 0.2])}, "Write a number"),
         ({"rate": 2}, "it is a rate"),
         ({"plain.exponential.rate": 2}, "has no unit"),
         ({"plain": 1.5}, "between 0 and 1"),
-        ({"plain": "1e-3 /h"}, "where a probability belongs"),
+        ({"plain": "1e-3 /h"}, "set plain.exponential.rate"),
         ({"plain.weibull.shape": 2}, "its failure model is exponential"),
         ({"plain.exponential.rat": "1 /h"}, "Did you mean 'rate'"),
         ({"by_modes.exponential.modes.z": "1 /h"}, "there is no 'z'"),
@@ -106,4 +114,43 @@ def test_a_scenario_takes_its_files_time_unit_and_yields_to_set():
     model = te.loads(MODEL + "scenarios: {long: {set: {mission_time: 2, v1: 0.9}}}")
     result = te.quantify(model, scenario="long", set={"v1": 0.7})
     assert (result.mission_time_h, result.events["v1"].probability) == (17520, 0.7)
-    assert "<text>:19" in refusal(te.loads, MODEL + "scenarios: {bad: {set: {ghost: 2}}}")
+    assert "<text>:22" in refusal(te.loads, MODEL + "scenarios: {bad: {set: {ghost: 2}}}")
+
+
+def test_a_bare_factor_on_a_files_bare_rate_says_how_it_was_read():
+    assert "bare_factor" in codes(te.quantify(te.loads(MODEL), set={"factor": 2}))
+    assert "bare_factor" not in codes(te.quantify(te.loads(MODEL), set={"factor": 2, "bare": "1 /year"}))
+
+
+def test_an_initiator_takes_a_rate_and_warns_of_a_probability():
+    model = te.loads("gates: {top: {and: [demand, trip]}}\nevents: {demand: {initiator: 1 /h}, trip: 0.1}")
+    assert te.quantify(model, set={"demand": "0.5 /h"}).value == near(0.05)
+    assert codes(te.quantify(model, set={"demand": 0.5})) == ["initiator_replaced"]
+
+
+EXCHANGED = """<opsa-mef><model-data>
+<define-parameter name="plain"><float value="1e-3"/></define-parameter>
+<define-parameter name="drawn" unit="years-1">
+  <lognormal-deviate><float value="8.76"/><float value="3"/><float value="0.95"/></lognormal-deviate>
+</define-parameter>
+<define-basic-event name="a">
+  <exponential><parameter name="plain"/><system-mission-time/></exponential>
+</define-basic-event>
+<define-basic-event name="b">
+  <exponential><parameter name="drawn"/><system-mission-time/></exponential>
+</define-basic-event>
+</model-data></opsa-mef>"""
+
+
+def test_open_psa_parameters_keep_the_check_of_dimensions(folder):
+    def beside(event):
+        (folder / "parts.xml").write_text(EXCHANGED)
+        return te.loads(
+            f"include: [parts.xml]\nmission_time: 1 h\ngates: {{top: {{or: [a, b, z]}}}}\nevents: {{z: {event}}}"
+        )
+
+    model = beside("{exponential: plain}")
+    assert te.quantify(model, set={"drawn.error_factor": 5}).probability == near(failing(3e-3))
+    assert "where a rate belongs" in refusal(model.with_values, {"plain": "1 year"})
+    assert "with its unit" in refusal(model.with_values, {"drawn.mean": 0.1})
+    assert "where a rate belongs" in refusal(beside, "{exponential: plain * 1 day}")

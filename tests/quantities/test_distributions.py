@@ -35,9 +35,10 @@ def test_a_gamma_rate_is_an_exposure_time():
     assert te.quantify(model).probability == near(-math.expm1(-2.5e-4))
 
 
-def test_an_uncertain_mttf_warns():
+@pytest.mark.parametrize("written", ["{mttf: life}", "1 / life"])
+def test_an_uncertain_mttf_warns(written):
     model = single(
-        "{exponential: {mttf: life}}", more="parameters: {life: {uncertain: uniform, min: 1 year, max: 3 year}}"
+        f"{{exponential: {written}}}", more="parameters: {life: {uncertain: uniform, min: 1 year, max: 3 year}}"
     )
     result = te.quantify(model)
     assert result.probability == near(-math.expm1(-0.5))

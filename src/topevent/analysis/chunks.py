@@ -17,7 +17,7 @@ from topevent import progress
 from topevent.analysis.course import Course
 from topevent.analysis.study import whole_number
 from topevent.budget import Budget
-from topevent.errors import InputError, TopEventError
+from topevent.errors import BudgetError, InputError, TopEventError
 from topevent.failure.quadrature import edges_between
 from topevent.model.model import Model
 
@@ -38,10 +38,10 @@ class Workers(NamedTuple):
     dask: str | None = None
 
 
-def columns_at_once(courses: Sequence[Course], *, integrated: bool) -> int:
+def columns_at_once(courses: Sequence[Course], *, integrated: bool, singly: bool) -> int:
     """A chunk's size, from the model alone: large enough for numpy, small enough for memory and for progress."""
     evaluation = courses[0].evaluation
-    if any(process.one_at_a_time for process in evaluation.processes):
+    if singly:
         return 16
     columns = max(32, min(2**14, 2**21 // max(1, len(evaluation.processes))))
     if integrated and evaluation.varying:
@@ -57,11 +57,17 @@ def run_chunks(
     chunks: Sequence[Any],
     workers: Workers,
     budget: Budget,
+    enough: int | None = None,
 ) -> list[_T]:
-    """`work(model, chunk, budget)` for each chunk, in order. `work` must be picklable."""
+    """`work(model, chunk, budget)` for each chunk, in order. `work` must be picklable.
+
+    If the budget runs out after `enough` chunks, those that are done are returned.
+    """
     whole_number("jobs", workers.jobs, 1, MAX_JOBS)
     if (workers.jobs > 1) + (workers.executor is not None) + (workers.dask is not None) > 1:
         raise InputError("jobs, executor and dask each say where to run. Give one of them.")
+    if workers.executor is not None and not hasattr(workers.executor, "submit"):
+        raise InputError("executor must be one from concurrent.futures, such as ProcessPoolExecutor().")
     results: list[_T] = []
     with progress.step(doing, len(chunks)) as advance, _executor(workers) as executor:
         doing = doing.lower()
@@ -70,11 +76,15 @@ def run_chunks(
             if executor
             else (work(model, chunk, budget) for chunk in chunks)
         )
-        for result in found:
-            results.append(result)
-            advance(len(results))
-            if len(results) < len(chunks):
-                budget.check(f"{doing}, with {len(results) / len(chunks):.0%} done")
+        try:
+            for result in found:
+                results.append(result)
+                advance(len(results))
+                if len(results) < len(chunks):
+                    budget.check(f"{doing}, with {len(results) / len(chunks):.0%} done")
+        except BudgetError:
+            if enough is None or len(results) < enough:
+                raise
     return results
 
 

@@ -25,6 +25,11 @@ class Leaf(NamedTuple):
     group: str | None = None
     members: tuple[str, ...] = ()
 
+    @property
+    def event(self) -> str:
+        """The event of the model whose failure model it has."""
+        return self.members[0] if self.members else self.name
+
 
 class Below(NamedTuple):
     """The leaves that can affect a gate, and those of them whose occurrence can also clear it."""

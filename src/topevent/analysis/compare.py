@@ -11,7 +11,7 @@ from topevent.analysis.changes import Change, changes
 from topevent.analysis.judging import RiskResult, Verdict
 from topevent.analysis.quantify import QuantifyResult, quantify_study
 from topevent.analysis.result import Row
-from topevent.analysis.study import Options, Study, TreeResult, with_settings
+from topevent.analysis.study import Options, Study, TreeResult, above_initiator
 from topevent.errors import Notice, concerning
 from topevent.model.contents import input_files
 from topevent.model.model import Model
@@ -50,7 +50,7 @@ class CompareResult(TreeResult):
         return [
             {"case": name, "label": case.label, "probability": case.probability, "measure": self.measure}
             | {"value": case.value, "ratio": case.ratio, "exact": case.exact}
-            | {"low": case.bounds[0], "high": case.bounds[1]}
+            | dict(zip(("low", "high"), (case.value,) * 2 if case.exact else case.bounds, strict=True))
             | {"targets_met": all(target.met for target in case.targets) if case.targets else None}
             | {"risk_linear": case.risk and case.risk.linear, "risk_weighted": case.risk and case.risk.weighted}
             for name, case in self._cases()
@@ -65,20 +65,24 @@ def compare(model: Model, *, against: Model | None = None, **options: Unpack[Opt
     plain: Options = {**options, "scenario": None}
     study = Study(model, plain)
     chosen = options.get("scenario")
-    with_settings(model, {"scenario": chosen})
+    Study(model, options)  # refuses a scenario that the model lacks
     names = list(model.scenarios) if chosen is None else [chosen]
     runs: list[tuple[str, Model, str | None]] = [("", model, None)]
     runs += [(f"scenario '{name}'", model, name) for name in names]
     runs += [] if against is None else [("the other version", against, None)]
+    studies = []
+    for subject, version, scenario in runs:
+        with concerning(subject):
+            studies.append((subject, own := Study(version, {**plain, "scenario": scenario})))
+            if plain.get("measure") is None and above_initiator(own.model, own.top):
+                plain["measure"] = "mean_frequency"  # for all the cases, if any calls for it
     results: list[QuantifyResult] = []
     notices: dict[Notice, None] = {}
     with progress.step("Comparing", len(runs)) as advance:
-        for subject, version, scenario in runs:
+        for subject, own in studies:
+            own.options["measure"] = plain.get("measure")
+            own.budget = study.budget.share(1 / (len(runs) - len(results)))
             with concerning(subject):
-                own = Study(
-                    version, {**plain, "scenario": scenario, "measure": results[0].measure} if results else plain
-                )
-                own.budget = study.budget.share(1 / (len(runs) - len(results)))
                 results.append(quantify_study(own, top_only=True))
             new = [notice for notice in results[-1].warnings if notice not in notices]
             notices |= {Notice(code, f"{subject}: {text}" if subject else text): None for code, text in new}

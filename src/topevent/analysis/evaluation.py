@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from topevent.analysis.circuit import Circuit, Leaf
+from topevent.analysis.circuit import Circuit
 from topevent.arrays import Array, Values
 from topevent.budget import Budget
 from topevent.engine import Solution
@@ -17,6 +17,11 @@ from topevent.model.binding import Binding
 from topevent.model.graph import listed
 
 _CELLS_AT_ONCE = 2**21
+
+
+def _narrowed(times: Array) -> Array:
+    """Where all columns have the same times, an event that does not vary among them is evaluated once."""
+    return times[:, :1] if times.shape[1] > 1 and (times == times[:, :1]).all() else times
 
 
 class Evaluation:
@@ -34,7 +39,7 @@ class Evaluation:
             self.varying = [number for number, process in enumerate(self.processes) if process.varies]
             self._constants = self._stack([None if one.varies else one.state(0.0) for one in self.processes])
         if self.varying and binding.mission_time is None:
-            names = listed(self._event_of(self.circuit.leaves[number]) for number in self.varying[:3])
+            names = listed(self.circuit.leaves[number].event for number in self.varying[:3])
             raise InputError(
                 f"there is no mission time, and some events depend on time, such as {names}. "
                 "Give mission_time in the model, or --time '1 year'."
@@ -69,7 +74,7 @@ class Evaluation:
         """p and its complement as [leaf, time × column]. Times that a user `asked` for snap to the tests."""
         states = np.empty((2, len(self.processes), *times.shape))
         states[:] = self._constants[:, :, None]
-        problems = Problems()
+        problems, times = Problems(), _narrowed(times)
         with np.errstate(all="ignore"):
             for number in self.varying:
                 process = self.processes[number]
@@ -79,12 +84,12 @@ class Evaluation:
                     problems.extend(self._about(number, error))
         problems.raise_any()
         self._refuse_undefined(states[0])
-        p, q = states.reshape(2, len(self.processes), times.size)
+        p, q = states.reshape(2, len(self.processes), states[0, :1].size)
         return p, q
 
     def intensities(self, times: Array, leaves: Sequence[int], *, asked: bool = False) -> Array:
         """w as [leaf, time × column]; 0 for all but `leaves`."""
-        intensities = np.zeros((len(self.processes), *times.shape))
+        intensities, size, times = np.zeros((len(self.processes), *times.shape)), times.size, _narrowed(times)
         with np.errstate(all="ignore"):
             for number in leaves:
                 process = self.processes[number]
@@ -93,7 +98,7 @@ class Evaluation:
                 except InputError as error:
                     raise InputError(self._about(number, error)) from None
         self._refuse_undefined(intensities)
-        return intensities.reshape(len(self.processes), times.size)
+        return intensities.reshape(len(self.processes), size)
 
     def standing(self) -> Array:
         """The states with only what is there from the start, and no failure that has an intensity."""
@@ -137,12 +142,8 @@ class Evaluation:
         ]
         return [*about_events, *self.notices]
 
-    @staticmethod
-    def _event_of(leaf: Leaf) -> str:
-        return leaf.members[0] if leaf.members else leaf.name
-
     def _about(self, number: int, error: InputError) -> list[Problem]:
-        name = self._event_of(self.circuit.leaves[number])
+        name = self.circuit.leaves[number].event
         return error.within(f"event '{name}'", self.model.events[name].place)
 
     def _refuse_undefined(self, values: Array) -> None:

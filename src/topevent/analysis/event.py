@@ -31,6 +31,7 @@ from topevent.failure.steady_state import SteadyState
 from topevent.model.event import Event
 from topevent.model.model import Model
 from topevent.quantities.kinds import Amount
+from topevent.quantities.located import require_name
 from topevent.units import MINUTES_A_YEAR, TIME, duration
 
 
@@ -91,7 +92,7 @@ def event(
     """
     study = Study(model, options)
     model = study.model
-    if name not in model.events:
+    if require_name(name) not in model.events:
         hint = " It is a gate: use quantify --top." if name in model.gates else did_you_mean(str(name), model.events)
         raise InputError(f"there is no event '{name}'.{hint}")
     if options.get("top") or options.get("measure") or name in model._forced:

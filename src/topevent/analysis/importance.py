@@ -174,8 +174,8 @@ def _unions(course: Course, mission: SampledMission, measure: str) -> Array:
         values[leaf] = np.nan if failed else 0.0  # a condition that holds is in no cut set, yet is not harmless
     if missing := [leaf for leaf in np.flatnonzero(np.isnan(values)).tolist() if leaf not in fixed]:
         message = (
-            f"fussell_vesely costs too much for {len(missing):,} of {len(p):,} events, and is left out for them. "
-            "criticality is close to it while probabilities are small."
+            f"the Fussell-Vesely importance of {len(missing):,} of the {len(p):,} events would take too long, and is "
+            "left out. Criticality is close to it while probabilities are small; a larger --budget brings in more."
         )
         evaluation.notices.append(Notice("fussell_vesely_left_out", message))
     return values

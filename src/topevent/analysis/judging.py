@@ -118,7 +118,11 @@ def risk_of(evaluation: Evaluation, estimates: Mapping[str, Estimate]) -> RiskRe
     consequences = {name: binding.gate(name).consequence for name in model._judged if model.gates[name].consequence}
     if not consequences:
         return None
-    found = [_likelihood(Course(evaluation, name), estimates.get(name)) for name in consequences]
+    courses = [Course(evaluation, name) for name in consequences]
+    if cause := next(filter(None, map(_no_likelihood, courses)), None):
+        evaluation.notices.append(Notice("no_risk", f"the risk is left out, because {cause}"))
+        return None
+    found = [_likelihood(course, estimates.get(course.gate)) for course in courses]
     likelihood, low, high = np.array([values for values, _ in found]).T
     sizes, exponent = np.array(list(consequences.values())), float(binding.risk_exponent)
     with np.errstate(all="ignore"):
@@ -146,15 +150,18 @@ def risk_of(evaluation: Evaluation, estimates: Mapping[str, Estimate]) -> RiskRe
     )
 
 
+def _no_likelihood(course: Course) -> str | None:
+    if not (course.restored or course.initiators):
+        return None
+    if course.evaluation.binding.mission_time is None:
+        return f"it counts the occurrences of '{course.gate}' in a mission, and there is no mission time. Give --time."
+    return course.no_frequency(mean=True)
+
+
 def _likelihood(course: Course, estimate: Estimate | None) -> tuple[tuple[float, float, float], str]:
     if not (course.restored or course.initiators):
         value = estimate.value if estimate else float(course.probability[0])
         return (value, estimate.low, estimate.high) if estimate else (value, value, value), "probability"
-    if course.evaluation.binding.mission_time is None:
-        raise InputError(
-            f"the risk of gate '{course.gate}' counts its occurrences over a mission, and there is no mission time. "
-            "Give mission_time in the model, or --time."
-        )
     # Being present from the start is one occurrence too, though it has no frequency.
     value = float(course.expected_failures[0] + course.standing[0])
     course.evaluation.notices += course.frequency_notices()

@@ -13,6 +13,7 @@ from topevent.analysis.course import Course
 from topevent.analysis.evaluation import Evaluation
 from topevent.analysis.explanation import Explanation, OnDemand, explain
 from topevent.analysis.judging import RiskResult, Verdict, risk_of, verdicts
+from topevent.analysis.mission_values import measured_event, measured_gates, over_mission
 from topevent.analysis.result import Row
 from topevent.analysis.study import Options, Study, TreeResult
 from topevent.arrays import Array
@@ -22,18 +23,20 @@ from topevent.model.model import Model
 if TYPE_CHECKING:
     from topevent.engine.bounds import Estimate
 
-_MOST_MEASURED_GATES = 300
-
 
 @dataclass(frozen=True, kw_only=True)
 class EventValue(Explanation):
+    """`value` is by the event's `measure`: an initiator's frequency, or its mean where the top goes by a mean."""
+
     probability: float
     complement: float
+    measure: str
+    value: float | None
 
 
 @dataclass(frozen=True, kw_only=True)
 class GateValue:
-    """`value` is by the gate's `measure`: the mean frequency above an initiator, where the probability is 0."""
+    """`value` is by the gate's `measure`: its frequency above an initiator, or its mean where the top goes by one."""
 
     label: str
     probability: float
@@ -66,18 +69,14 @@ class QuantifyResult(TreeResult):
     events: Mapping[str, EventValue]
 
     def table(self) -> list[Row]:
-        def row(name: str, kind: str, node: GateValue | EventValue, measure: str, value: float | None) -> Row:
-            exact, (low, high) = getattr(node, "exact", True), getattr(node, "bounds", (node.probability,) * 2)
+        def row(name: str, kind: str, node: GateValue | EventValue) -> Row:
+            exact = isinstance(node, EventValue) or node.exact
+            low, high = node.bounds if isinstance(node, GateValue) and not exact else (node.value, node.value)
             first = {"name": name, "kind": kind, "label": node.label, "probability": node.probability}
-            return first | {"measure": measure, "value": value, "exact": exact, "low": low, "high": high}
+            return first | {"measure": node.measure, "value": node.value, "exact": exact, "low": low, "high": high}
 
-        rows = [row(name, "gate", gate, gate.measure, gate.value) for name, gate in self.gates.items()]
-        for name, event in self.events.items():
-            if event.frequency_per_h is None:
-                rows.append(row(name, "event", event, "probability", event.probability))
-            else:
-                rows.append(row(name, "event", event, "mean_frequency", event.frequency_per_h))
-        return rows
+        rows = [row(name, "gate", gate) for name, gate in self.gates.items()]
+        return rows + [row(name, "event", event) for name, event in self.events.items()]
 
 
 def quantify(model: Model, *, top_only: bool = False, **options: Unpack[Options]) -> QuantifyResult:
@@ -102,8 +101,8 @@ def quantify_study(study: Study, *, top_only: bool) -> QuantifyResult:
     if measure != "probability":
         course.value(measure)  # no bounds can stand in for a mean, so it has the first call on the budget
     exact, estimates = _solve_or_bound(evaluation, gates, needed, p, q)
-    over_mission = _over_mission(course, measure, solved=top not in estimates or estimates[top].exact)
-    measured = _measured_gates(evaluation, gates, course, measure)
+    means = over_mission(course, measure, solved=top not in estimates or estimates[top].exact)
+    measured = measured_gates(course, measure, gates, list(exact))
 
     def gate_value(name: str) -> GateValue:
         estimate = estimates.get(name)
@@ -128,11 +127,11 @@ def quantify_study(study: Study, *, top_only: bool) -> QuantifyResult:
         exact=answer.exact,
         bounds=answer.bounds,
         confidence_interval=None if answer.exact else estimates[top].interval,
-        **over_mission,
+        **means,
         targets=targets,
         risk=risk,
         gates=OnDemand(dict.fromkeys(gates), gate_value),
-        events=_event_values(evaluation, p, q),
+        events=_event_values(course, measure, p, q),
         **study.about_tree(course, measure, top_only=top_only),
     )
 
@@ -170,58 +169,8 @@ def bound_gates(evaluation: Evaluation, rest: Sequence[str], p: Array, q: Array)
     return dict(zip(rest, found, strict=True))
 
 
-def _over_mission(course: Course, measure: str, *, solved: bool) -> dict[str, Any]:
-    """With repair, tests or initiators, one instant says little."""
-    evaluation = course.evaluation
-    found: dict[str, float | None] = dict.fromkeys(
-        ("mean_probability", "max_probability", "mean_frequency_per_h", "expected_failures")
-    )
-    if not (course.restored or course.initiators or measure != "probability"):
-        return found
-    try:
-        if not solved:
-            raise BudgetError
-        found["mean_probability"] = float(course.mean_probability[0])
-        found["max_probability"] = float(course.max_probability[0])
-        if cause := course.no_frequency(mean=True):
-            evaluation.notices.append(Notice("no_frequency", cause))
-        elif course.restored or course.initiators or measure == "mean_frequency":
-            found["mean_frequency_per_h"] = float(course.mean_frequency[0])
-            if evaluation.binding.mission_time is not None:
-                found["expected_failures"] = float(course.expected_failures[0])
-            evaluation.notices += course.frequency_notices()
-    except BudgetError:
-        message = (
-            "the mean, peak or frequency over the mission could not be computed in time. Allow more with --budget."
-        )
-        evaluation.notices.append(Notice("out_of_budget", message))
-    return found
-
-
-def _measured_gates(
-    evaluation: Evaluation, gates: Sequence[str], top: Course, measure: str
-) -> dict[str, tuple[str, float | None]]:
-    """The gates that go by another measure than their probability: the top, and those above an initiator."""
-    circuit = evaluation.circuit
-    above = {leaf for leaf, process in enumerate(evaluation.processes) if process.instantaneous}
-    for node, formula in enumerate(circuit.structure.gates, len(circuit.leaves)) if above else ():
-        if not above.isdisjoint(formula.inputs):
-            above.add(node)
-    measured: dict[str, tuple[str, float | None]] = {}
-    for name in gates[1:] if above else ():
-        if circuit.node[name] in above:
-            measured[name] = "mean_frequency", None
-            with suppress(BudgetError):
-                if len(measured) <= _MOST_MEASURED_GATES and not (own := Course(evaluation, name)).no_frequency(
-                    mean=True
-                ):
-                    measured[name] = "mean_frequency", float(own.mean_frequency[0])
-    if measure != "probability":
-        measured[top.gate] = measure, float(top.value(measure)[0])
-    return measured
-
-
-def _event_values(evaluation: Evaluation, p: Array, q: Array) -> Mapping[str, EventValue]:
+def _event_values(top: Course, measure: str, p: Array, q: Array) -> Mapping[str, EventValue]:
+    evaluation = top.evaluation
     model, node = evaluation.model, evaluation.circuit.node
 
     def event_value(name: str) -> EventValue:
@@ -234,6 +183,10 @@ def _event_values(evaluation: Evaluation, p: Array, q: Array) -> Mapping[str, Ev
                 state = [np.ravel(value)[0] for value in process.state(process.instant(evaluation.mission))]
         else:
             state = p[node[name], 0], q[node[name], 0]
-        return EventValue(probability=float(state[0]), complement=float(state[1]), **explain(model, name))
+        probability, complement = map(float, state)
+        own_measure, value = measured_event(top, measure, name) or ("probability", probability)
+        return EventValue(
+            probability=probability, complement=complement, measure=own_measure, value=value, **explain(model, name)
+        )
 
     return OnDemand(dict.fromkeys(evaluation.circuit.events), event_value)

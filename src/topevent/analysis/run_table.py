@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Sequence
+from numbers import Real
 from typing import Any, NamedTuple
 
 from topevent.errors import InputError, Notice, Place, Problems
@@ -11,6 +13,7 @@ from topevent.files.output import StrPath
 from topevent.files.table import Table, read_table
 from topevent.files.table_cells import Cell, Row, Unreadable, cells_of, quoted, text_of
 from topevent.files.text import InputFile
+from topevent.model.event import STATES
 from topevent.model.model import Model
 from topevent.model.overrides import owner_of
 from topevent.quantities.located import keyword
@@ -57,6 +60,17 @@ def read_runs(model: Model, path: StrPath, sheet: str | None) -> RunTable:
             f"the row '{origins[-1][1]}' looks like a summary, not a run. Delete or rename it.", origins[-1][0]
         )
     return RunTable(rows, origins, table.file, notices)
+
+
+def with_heading(model: Model, header: str, cell: Any) -> tuple[str, Any]:
+    """For runs from Python: the name in a header, and the value with that header's unit."""
+    name, unit = _heading(model, header) or (header, "")
+    if isinstance(cell, Real) and math.isnan(cell):
+        raise InputError(f"a run has no value for '{name}'. Fill it in, or put None to keep the model's value.")
+    if not unit or not isinstance(cell, Real | str):
+        return name, cell
+    number, rest = _split(str(cell))
+    return name, f"{number} {rest or unit}" if number else _joined(None, rest, unit)
 
 
 def _heading(model: Model, cell: Cell) -> _Heading | None:
@@ -124,6 +138,7 @@ def _split(cell: Cell) -> tuple[Cell, str]:
 
 def _joined(number: Any, rest: str, header_unit: str) -> float | str | None:
     if number is None:
-        return rest or None
+        is_quantity = rest and header_unit and keyword(rest) not in STATES
+        return f"({rest}) {header_unit}" if is_quantity else rest or None
     unit = rest or header_unit
     return f"{number!r} {unit}" if unit else float(number)

@@ -184,15 +184,18 @@ def _as_number(cell: Any) -> Constant | None:
 
 
 def _cases(model: Model, cases: Any, sheet: str | None) -> Runs:
+    from topevent.analysis.run_table import read_runs, with_heading
+
     provenance: Sequence[Any] = ()
     if isinstance(cases, str | os.PathLike):
-        from topevent.analysis.run_table import read_runs
-
         rows, *provenance = read_runs(model, cases, sheet)
     else:
         rows = cases.to_dict("records") if hasattr(cases, "to_dict") else cases
     if not isinstance(rows, Sequence) or not rows or not all(isinstance(row, Mapping) and row for row in rows):
         raise InputError("cases must be a table's file, a data frame, or a list with a dictionary for each run.")
+    rows = (
+        rows if provenance else [dict(with_heading(model, str(key), cell) for key, cell in row.items()) for row in rows]
+    )
     names = list(dict.fromkeys(name for row in rows for name in row))
     for name in names:
         with concerning(f"cannot vary '{name}'"):

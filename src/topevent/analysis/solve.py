@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, Unpack
@@ -16,7 +16,8 @@ from topevent.analysis.runs import constant, ends
 from topevent.analysis.study import Options, Study, TreeResult, idle_notices
 from topevent.errors import InputError, Notice, concerning
 from topevent.model.model import Model
-from topevent.units import NUMBER, RATE, unit_name, with_unit
+from topevent.model.overrides import owner_of
+from topevent.units import HOURS, unit_name, with_unit
 
 _SCAN_POINTS = 17
 
@@ -47,8 +48,9 @@ def solve(
     As with any probability target, the value that counts is the peak over the mission.
     """
     study = Study(model, options)
+    owner_of(study.model, for_)
     with concerning("--between"):
-        if isinstance(between, str) or not isinstance(between, Sequence) or len(between) != 2:
+        if isinstance(between, str) or not isinstance(between, Collection) or len(between) != 2:
             raise InputError("give two ends, as in ('1 h', '1 year').")
         *pair, dimension = ends(*between)
     (low, high), dimension = sorted(pair), int(dimension)
@@ -66,11 +68,20 @@ def solve(
         limit = study.value_by(measure, target)
 
     def value_at(amount: float) -> float:
-        return float(course_at(amount).judged(measure)[0])
+        course = course_at(amount)
+        if measure == "mean_frequency" and course.standing.any():
+            raise InputError(
+                f"gate '{study.top}' can occur through constant probabilities alone, which have no frequency, so no "
+                f"value of '{for_}' can be shown to meet a frequency target. Give those events a rate."
+            )
+        return float(course.judged(measure)[0])
 
     scan = np.geomspace(low, high, _SCAN_POINTS) if high > 10 * low > 0 else np.linspace(low, high, _SCAN_POINTS)
     values = np.array([value_at(amount) for amount in scan.tolist()])
     met = values <= limit * (1 + 1e-12)
+    if met.all() and values[-1] != values[0] and max(values[[0, -1]]) >= limit * (1 - 1e-12):
+        # The target is reached at one end exactly, which is then the far side of the last crossing.
+        met[-1 if values[-1] > values[0] else 0] = False
     crossings = np.flatnonzero(met[:-1] != met[1:])
     if not len(crossings):
         raise _out_of_reach(for_, (low, high), dimension, values, limit, measure)
@@ -108,6 +119,8 @@ def _root(excess: Callable[[float], float], safe: float, unsafe: float) -> float
 
     if excess(safe) >= 0:
         return safe
+    if excess(unsafe) <= 0:
+        return unsafe
     root = float(brentq(excess, safe, unsafe, xtol=1e-300, rtol=1e-13, maxiter=500, disp=False))
     step = max(abs(root), 1e-300) * 1e-13 * np.sign(safe - unsafe)
     while excess(root) > 0:
@@ -119,7 +132,7 @@ def _out_of_reach(
     name: str, pair: tuple[float, float], dimension: int, values: Any, limit: float, measure: str
 ) -> InputError:
     def shown(value: float) -> str:
-        return with_unit(value, RATE if measure == "mean_frequency" else NUMBER, 4)
+        return f"{value:.4g} /h ({value * HOURS['year']:.4g} /year)" if measure == "mean_frequency" else f"{value:.4g}"
 
     low, high = (with_unit(end, dimension) for end in pair)
     verdict = "is met all through this range" if values[0] <= limit else "is out of reach"
@@ -127,5 +140,5 @@ def _out_of_reach(
     extremes = f", and from {shown(values.min())} to {shown(values.max())} in between" if inside else ""
     return InputError(
         f"the target {shown(limit)} {verdict}: the {measure.replace('_', ' ')} is {shown(values[0])} with '{name}' at "
-        f"{low} and {shown(values[-1])} at {high}{extremes}. Widen --between, or solve for another input."
+        f"{low} and {shown(values[-1])} at {high}{extremes}. Try another range, or another input."
     )

@@ -8,6 +8,7 @@ from functools import cached_property
 from numbers import Integral
 from typing import Any, TypedDict
 
+from topevent.analysis.circuit import Circuit
 from topevent.analysis.course import MEASURES, Course
 from topevent.analysis.evaluation import Evaluation
 from topevent.analysis.result import Result
@@ -19,7 +20,7 @@ from topevent.model.graph import listed, roots
 from topevent.model.model import FROM_OUTSIDE, Model
 from topevent.model.overrides import owner_of
 from topevent.quantities.kinds import PROBABILITY, Amount
-from topevent.quantities.located import describe, keyword
+from topevent.quantities.located import describe, keyword, require_name
 from topevent.units import RATE
 
 
@@ -61,6 +62,8 @@ class Study:
             raise TypeError(f"unexpected keyword argument '{min(unknown)}'")
         if not isinstance(model, Model):
             raise InputError(f"found {describe(model)}, where a model belongs. Read it with topevent.load first.")
+        for name in (options.get("top"), options.get("scenario")):
+            require_name(name or "")
         self.options = options
         seconds = options.get("budget")
         self.budget = Budget(DEFAULT_SECONDS if seconds is None else seconds)
@@ -98,7 +101,9 @@ class Study:
         return {
             "title": model.title,
             "mission_time_h": None if mission_time is None else float(mission_time),
-            "warnings": tuple(dict.fromkeys((*model._notices, *forced_notices(model), *notices))),
+            "warnings": tuple(
+                dict.fromkeys((*model._notices, *model._point.mission_notices, *forced_notices(model), *notices))
+            ),
             "settings": {**common, "budget_s": self.budget.seconds, **settings},
             "_model": model,
         }
@@ -120,7 +125,9 @@ def with_settings(model: Model, options: Options) -> Model:
             known = f" The scenarios are {listed(model.scenarios)}." if model.scenarios else " The model has none."
             raise InputError(f"there is no scenario '{scenario}'.{did_you_mean(scenario, model.scenarios) or known}")
         model = model.with_values(model.scenarios[scenario].set)
-    values = options.get("set") or {}
+    values = options.get("set")
+    if not isinstance(values := {} if values is None else values, Mapping):
+        raise InputError(f"found {describe(values)}. Give `set` its values by name, as in {{'valve': 1e-5}}.")
     if (time := options.get("time")) is not None:
         if "mission_time" in values:
             raise InputError("--time and --set mission_time are both given. Keep one.")
@@ -142,6 +149,11 @@ def choose_top(model: Model, chosen: str | None) -> str:
         message = f"several gates have no parent: {listed(candidates)}. Choose one with top: in the model, or --top."
         raise InputError(message, model.gates[candidates[1]].place)
     return candidates[0]
+
+
+def above_initiator(model: Model, gate: str) -> bool:
+    circuit = Circuit.of(model, [gate])
+    return any(model._point.process(circuit.leaves[leaf].event).instantaneous for leaf in circuit.below(gate).leaves)
 
 
 def measure_notices(course: Course, measure: str) -> list[Notice]:

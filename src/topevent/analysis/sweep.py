@@ -17,7 +17,15 @@ from topevent.analysis.evaluation import Evaluation
 from topevent.analysis.quantify import bound_gates
 from topevent.analysis.result import Row
 from topevent.analysis.runs import Runs, plan
-from topevent.analysis.study import Options, Study, TreeResult, forced_notices, idle_notices, measure_notices
+from topevent.analysis.study import (
+    Options,
+    Study,
+    TreeResult,
+    above_initiator,
+    forced_notices,
+    idle_notices,
+    measure_notices,
+)
 from topevent.arrays import Array
 from topevent.budget import Budget
 from topevent.errors import BudgetError, InputError, Notice
@@ -104,7 +112,7 @@ def sweep(
             raise InputError("--tornado varies one input at a time, so it takes --vary and not --cases.")
         return rank_inputs(study, vary or {})
     runs = plan(study.model, vary or {}, cases, sheet)
-    first = _course(study.model, study.top, runs.taken(np.arange(1)), study.budget)
+    first = _leading_course(study, runs)
     measure = study.measure_of(first)
     numbers, notices = _run_all(study, first, measure, runs, Workers(jobs, executor, dask))
     names = [column.name for column in runs.columns]
@@ -135,6 +143,14 @@ def sweep(
     )
 
 
+def _leading_course(study: Study, runs: Runs) -> Course:
+    """The run that sets the default measure: the first, or the first that leaves an initiator under the top."""
+    starts = sorted(int(rows[0]) for rows in runs.alike()) if above_initiator(study.model, study.top) else [0]
+    courses = (_course(study.model, study.top, runs.taken(np.array([row])), study.budget) for row in starts)
+    first = next(courses)
+    return first if first.initiators else next((course for course in courses if course.initiators), first)
+
+
 def _run_all(study: Study, first: Course, measure: str, runs: Runs, workers: Workers) -> Outcome:
     try:
         first.evaluation.solution(study.top, budget=study.budget.share(0.5))
@@ -142,13 +158,23 @@ def _run_all(study: Study, first: Course, measure: str, runs: Runs, workers: Wor
         if measure != "probability" or runs.size > _MOST_BOUNDED_ROWS:
             raise
         return _bounded(study, runs)
-    size = columns_at_once([first], integrated=measure != "probability")
+    size = columns_at_once([first], integrated=measure != "probability", singly=_solved_singly(study, runs))
     pieces = [rows[start : start + size] for rows in runs.alike() for start in range(0, len(rows), size)]
     work = partial(run_together, study.top, measure)
     outcomes = run_chunks("Sweeping", work, study.model, [runs.taken(rows) for rows in pieces], workers, study.budget)
     numbers = np.empty((4, runs.size))
     numbers[:, np.concatenate(pieces)] = np.hstack([outcome.numbers for outcome in outcomes])
     return Outcome(numbers, distinct(notice for outcome in outcomes for notice in outcome.notices))
+
+
+def _solved_singly(study: Study, runs: Runs) -> bool:
+    """Whether the runs vary an event that needs a numerical solution for each."""
+    rows = max(runs.alike(), key=len)
+    try:
+        trial = _course(study.model, study.top, runs.taken(rows[[0, len(rows) // 3, -1]]), study.budget)
+    except InputError:  # they go one by one, or one is wrong and will say so in its turn
+        return True
+    return any(process.one_at_a_time for process in trial.evaluation.processes)
 
 
 def run_together(top: str, measure: str, model: Model, runs: Runs, budget: Budget) -> Outcome:

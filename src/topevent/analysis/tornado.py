@@ -99,7 +99,11 @@ def _over_all_inputs(
     """An uncertain input goes from its 5th to its 95th percentile, and any other is halved and doubled."""
     points = _inputs(evaluation, None)
     uncertain = any(isinstance(quantity.expression, Uncertain) for quantity, _ in points.values())
-    percentiles = _inputs(evaluation, Sampling(lambda name: np.array([0.05, 0.95]))) if uncertain else {}
+    percentiles = (
+        _inputs(evaluation, Sampling(lambda name: np.array([0.05, 0.95]), study.model._point.scope))
+        if uncertain
+        else {}
+    )
     stuck = []
     with progress.step("Varying each input", len(points)) as advance:
         for done, (name, (quantity, point)) in enumerate(points.items()):
@@ -120,11 +124,13 @@ def _over_all_inputs(
 
 
 def _inputs(evaluation: Evaluation, sampling: Sampling | None) -> dict[str, tuple[Quantity, Value]]:
-    """The parameters in use, and the numbers that are written straight into events and common-cause groups."""
+    """The parameters in use, and the numbers that are written straight into events, groups and the mission time."""
     model, circuit = evaluation.model, evaluation.circuit
     binding = Binding(model, sampling)
-    binding.start(Problems())
     binding.scope.fields = {}
+    binding.start(Problems())
+    if not evaluation.varying:
+        binding.scope.fields.clear()
     groups = list(dict.fromkeys(leaf.group for leaf in circuit.leaves if leaf.group))
     with np.errstate(all="ignore"):
         for name in circuit.events:
@@ -132,7 +138,8 @@ def _inputs(evaluation: Evaluation, sampling: Sampling | None) -> dict[str, tupl
         for name in groups:
             binding.group(name)
     fields = {name: pair for name, pair in binding.scope.fields.items() if not references(pair[0].expression)}
-    used = parameters_behind(model, (*map(model.events.get, circuit.events), *map(model.common_cause.get, groups)))
+    definitions = (*map(model.events.get, circuit.events), *map(model.common_cause.get, groups), model.mission_time)
+    used = parameters_behind(model, definitions)
     parameters = {
         name: (model.parameters[name], binding.scope.look_up(name)) for name in model.parameters if name in used
     }

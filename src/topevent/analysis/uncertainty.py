@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from functools import partial
@@ -22,7 +22,10 @@ from topevent.analysis.sweep import distinct
 from topevent.arrays import Array
 from topevent.budget import Budget
 from topevent.errors import InputError, Notice, Problems, concerning
+from topevent.failure.from_data import FromData
 from topevent.model.binding import Binding
+from topevent.model.contents import inside
+from topevent.model.graph import listed
 from topevent.model.model import Model
 from topevent.quantities.located import keyword
 from topevent.quantities.scope import Sampling
@@ -32,6 +35,7 @@ METHODS = ("latin_hypercube", "monte_carlo")
 
 _PERCENTILES = (1, 5, 10, 25, 50, 75, 90, 95, 99)
 _BINS = 40
+_FEWEST_SAMPLES = 200
 _MOST_CORRELATED = 200_000
 
 
@@ -117,11 +121,18 @@ def uncertainty(
         judge(own, by, limit)  # solves the gate here, once, for all the workers
         notices += own.frequency_notices() if by == "mean_frequency" else []
     courses = [course, *(own for own, _, _ in targets)]
-    size = columns_at_once(courses, integrated=measure != "probability" or bool(targets))
+    singly = any(
+        process.one_at_a_time for process in _drawn(tops, design, study.model, range(2), study.budget).processes
+    )
+    size = columns_at_once(courses, integrated=measure != "probability" or bool(targets), singly=singly)
     rows = [range(start, min(start + size, samples)) for start in range(0, samples, size)]
     work = partial(_sample, tops, measure, design)
-    chunks = run_chunks("Sampling", work, study.model, rows, Workers(jobs, executor, dask), study.budget)
+    chunks = run_chunks(
+        "Sampling", work, study.model, rows, Workers(jobs, executor, dask), study.budget, -(-_FEWEST_SAMPLES // size)
+    )
     values = np.concatenate([chunk.values for chunk in chunks])
+    notices += _left_out(course, len(values), samples)
+    samples = len(values)
     clipped = dict(sum((Counter(chunk.clipped) for chunk in chunks), Counter[str]()))
     notices += [
         *distinct(notice for chunk in chunks for notice in chunk.notices),
@@ -147,20 +158,43 @@ def uncertainty(
         drivers=_drivers(design, chunks[0].drawn, values),
         clipped=clipped,
         histogram=_histogram(values),
-        **study.about_tree(course, measure, notices, samples=samples, seed=seed, method=method),
+        **study.about_tree(course, measure, notices, samples=design.samples, seed=seed, method=method),
     )
 
 
-def _sample(tops: tuple[str, ...], measure: str, design: Design, model: Model, rows: range, budget: Budget) -> _Chunk:
-    sampling, problems = Sampling(partial(design.levels, rows=rows)), Problems()
+def _drawn(tops: tuple[str, ...], design: Design, model: Model, rows: range, budget: Budget) -> Evaluation:
+    binding, problems = Binding(model, Sampling(partial(design.levels, rows=rows), model._point.scope)), Problems()
     with concerning("in a sample"):
-        binding = Binding(model, sampling)
         binding.start(problems)
         problems.raise_any()
-        evaluation = Evaluation(binding, tops, budget, len(rows))
+        return Evaluation(binding, tops, budget, len(rows))
+
+
+def _sample(tops: tuple[str, ...], measure: str, design: Design, model: Model, rows: range, budget: Budget) -> _Chunk:
+    evaluation = _drawn(tops, design, model, rows, budget)
+    with concerning("in a sample"):
         values = Course(evaluation, tops[0]).value(measure)
         misses = [int(np.count_nonzero(~judge(*target)[1])) for target in targets_of(evaluation)]
+    sampling = evaluation.binding.scope.sampling
+    assert sampling is not None
     return _Chunk(values, misses, list(sampling.drawn), sampling.clipped, evaluation.warnings())
+
+
+def _left_out(course: Course, drawn: int, asked: int) -> Iterator[Notice]:
+    if drawn < asked:
+        message = (
+            f"the budget ran out after {drawn:,} of {asked:,} samples, and the figures are those of that many. "
+            "For a result that repeats exactly, give fewer --samples or a larger --budget."
+        )
+        yield Notice("fewer_samples", message)
+    events = course.evaluation.model.events
+    names = course.evaluation.circuit.events
+    if from_data := [name for name in names if any(isinstance(part, FromData) for part in inside(events[name]))]:
+        message = (
+            f"the spread leaves out the statistical uncertainty of the records behind {listed(from_data)}. "
+            "Give them a `confidence`, or write their parameters as uncertain quantities."
+        )
+        yield Notice("data_not_sampled", message)
 
 
 def _notices(drawn: list[str], clipped: Mapping[str, int], samples: int) -> list[Notice]:

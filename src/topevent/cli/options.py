@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import os
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -11,6 +12,7 @@ import click
 from topevent.errors import InputError
 from topevent.formats.loading import load
 from topevent.model.model import Model
+from topevent.units import unit_of
 
 _OPTIONS = {
     "time": click.option("--time", metavar="TIME", help="The mission time, with its unit: '5 year'."),
@@ -38,6 +40,8 @@ def takes_model(run: Callable[..., Any]) -> Callable[..., Any]:
 
     @functools.wraps(run)
     def command(models: Sequence[str], set: Sequence[str], **options: Any) -> Any:
+        if unit := next((word for word in models[1:] if unit_of(word.lstrip("/")) and not os.path.exists(word)), None):
+            raise InputError(f"'{unit}' stands alone. Put a value and its unit in quotes, as in --time '1 year'.")
         model = load(*models)
         return run(model, set=assignments(model, set, "--set"), **options)
 

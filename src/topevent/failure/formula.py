@@ -42,7 +42,7 @@ class Formula(FailureModel):
             if isinstance(part, Operation) and depends_on_time(part):
                 return Operation(part.operator, tuple(map(split, part.operands)))
             name = part.name if isinstance(part, Reference) else f"term {len(terms) + 1}"
-            terms[name] = whole._replace(expression=part, text=spelt(part), declared=None)
+            terms[name] = whole._replace(expression=part, text=spelt(part), declared=NUMBER)
             return Reference(name)
 
         return cls(form=split(whole.expression), terms=terms or None)
@@ -83,7 +83,7 @@ class Formula(FailureModel):
             raise InputError(f"its formula has no value at {duration(first_where(undefined, t))}. Check its arguments.")
         outside = (failed < -_ROUNDING) | (failed > 1 + _ROUNDING)
         sampling, name = self.__dict__["_sampling"], self.__dict__["_name"]
-        if sampling and self.columns() > 1:
+        if sampling and self.column_count() > 1:
             clipped = int(np.count_nonzero(np.atleast_2d(outside).any(axis=0)))
             sampling.clipped[name] = max(clipped, sampling.clipped.get(name, 0))
         elif somewhere(outside):

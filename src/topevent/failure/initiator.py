@@ -28,4 +28,4 @@ class Initiator(Steady):
         return self.frequency
 
     def formula(self, say: Say, t: str) -> str:
-        return f"0; it occurs at {say('its frequency', self.frequency, RATE)}"
+        return f"lasts no time, and occurs at {say('its frequency', self.frequency, RATE)}"

@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Annotated, Any
 
 import numpy as np
 
 from topevent.arrays import Array, Values
 from topevent.errors import InputError
 from topevent.failure.base import Say
-from topevent.quantities.kinds import Fraction, Span, Time
+from topevent.quantities.kinds import Amount, Fraction, Time
 from topevent.quantities.record import Record
 from topevent.units import TIME
 
@@ -26,7 +27,8 @@ class ProofTest(Record):
     `first` defaults to `interval`. The share of the rate outside `coverage` is never found.
     """
 
-    interval: Span
+    # A draw near 0 would mean tests without number.
+    interval: Annotated[Any, Amount(TIME, positive=True, least_share=0.01)]
     first: Time = None
     coverage: Fraction = None
 
@@ -61,7 +63,7 @@ class Schedule:
         count = max(np.max(counts) for counts in self.counts(end))
         if count > limit:
             raise InputError(
-                f"the mission holds {count:,.0f} proof tests, and the limit for this model is {limit:,}. "
+                f"the mission holds {count:,.9g} proof tests, and the limit for this model is {limit:,}. "
                 "Shorten the mission, or model such frequent tests as a repair with half the interval added."
             )
         rounds = np.arange(count)[:, None] * self.interval

@@ -57,10 +57,6 @@ class Renewal(Restored):
         self._mixed = 2 * self._cycle * max(2.0, self._cycle / self._spread) ** 2
 
     @property
-    def one_at_a_time(self) -> bool:
-        return True
-
-    @property
     def accuracy(self) -> float:
         return 2 * _AGREEMENT
 

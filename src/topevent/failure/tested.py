@@ -109,10 +109,6 @@ class PartlyCovered(Process):
         return True
 
     @property
-    def one_at_a_time(self) -> bool:
-        return self.covered.one_at_a_time
-
-    @property
     def accuracy(self) -> float:
         return self.covered.accuracy
 

@@ -45,10 +45,6 @@ class TestedWear(Tested):
         self._last: tuple[Array, Array] | None = None
 
     @property
-    def one_at_a_time(self) -> bool:
-        return True
-
-    @property
     def accuracy(self) -> float:
         return 1e-10 if self.repair is None else 1e-4
 

@@ -30,7 +30,7 @@ def kept_up(life: Lifetime, repair: Lifetime | None, tests: Sequence[ProofTest])
         )
     if tests and tests[0].coverage is not None and life.constant_rate is None:
         raise InputError("coverage needs a constant failure rate. Model the failures that tests miss as another event.")
-    columns = max(part.columns() for part in (life, repair, *tests) if part is not None)
+    columns = max(part.column_count() for part in (life, repair, *tests) if part is not None)
     if not rates_constant and columns > 1:
         return Columnwise(
             [

@@ -8,6 +8,7 @@ from topevent.errors import InputError, Place, did_you_mean
 from topevent.files.output import StrPath, write_whole
 from topevent.formats.loading import load
 from topevent.model.contents import input_files
+from topevent.quantities.located import require_name
 
 
 def _bundled() -> dict[str, Path]:
@@ -28,7 +29,7 @@ def example(name: str, folder: StrPath = ".") -> list[Path]:
     Nothing is overwritten: a file that is there already must be the same, or no file is copied.
     """
     bundled = _bundled()
-    name = name.removesuffix(".yaml")
+    name = require_name(name).removesuffix(".yaml")
     if name not in bundled:
         hint = did_you_mean(name, bundled) or f" The examples are {', '.join(bundled)}."
         raise InputError(f"there is no example '{name}'.{hint}")

@@ -36,12 +36,13 @@ def load(path: StrPath, *more: StrPath) -> Model:
 
 
 def gather(*paths: StrPath) -> Definitions:
-    loader = _Loader()
     for each in paths:
         if not isinstance(each, str | os.PathLike):
             raise InputError(
                 f"load takes the names of files, not {type(each).__name__}. For a list, write load(*files)."
             )
+    loader = _Loader(frozenset(os.path.realpath(each) for each in paths if "\0" not in os.fspath(each)))
+    for each in paths:
         loader.add_path(os.fspath(each), None)
     return loader.definitions()
 
@@ -67,7 +68,9 @@ def _is_xml(file: InputFile) -> bool:
 
 
 class _Loader:
-    def __init__(self) -> None:
+    def __init__(self, named: frozenset[str] = frozenset()) -> None:
+        """A file that the user `named` keeps its settings, even if another reaches it first."""
+        self._named = named
         self._definitions = Definitions()
         self._open_psa: list[InputFile] = []
         self._seen: set[str] = set()
@@ -90,11 +93,17 @@ class _Loader:
 
     def add(self, file: InputFile) -> None:
         self._definitions.inputs.append(file)
+        if file.path.lower().endswith((".xlsx", ".csv", ".tsv")):
+            self._give_up(
+                InputError("this is a table, not a model. For records, use `life` or `fit`."), Place(file.path)
+            )
+            return
         if _is_xml(file):
             self._open_psa.append(file)
             return
+        included = bool(self._including) and os.path.realpath(file.path) not in self._named
         try:
-            includes = read_model(decode(file), file.path, self._definitions, included=bool(self._including))
+            includes = read_model(decode(file), file.path, self._definitions, included=included)
         except InputError as error:
             self._give_up(error, Place(file.path))
             return

@@ -42,6 +42,7 @@ class Binding:
         self.model = model
         self.scope = Scope(sampling, other_names=model.graph)
         self.mission_time: Values | None = None
+        self.mission_notices: list[Notice] = []
         self._events: dict[str, tuple[Event, Process, list[Notice]]] = {}
         self._groups: dict[str, CommonCause] = {}
         self._wholes: dict[tuple[str, frozenset[bytes]], Process] = {}
@@ -55,8 +56,10 @@ class Binding:
         if earlier is not None:
             self._keep_events(earlier, changed)
         if self.model.mission_time is not None:
+            self.scope.notices = self.mission_notices
             with problems.gathering("mission_time"):
                 self.mission_time = _MISSION.bind(self.model.mission_time, self.scope, "mission_time")
+            self.scope.notices = []
 
     def _keep_events(self, earlier: Binding, changed: Collection[str]) -> None:
         self._events = dict(earlier._events)
@@ -126,12 +129,13 @@ class Binding:
     def _event(self, name: str) -> tuple[Event, Process, list[Notice]]:
         if name not in self._events:
             written = self.model.events[name]
-            # The members of a group are one kind of part, so in sampling they share their draws.
-            group = self.model._group_of.get(name) if self.scope.sampling else None
+            if sampling := self.scope.sampling:
+                group = self.model._group_of.get(name)
+                sampling.sharing = None if group is None else (name, self.model.common_cause[group].members[0])
             notices: list[Notice] = []
             self.scope.notices = notices
             try:
-                event = written.bind(self.scope, self.model.common_cause[group].members[0] if group else name)
+                event = written.bind(self.scope, name)
                 self._events[name] = event, event.process(), notices
             except InputError as error:
                 raise type(error)(error.within(f"event '{name}'", written.place)) from None
@@ -147,6 +151,8 @@ class Binding:
         return 1.0 if risk is None or risk.exponent is None else self._bound(risk, "risk", "risk").exponent
 
     def _bound(self, record: _R, name: str, subject: str) -> _R:
+        if self.scope.sampling:
+            self.scope.sampling.sharing = None
         with concerning(subject, record.place):
             return record.bind(self.scope, name)
 

@@ -93,8 +93,8 @@ class Event(Described):
         bound.__dict__["model"] = model
         return bound
 
-    def columns(self) -> int:
-        return max(super().columns(), int(self.model.columns()))
+    def column_count(self) -> int:
+        return max(super().column_count(), int(self.model.column_count()))
 
     def process(self, tests: Sequence[ProofTest] = ()) -> Process:
         """The probability over time of a bound event; `tests` takes the place of its own proof test."""

@@ -17,7 +17,7 @@ from topevent.model.graph import build_graph, structure_notices
 from topevent.model.names import check_names, group_membership
 from topevent.model.scenario import Risk, Scenario
 from topevent.quantities.expression import OUTSIDE
-from topevent.quantities.located import Origin, describe, foreign, place_of
+from topevent.quantities.located import Origin, describe, foreign, place_of, require_name
 from topevent.quantities.reading import read_quantity
 
 if TYPE_CHECKING:
@@ -76,6 +76,7 @@ class Model(Displayable):
 
     def __post_init__(self) -> None:
         problems = Problems()
+        require_name("" if self.top is None else self.top)
         self._read_sections(problems)
         problems.raise_any()
         check_names(self, problems)

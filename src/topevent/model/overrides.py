@@ -6,18 +6,21 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from topevent.errors import InputError, Problems, did_you_mean
+from topevent.errors import InputError, Notice, Problems, did_you_mean
 from topevent.failure.base import FailureModel
 from topevent.failure.catalogue import MODELS
+from topevent.failure.exponential import Exponential
+from topevent.failure.initiator import Initiator
+from topevent.failure.probability import Probability
 from topevent.model.binding import Binding
 from topevent.model.common_cause import CommonCause
 from topevent.model.event import STATES, Event, constant_model
 from topevent.model.gate import KINDS, Gate
-from topevent.quantities.expression import Quantity
-from topevent.quantities.located import NOWHERE, Origin, describe, keyword
+from topevent.quantities.expression import OUTSIDE, Constant, Quantity
+from topevent.quantities.located import NOWHERE, Origin, describe, keyword, require_name
 from topevent.quantities.reading import is_uncertain, opened, read_quantity
 from topevent.quantities.record import Record, declared
-from topevent.units import dimension_name
+from topevent.units import RATE, dimension_name
 
 if TYPE_CHECKING:
     from topevent.model.model import Model
@@ -25,6 +28,7 @@ if TYPE_CHECKING:
 
 def owner_of(model: Model, name: str) -> tuple[str, str, list[str]]:
     """The section and the entry that a name belongs to, and the path to a field inside it."""
+    require_name(name)
     if name == "mission_time":
         return "", name, []
     for head, path in _splits(name.split(".")):
@@ -53,20 +57,23 @@ class Overrides:
         self._model = model
         self.sections: dict[str, dict[str, Any]] = defaultdict(dict)
         self.settings: dict[str, Any] = {}
+        self._names: dict[str, list[str]] = defaultdict(list)
 
     def set(self, name: str, value: Any) -> None:
         section, owner, path = owner_of(self._model, name)
-        if value is None or value == "":
+        if value is None or (isinstance(value, str) and not value):
             raise InputError("it has no value.")
+        if undone := next((other for other in self._names[owner] if other.startswith(f"{name}.")), None):
+            raise InputError(f"that would undo the setting of '{undone}'. Keep one.")
+        self._names[owner].append(name)
         if not section:
             self.settings["mission_time"] = read_quantity(value, NOWHERE)
             return
         current = self.sections.get(section, {}).get(owner, getattr(self._model, section)[owner])
         state = STATES.get(keyword(value)) if isinstance(value, str) else None
         if section == "parameters":
-            new = _changed(current, path, value) if path else value
-            self.sections[section][owner] = read_quantity(new, Origin(current.place, current.time_unit))
-        elif path:
+            self.sections[section][owner] = _changed_parameter(current, path, value)
+        elif path or (section == "events" and _is_rate(value) and (path := _path_of_rate(owner, current))):
             if section == "events" and owner in self._forced:
                 raise InputError(f"'{owner}' is already set to failed or working.")
             self.sections[section][owner] = _changed(current, path, value)
@@ -75,8 +82,15 @@ class Overrides:
                 raise InputError(f"a gate can be set to failed or working, not to {describe(value)}.")
             self.settings["_forced"] = {**self._forced, owner: state}
         else:
-            self.sections[section][owner] = _replaced(current, value)
-            self.settings["_forced"] = {other: state for other, state in self._forced.items() if other != owner}
+            self._replace_event(owner, current, value)
+
+    def _replace_event(self, name: str, current: Event, value: Any) -> None:
+        self.sections["events"][name] = new = _replaced(current, value)
+        self.settings["_forced"] = {other: state for other, state in self._forced.items() if other != name}
+        if isinstance(current.model, Initiator) and isinstance(new.model, Probability):
+            message = f"'{name}' is an initiator, and is now a probability. For its frequency, give a rate: 1 /year."
+            earlier = self.settings.get("_notices", self._model._notices)
+            self.settings["_notices"] = (*earlier, Notice("initiator_replaced", message))
 
     @property
     def _forced(self) -> Mapping[str, bool]:
@@ -91,6 +105,30 @@ class Overrides:
                 problems.clear()
                 wanted = dimension_name(before.dimension)
                 problems.add(f"cannot set '{name}' to '{quantity.text}': it is {wanted}. Give the value with its unit.")
+
+
+def _changed_parameter(current: Quantity, path: Sequence[str], value: Any) -> Quantity:
+    new = read_quantity(_changed(current, path, value), Origin(current.place, current.time_unit))
+    if path and not current.checked and (new.time_unit != OUTSIDE or not current.declared):
+        return new._replace(checked=False, declared=current.declared)  # the rest of an Open-PSA deviate is as it was
+    return new
+
+
+def _is_rate(value: Any) -> bool:
+    try:
+        expression = read_quantity(value, NOWHERE).expression
+    except InputError:
+        return False
+    return isinstance(expression, Constant) and expression.dimension == RATE
+
+
+def _path_of_rate(name: str, event: Event) -> list[str]:
+    """A lone rate can only be an initiator's frequency; for any other event it might drop the repair or the tests."""
+    if isinstance(event.model, Initiator):
+        return [Initiator.key]
+    if isinstance(event.model, Exponential):
+        raise InputError(f"this is a rate, where a probability belongs. For its rate, set {name}.exponential.rate.")
+    return []
 
 
 def _replaced(event: Event, value: Any) -> Event:

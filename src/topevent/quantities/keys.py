@@ -11,6 +11,22 @@ from topevent.quantities.located import Origin, describe, keyword, place_of
 # Left empty, these cannot stand for a forgotten number.
 _MAY_BE_EMPTY = ("title", "label", "source", "notes")
 
+_AS_RATE = ("exponential", "Write exponential: 1e-6 /h, or exponential: {mttf: 10 year}."), ("rate", "Write rate.")
+_AS_LOGIC = (("nand", "Write the logic as the key, as in or: [a, b]."),)
+# Keys that newcomers write: for each, a key that is known in such a place, and the advice that then holds.
+_MEANT = {
+    **dict.fromkeys(("rate", "mttf"), _AS_RATE[:1]),
+    **dict.fromkeys(("failure_rate", "lambda"), _AS_RATE),
+    **dict.fromkeys(("type", "kind", "inputs", "children"), _AS_LOGIC),
+    "mission_time": (("exposure", "An event's own time at risk is its exposure."),),
+    "mttr": (("repair", "Write repair: {mttr: 8 h}."),),
+    "test_interval": (("proof_test", "Write proof_test: {interval: 1 year}."),),
+    "frequency": (("initiator", "Write initiator: {frequency: 0.1 /year}."),),
+    "description": (("label", "Write label, or notes."),),
+    "beta": (("location", "Weibull's beta is the shape."),),
+    "eta": (("location", "Weibull's eta is the scale."),),
+}
+
 
 def read_keys(data: Any, known: Collection[str], origin: Origin, problems: Problems) -> dict[str, Any]:
     """The entries under their standard keys. Those that are unknown or have no value go to `problems`."""
@@ -26,7 +42,11 @@ def read_keys(data: Any, known: Collection[str], origin: Origin, problems: Probl
         if name in known and value is None and name in _MAY_BE_EMPTY:
             continue
         place = place_of(key) or origin.place
-        if name not in known:
+        if name not in known and (
+            advice := next((say for key_meant, say in _MEANT.get(name, ()) if key_meant in known), None)
+        ):
+            problems.add(f"unknown key '{key}'. {advice}", place)
+        elif name not in known:
             problems.add_unknown(f"unknown key '{key}'.", name, known, place, f"The keys are {', '.join(known)}.")
         elif name in given:
             first = next(place_of(other) for other in data if keyword(other) == name)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import os
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import pairwise
 from numbers import Integral
 from typing import Annotated, Any
@@ -17,7 +17,7 @@ from topevent.errors import InputError, Notice, Problems, did_you_mean
 from topevent.quantities.expression import Quantity
 from topevent.quantities.located import Origin, describe, keyword, place_of
 from topevent.quantities.reading import read_quantity
-from topevent.quantities.scope import Scope, Value, amount_as
+from topevent.quantities.scope import DIVIDED_BY_UNCERTAIN, SCALED_FROM_OUTSIDE, Scope, Value, amount_as
 from topevent.units import HOURS, NUMBER, RATE, TIME, dimension_name, require_time_unit, with_unit
 
 Schema = dict[str, Any]
@@ -47,7 +47,11 @@ class Kind:
 
 
 class Amount(Kind):
-    """A quantity with its dimension and its domain."""
+    """A quantity with its dimension and its domain.
+
+    `fixed` forbids it to vary among the columns; `inverse_rate` marks a time whose inverse is a failure rate; a draw
+    is kept above `least_share` of the point value.
+    """
 
     def __init__(
         self,
@@ -59,10 +63,12 @@ class Amount(Kind):
         whole: bool = False,
         fixed: bool = False,
         inverse_rate: bool = False,
+        least_share: float = 0.0,
         called: str = "",
     ) -> None:
         self.dimension, self.low, self.high = dimension, _SMALLEST if positive else low, high
         self.whole, self.fixed, self.inverse_rate = whole, fixed, inverse_rate
+        self.least_share = least_share
         self.called = called or ("a whole number" if whole else dimension_name(dimension))
         self.domain = "above 0" if positive else f"{low:g} or more" if low > -math.inf else "of finite size"
         if high < math.inf:
@@ -83,16 +89,33 @@ class Amount(Kind):
             raise CannotVary("this field cannot be uncertain. Give it one value.", value.place)
         if scope.fields is not None and not (self.fixed or self.whole):
             scope.fields[name] = value, Value(amount, self.dimension)
-        if found.uncertain and self.inverse_rate:
-            message = f"'{name}' is uncertain, and its mean understates the mean failure rate. See `uncertainty`."
-            scope.notices.append(Notice("uncertain_time_scale", message))
+        if found.uncertain or found.history:
+            scope.notices += self._cautions(found, value, name)
         return amount if isinstance(amount, np.ndarray) else np.float64(amount)
+
+    def _cautions(self, found: Value, value: Quantity, name: str) -> Iterator[Notice]:
+        if (found.uncertain and self.inverse_rate) or (
+            DIVIDED_BY_UNCERTAIN in found.history and self.dimension == RATE
+        ):
+            message = f"'{name}' rests on an uncertain time, whose mean understates the mean rate. See `uncertainty`."
+            yield Notice("uncertain_time_scale", message)
+        if SCALED_FROM_OUTSIDE in found.history and found.dimension != self.dimension:
+            message = (
+                f"a number that was set without a unit is taken as a plain factor in '{value.text}', which is read in "
+                f"its file's time_unit, {found.bare}. If it is a time or a rate, set it with its unit."
+            )
+            yield Notice("bare_factor", message)
 
     def _in_domain(self, amount: Values, value: Quantity, scope: Scope, name: str, uncertain: bool) -> Values:
         outside = (amount < self.low) | (amount > self.high) | (amount == math.inf)
         if scope.sampling and uncertain:
-            scope.sampling.clipped[name] = int(np.count_nonzero(outside))
-            return np.clip(np.round(amount) if self.whole else amount, self.low, self.high)
+            low = self.low
+            if self.least_share:
+                low = self.least_share * amount_as(
+                    scope.sampling.point.evaluate(value, name), self.dimension, value.text
+                )
+            scope.sampling.clipped[name] = int(np.count_nonzero(outside | (amount < low)))
+            return np.clip(np.round(amount) if self.whole else amount, low, self.high)
         if self.whole:
             outside = outside | (abs(amount - np.round(amount)) > 1e-9 * abs(amount))
         if somewhere(outside):

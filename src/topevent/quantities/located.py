@@ -7,7 +7,7 @@ from numbers import Real
 from os import PathLike
 from typing import Any, NamedTuple
 
-from topevent.errors import Place
+from topevent.errors import InputError, Place
 
 
 class Text(str):
@@ -81,6 +81,13 @@ def place_of(data: object) -> Place | None:
 def keyword(key: object) -> str:
     """The standard spelling of a key or a choice: `AND`, `Mission time` and `at-least` are understood."""
     return str(key).strip().lower().replace(" ", "_").replace("-", "_")
+
+
+def require_name(name: object) -> str:
+    """For a name that comes from Python."""
+    if not isinstance(name, str):
+        raise InputError(f"found {describe(name)}, where a name belongs. Give it as text.")
+    return name
 
 
 def describe(data: object) -> str:

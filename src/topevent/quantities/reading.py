@@ -9,10 +9,11 @@ from typing import Any
 
 from topevent.errors import InputError, Problems, did_you_mean
 from topevent.quantities.distributions import DISTRIBUTIONS
-from topevent.quantities.expression import Constant, Quantity, Uncertain
+from topevent.quantities.expression import OUTSIDE, Constant, Quantity, Uncertain
 from topevent.quantities.keys import read_keys, require_one
 from topevent.quantities.located import Origin, describe, keyword, place_of
 from topevent.quantities.parser import parse
+from topevent.units import NUMBER
 
 
 def read_quantity(data: Any, origin: Origin) -> Quantity:
@@ -59,7 +60,14 @@ def _read_uncertain(data: Mapping[Any, Any], origin: Origin) -> Quantity:
     problems.raise_any()
     text = f"{kind}({', '.join(f'{name} {operand.text}' for name, operand in operands.items())})"
     expression = Uncertain(kind, tuple(operands), tuple(operand.expression for operand in operands.values()))
-    return Quantity(expression, text, origin.place, origin.time_unit)
+    # A bare bound or mean that was set from outside must not take the unit of the file's own.
+    bare = (one for name, one in operands.items() if name in DISTRIBUTIONS[kind].powers and _is_bare(one))
+    time_unit = OUTSIDE if any(one.time_unit == OUTSIDE for one in bare) else origin.time_unit
+    return Quantity(expression, text, origin.place, time_unit)
+
+
+def _is_bare(quantity: Quantity) -> bool:
+    return isinstance(quantity.expression, Constant) and quantity.expression.dimension == NUMBER
 
 
 def opened(quantity: Quantity) -> dict[str, Any] | None:

@@ -180,7 +180,7 @@ class Record:
         copy.__dict__.update(self.__dict__)
         return copy
 
-    def columns(self) -> int:
+    def column_count(self) -> int:
         """How many columns a bound record has: 1 unless some field varies."""
         return max((_columns(value) for _, _, value in self.given()), default=1)
 
@@ -218,7 +218,7 @@ def parameters_in(value: Any) -> frozenset[str]:
 
 def _columns(value: Any) -> int:
     if isinstance(value, Record):
-        return value.columns()
+        return value.column_count()
     if isinstance(value, dict):
         return max(map(_columns, value.values()))
     return len(value) if isinstance(value, np.ndarray) else 1

@@ -14,7 +14,10 @@ from topevent.quantities.expression import OUTSIDE, Constant, Expression, Operat
 from topevent.quantities.operations import OPERATIONS
 from topevent.units import HOURS, NUMBER, RATE, TIME, dimension_name, unknown_unit
 
-_MIXED = "mixed"
+# Values of `bare` beside the units, OUTSIDE and None: numbers from files that disagree, and a ratio of two times.
+_MIXED, _RATIO = "mixed", "ratio"
+# What may have happened on the way to a value.
+SCALED_FROM_OUTSIDE, DIVIDED_BY_UNCERTAIN = "scaled from outside", "divided by uncertain"
 
 
 class Value(NamedTuple):
@@ -27,15 +30,24 @@ class Value(NamedTuple):
     dimension: int | None
     bare: str | None = None
     uncertain: bool = False
+    history: frozenset[str] = frozenset()
 
 
 class Sampling:
     """The draws of one chunk of samples. `levels` gives each uncertain quantity, by name, its uniform numbers."""
 
-    def __init__(self, levels: Callable[[str], Array]) -> None:
-        self.levels = levels
+    def __init__(self, levels: Callable[[str], Array], point: Scope) -> None:
+        self.levels, self.point = levels, point
+        # While a member of a common-cause group is bound: its name, and that of the member whose draws it shares.
+        self.sharing: tuple[str, str] | None = None
         self.drawn: dict[str, None] = {}
         self.clipped: dict[str, int] = {}
+
+    def draw(self, name: str) -> Array:
+        if self.sharing and not name.endswith(".proof_test.first"):  # members fail alike, but may be tested apart
+            name = self.sharing[1] + name.removeprefix(self.sharing[0])
+        self.drawn[name] = None
+        return self.levels(name)
 
 
 class Scope:
@@ -57,12 +69,19 @@ class Scope:
         else:
             with np.errstate(all="ignore"):
                 value = _Evaluation(self, quantity, name).of(expression)
-        return value if quantity.checked else Value(value.amount, quantity.declared, None, value.uncertain)
+        if quantity.checked:
+            return value
+        # Where an Open-PSA field is a parameter and no more, a unit that was set on that parameter must fit it.
+        named = self.look_up(expression.name).dimension if isinstance(expression, Reference) else None
+        dimension = quantity.declared if quantity.declared is not None else named or None
+        return Value(value.amount, dimension, None, value.uncertain)
 
     def look_up(self, name: str) -> Value:
         if name not in self.values:
             if name.lower() == "m":
                 raise unknown_unit(name)
+            if name.lower() in ("demand", "demands", "start") and name not in self._other_names:
+                raise InputError(f"'{name}' is not a unit. A probability per {name} is a plain number: leave it out.")
             if name in self._other_names:
                 raise InputError(
                     f"'{name}' is an event or a gate, not a parameter. Define a parameter for both to use."
@@ -89,15 +108,16 @@ def amount_as(value: Value, dimension: int, text: str) -> Values:
     example = "8 h or 1 year" if dimension == TIME else "3e-6 /h or 0.5 /year"
     if value.bare == _MIXED:
         raise InputError(f"'{text}' mixes bare numbers from files whose time_unit differs. Give them their units.")
-    otherwise = "" if value.bare == OUTSIDE else ", or give the file a time_unit"
+    otherwise = "" if value.bare is not None else ", or give the file a time_unit"
     raise InputError(
         f"'{text}' has no unit, where {dimension_name(dimension)} belongs. Write it as in {example}{otherwise}."
     )
 
 
 def _bare(values: list[Value]) -> str | None:
-    units = {value.bare for value in values if value.dimension == NUMBER} - {OUTSIDE}
-    return _MIXED if len(units) > 1 else units.pop() if units else OUTSIDE
+    """The unit of the bare numbers among some operands. One from outside leaves them all without."""
+    units = {value.bare for value in values if value.dimension == NUMBER} - {_RATIO}
+    return OUTSIDE if OUTSIDE in units else _MIXED if len(units) > 1 else units.pop() if units else _RATIO
 
 
 class _Evaluation:
@@ -111,7 +131,10 @@ class _Evaluation:
             return Value(expression.amount, dimension, self._quantity.time_unit)
         if isinstance(expression, Reference):
             value = self._scope.look_up(expression.name)
-            return value if self._quantity.checked else value._replace(dimension=None)
+            if not self._quantity.checked:
+                return value._replace(dimension=None)
+            # To a model file, an Open-PSA parameter with no unit is a bare number in hours.
+            return value._replace(dimension=NUMBER, bare="h") if value.dimension is None else value
         operands = [self.of(operand) for operand in expression.operands]
         if isinstance(expression, Uncertain):
             value = self._uncertain(expression, operands)
@@ -137,10 +160,20 @@ class _Evaluation:
         else:
             dimension = next((found for found in dimensions if found != NUMBER), NUMBER)
             amounts = [self._like(operand, dimension) for operand in operands]
-        # A ratio of two times is a true number; it must not pick up a unit that no bare number gave it.
-        bare = _bare(operands) if NUMBER in dimensions else self._quantity.time_unit and OUTSIDE
+        bare, history = _bare(operands), frozenset[str]().union(*(operand.history for operand in operands))
+        if bare == OUTSIDE and operation.operator in ("mul", "div"):
+            # Beside a file's own bare parameter, a number from outside may be a mere factor; alone, it needs its unit.
+            named = zip(operation.operands, operands, strict=True)
+            if units := [
+                one.bare
+                for part, one in named
+                if not isinstance(part, Constant) and one.dimension == NUMBER and one.bare in HOURS
+            ]:
+                bare, history = units[0], history | {SCALED_FROM_OUTSIDE}
+        if operation.operator == "div" and operands[1].uncertain:
+            history |= {DIVIDED_BY_UNCERTAIN}
         uncertain = any(operand.uncertain for operand in operands)
-        return Value(OPERATIONS[operation.operator](*amounts), dimension, bare, uncertain)
+        return Value(OPERATIONS[operation.operator](*amounts), dimension, bare, uncertain, history)
 
     def _like(self, operand: Value, dimension: int) -> Values:
         try:
@@ -171,7 +204,7 @@ class _Evaluation:
         if sampling := self._scope.sampling:
             self._draws += 1
             name = self._name if self._draws == 1 else f"{self._name}#{self._draws}"
-            amount, sampling.drawn[name] = distribution.quantile(sampling.levels(name)), None
+            amount = distribution.quantile(sampling.draw(name))
         unchecked = not self._quantity.checked or any(value.dimension is None for value, _ in scaled)
         bare = _bare([value for value, _ in scaled] or operands)
         return Value(amount, None if unchecked else dimension, bare, uncertain=True)

@@ -54,7 +54,7 @@ def figure(value: float, digits: int = 4) -> str:
         return f"{value:.{digits - 1}e}"
     if abs(value) >= 10**digits - 0.5:
         return f"{value:.0f}"
-    if 0.999 < value < 1 - 1e-12:
+    if 0.99 < value < 1 - 1e-12:
         digits = max(digits, 2 - math.floor(math.log10(1 - value)))
     return f"{value:.{digits}g}"
 

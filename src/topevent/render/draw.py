@@ -18,8 +18,7 @@ from topevent.model.contents import input_files
 from topevent.model.model import Model
 from topevent.render import wording
 from topevent.render.drawing import KINDS, Node, Tree, render
-from topevent.render.present.quantify import node_text
-from topevent.units import duration
+from topevent.render.present.quantify import node_text, tree_key
 
 SHADES = ("criticality", "fussell_vesely", "diagnostic", "birnbaum")
 
@@ -93,11 +92,7 @@ def bare_tree(model: Model, top: str) -> Tree:
 
 def tree_of(result: QuantifyResult) -> Tree:
     values = {name: node_text(node, 3) for nodes in (result.gates, result.events) for name, node in nodes.items()}
-    when = "" if result.mission_time_h is None else f" at {duration(result.mission_time_h)}"
-    caption = f"{wording.capitalised(result.meaning)}{when}."
-    if any(text.endswith("/h") for text in values.values()):
-        caption += " Values in /h are mean frequencies."
-    caption = " ".join(filter(None, (caption, wording.settings_text(result))))
+    caption = " ".join(filter(None, (tree_key(result), wording.settings_text(result))))
     return Tree(result.top, _nodes(result._model, result.top, values), result.title, caption)
 
 

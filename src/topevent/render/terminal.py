@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import io
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from typing import Literal
 
 from topevent.render.blocks import Block, Code, Heading, Paragraph, Table, cell_text, is_numeric
 
 MAX_ROWS = 500
 
+_GAP, _NARROWEST_PROSE, _LONGEST_WORD = 2, 14, 60
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
@@ -39,35 +41,58 @@ def as_text(blocks: Iterable[Block], *, width: int, styled: bool = False) -> str
         else:
             if block.title:
                 console.print(Text(harmless(block.title), style="bold"))
-            console.print(_grid(block, width), crop=False)
+            for number, grid in enumerate(_grids(block, width)):
+                buffer.write("\n" if number else "")
+                console.print(grid, crop=False)
             if len(block.rows) > MAX_ROWS:
                 console.print(Text(f"and {len(block.rows) - MAX_ROWS:,} more rows: see --format csv or json."))
     return "".join(line.rstrip() + "\n" for line in buffer.getvalue().splitlines())
 
 
-def _grid(table: Table, width: int) -> object:
+def _grids(table: Table, width: int) -> Iterator[object]:
+    """Words and numbers are never cut. A table too wide for that goes on below, with its first column again."""
     from rich.cells import cell_len
     from rich.table import Table as Grid
     from rich.text import Text
 
     rows = [[harmless(cell_text(cell)) for cell in row] for row in table.rows[:MAX_ROWS]]
     names = [harmless(name) for name in table.columns] or [""] * (len(rows[0]) if rows else 0)
-    # Words and numbers are never cut: a table that cannot fit runs over the edge instead.
     least, most = [], []
     for column, name in enumerate(names):
-        cells = [row[column] for row in rows]
-        whole = cells if is_numeric(table, column) else [word for cell in cells for word in cell.split()]
-        least.append(min(60, max(map(cell_len, [*whole, *name.split(), " "]))))
-        most.append(max(cell_len(line) for cell in [*cells, name, " "] for line in cell.split("\n")))
-    widths = _share(least, most, width - 2 * (len(names) - 1))
-    grid = Grid(box=None, pad_edge=False, show_header=bool(table.columns), header_style="underline")
-    grid.width = sum(widths) + 2 * (len(names) - 1)
-    for column, name in enumerate(names):
-        side = "right" if is_numeric(table, column) else "left"
-        grid.add_column(Text(name), justify=side, overflow="fold", width=widths[column])  # type: ignore[arg-type]
-    for row in rows:
-        grid.add_row(*map(Text, row))
-    return grid
+        cells = [name, " ", *(row[column] for row in rows)]
+        most.append(max(cell_len(line) for cell in cells for line in cell.split("\n")))
+        longest_word = max((cell_len(word) for cell in cells for word in cell.split()), default=1)
+        least.append(
+            min(
+                _LONGEST_WORD,
+                max(longest_word, min(most[-1], _NARROWEST_PROSE) if rows and _is_prose(cells[2:]) else 0),
+            )
+        )
+    for columns in _bands(least, width):
+        gaps = _GAP * (len(columns) - 1)
+        widths = _share([least[n] for n in columns], [most[n] for n in columns], width - gaps)
+        grid = Grid(box=None, pad_edge=False, show_header=bool(table.columns), header_style="underline")
+        grid.width = sum(widths) + gaps
+        for column, own_width in zip(columns, widths, strict=True):
+            side: Literal["right", "left"] = "right" if is_numeric(table, column) else "left"
+            grid.add_column(Text(names[column]), justify=side, overflow="fold", width=own_width)
+        for row in rows:
+            grid.add_row(*(Text(row[column]) for column in columns))
+        yield grid
+
+
+def _is_prose(cells: list[str]) -> bool:
+    return any(" " in cell for cell in cells)
+
+
+def _bands(least: list[int], width: int) -> Iterator[list[int]]:
+    band = [0]
+    for column in range(1, len(least)):
+        if len(band) > 1 and sum(least[n] + _GAP for n in band) + least[column] > width:
+            yield band
+            band = [0]
+        band.append(column)
+    yield from [band] if least else []
 
 
 def _share(least: list[int], most: list[int], room: int) -> list[int]:

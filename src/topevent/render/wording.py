@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 
+from topevent.analysis import study
 from topevent.analysis.study import TreeResult
 from topevent.model.contents import as_text
 from topevent.model.model import Model
-from topevent.render.blocks import Block, Number, Paragraph, figure
+from topevent.render.blocks import Block, Cell, Number, Paragraph, figure
 from topevent.units import HOURS, duration
 
 
@@ -46,6 +48,24 @@ def measured(value: float, measure: str) -> Number:
     if measure != "mean_frequency":
         return Number(value, figure(value))
     return Number(value, f"{figure(value)} /h ({figure(value * HOURS['year'])} /year)")
+
+
+def measure_headings(result: TreeResult) -> list[str]:
+    """The columns that `measure_cells` fills."""
+    return [measure_heading(result), *["Per year"] * (result.measure == "mean_frequency")]
+
+
+def measure_cells(result: TreeResult, value: float) -> list[Cell]:
+    return [value, *[value * HOURS["year"]] * (result.measure == "mean_frequency")]
+
+
+def above_initiator(result: TreeResult) -> bool:
+    return study.above_initiator(result._model, result.top)
+
+
+def frequency_name(result: TreeResult) -> str:
+    """With a demand among its causes, a frequency is that of an accident, not the PFH of a safety function."""
+    return "Mean frequency" if above_initiator(result) else "Mean frequency (PFH)"
 
 
 def what_it_means(result: TreeResult) -> str:
@@ -92,12 +112,24 @@ def settings_text(result: TreeResult) -> str:
     return " ".join(f"{lead}: {'; '.join(changes)}." for lead, changes in sentences.items() if changes)
 
 
+def part_key(result: TreeResult, names: Iterable[str]) -> list[Block]:
+    """How to read the parts of common-cause groups, if any of these names is one."""
+    key = "group[a] is the failure of the member a alone, and group[a,b] that of a and b from a common cause."
+    return [Paragraph(key)] if any(name not in result._model.events for name in names) else []
+
+
 def inexact(value: float, bounds: tuple[float, float]) -> Number:
     return Number(value, f"≈ {figure(value, 3)} (not exact: {bounds_text(bounds)})")
 
 
 def meaning_blocks(result: TreeResult) -> list[Block]:
-    return [Paragraph(" ".join(filter(None, (what_it_means(result), settings_text(result)))))]
+    # These two show the mean and the peak beside it; elsewhere an instant just after a test would mislead.
+    alone = result.command not in ("quantify", "curve") and (result.measure, result.meaning) == (
+        "probability",
+        "unavailability",
+    )
+    caution = "One instant may say little: see --measure mean_probability." if alone else ""
+    return [Paragraph(" ".join(filter(None, (what_it_means(result), caution, settings_text(result)))))]
 
 
 def answer_blocks(result: TreeResult, value: float) -> list[Block]:

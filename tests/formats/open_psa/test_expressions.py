@@ -213,7 +213,8 @@ def drawn(text, *events):
     """The probabilities at 1000 h, in 2001 samples that are evenly spread but differently ordered for each deviate."""
     levels = (np.arange(2001) + 0.5) / 2001
     binding = Binding(
-        te.loads(text), Sampling(lambda name: np.random.default_rng(list(name.encode())).permutation(levels))
+        model := te.loads(text),
+        Sampling(lambda name: np.random.default_rng(list(name.encode())).permutation(levels), model._point.scope),
     )
     binding.start(Problems())
     with np.errstate(all="ignore"):

@@ -184,7 +184,7 @@ def test_a_result_that_is_not_exact_is_marked_everywhere(folder, monkeypatch, ki
     for words in (
         "about 0.0694, NOT EXACT",
         "NOT SHOWN to be met",
-        "≈ 0.069 (not exact: 0.04 to 0.09)",
+        "≈ 0.0694 (not exact: 0.04 to 0.09)",
         "Target not met",
     ):
         assert words in text

@@ -29,6 +29,8 @@ _METADATA: dict[str, dict[str, None]] = {
 
 def figure_of(result: Result) -> Figure:
     """The plot of a result, to be shown, changed or saved."""
+    if not isinstance(result, Result):
+        raise InputError("only a result can be plotted, such as that of curve or sweep. For a model, use draw.")
     module = f"{__name__}.{result.command}"
     if find_spec(module) is None:
         raise InputError(f"the result of '{result.command}' has no plot.")
@@ -63,6 +65,7 @@ def save_plot(result: Result, path: StrPath) -> list[Notice]:
 
 def plot(result: Result, output: StrPath | None = None) -> Figure:
     """The plot of a result as a matplotlib figure; it is also written to `output` (.svg, .png or .pdf) if given."""
+    figure = figure_of(result)
     if output is not None:
         save_plot(result, output)
-    return figure_of(result)
+    return figure

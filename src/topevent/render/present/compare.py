@@ -9,8 +9,8 @@ from topevent.render.blocks import Block, Cell, Number, Paragraph, Table, figure
 
 def present(result: CompareResult) -> list[Block]:
     cases = result._cases()
-    columns = ["Case", wording.measure_heading(result), "Ratio to base"]
-    rows: list[list[Cell]] = [[name, _value(case), _ratio(case, result.base)] for name, case in cases]
+    columns = ["Case", *wording.measure_headings(result), "Ratio to base"]
+    rows: list[list[Cell]] = [[name, *_values(result, case), _ratio(case, result.base)] for name, case in cases]
     extras: dict[str, list[Cell]] = {
         "Targets": [_targets(case) for _, case in cases],
         "Risk": [_risk(case) for _, case in cases],
@@ -31,8 +31,8 @@ def present(result: CompareResult) -> list[Block]:
     return blocks
 
 
-def _value(case: Case) -> Cell:
-    return case.value if case.exact else wording.inexact(case.value, case.bounds)
+def _values(result: CompareResult, case: Case) -> list[Cell]:
+    return wording.measure_cells(result, case.value) if case.exact else [wording.inexact(case.value, case.bounds)]
 
 
 def _ratio(case: Case, base: Case) -> Cell:

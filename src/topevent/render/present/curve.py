@@ -11,12 +11,25 @@ _SIL_NOTE = (
     "A SIL band is the probabilistic criterion of IEC 61508 alone. "
     "A claim also needs the architectural constraints and the systematic capability."
 )
+_ABOVE_INITIATOR = (
+    "This frequency includes that of the demand. For a SIL band, take the safety function's own gate as the top."
+)
 
 
 def present(result: CurveResult) -> list[Block]:
-    points = list(zip(result.times_h, result.probability, result.frequency_per_h, strict=True))
-    columns = ("Time (h)", result.meaning.capitalize(), "Frequency (/h)")
-    return [*wording.answer_blocks(result, result.value), *summary(result), Table("Curve", columns, points)]
+    columns = {
+        "Time (h)": result.times_h,
+        result.meaning.capitalize(): result.probability,
+        "Frequency (/h)": result.frequency_per_h,
+    }
+    shown = {name: values for name, values in columns.items() if any(values)}
+    title = "Curve (at a proof test, the value just before it)" if _is_tested(result) else "Curve"
+    points = Table(title, list(shown), list(zip(*shown.values(), strict=True)))
+    return [*wording.answer_blocks(result, result.value), *summary(result), points]
+
+
+def _is_tested(result: CurveResult) -> bool:
+    return any(event.proof_test for event in result._model.events.values())
 
 
 def summary(result: CurveResult) -> list[Block]:
@@ -24,7 +37,7 @@ def summary(result: CurveResult) -> list[Block]:
     facts: list[tuple[str, Cell]] = [
         ("Mean probability (PFDavg)", result.mean_probability if lasting else None),
         ("Peak probability", result.max_probability if lasting else None),
-        ("Mean frequency (PFH)", None if frequency is None else wording.measured(frequency, "mean_frequency")),
+        (wording.frequency_name(result), None if frequency is None else wording.measured(frequency, "mean_frequency")),
         ("Expected occurrences", result.expected_failures),
         (
             "Downtime",
@@ -38,11 +51,16 @@ def summary(result: CurveResult) -> list[Block]:
             if mttf is None
             else Number(mttf, duration(mttf) if mttf < float("inf") else "inf: it may never occur"),
         ),
-        ("SIL band, low demand", _band(result.sil_low_demand)),
-        ("SIL band, high demand", _band(result.sil_high_demand)),
     ]
-    return [Table("Over the mission", (), [fact for fact in facts if fact[1] is not None]), Paragraph(_SIL_NOTE)]
+    if wording.above_initiator(result):
+        note = _ABOVE_INITIATOR
+    else:
+        no_band = "none, since the frequency is incomplete (see the warnings)"
+        facts.append(("SIL band, low demand", _band(result.sil_low_demand)))
+        facts.append(("SIL band, high demand", _band(result.sil_high_demand) or no_band))
+        note = _SIL_NOTE
+    return [Table("Over the mission", (), [fact for fact in facts if fact[1] is not None]), Paragraph(note)]
 
 
-def _band(level: int | None) -> str:
-    return "does not apply" if level is None else f"SIL {level}" if level else "below SIL 1"
+def _band(level: int | None) -> str | None:
+    return None if level is None else f"SIL {level}" if level else "below SIL 1"

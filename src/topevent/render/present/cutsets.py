@@ -19,7 +19,7 @@ def present(result: CutSetsResult) -> list[Block]:
     rows: list[list[Cell]] = [
         [
             rank,
-            found.value,
+            *wording.measure_cells(result, found.value),
             None if found.share is None else percent(found.share),
             ", ".join(found.events) or "(none needed)",
         ]
@@ -32,7 +32,8 @@ def present(result: CutSetsResult) -> list[Block]:
         Paragraph(_single_points(result)),
     ]
     if rows:
-        blocks.append(Table(title, ("Rank", wording.measure_heading(result), "Of the top", "Events"), rows))
+        blocks.append(Table(title, ("Rank", *wording.measure_headings(result), "Of the top", "Events"), rows))
+    blocks += wording.part_key(result, (name for found in result.cut_sets for name in found.events))
     if result.count:
         blocks.append(Table("By order", ("Events in the set", "Sets"), [list(row) for row in result.by_order.items()]))
     return blocks
@@ -42,6 +43,9 @@ def _single_points(result: CutSetsResult) -> str:
     names = result.single_points
     if 0 in result.by_order:
         return "The top is present with no failure at all."
+    if not names and result.count and wording.above_initiator(result):
+        alone = counted(result.by_order.get(2, 0), "set")
+        return f"No event causes the top alone. In {alone} of two events, one failure is enough once the other comes."
     if not names:
         return "There is no single point of failure." if result.count else "The top cannot occur."
     more = f", and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""

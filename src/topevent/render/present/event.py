@@ -14,6 +14,7 @@ _MEANINGS = {
     "unavailability": "This is the chance that it is down at that moment. It is not the chance of a first failure.",
     "probability": "It does not depend on time.",
 }
+_NEVER_FOUND = Number(0.0, "0: sooner or later it has a failure that no test finds")
 
 
 def present(result: EventResult) -> list[Block]:
@@ -97,7 +98,7 @@ def _availability(result: EventResult) -> Table:
         (f"Mean from {duration(result.from_h)}" if result.from_h else "Mean", found.mean),
         ("Inherent (repair alone)", found.inherent),
         ("Achieved (and maintenance)", found.achieved),
-        ("Operational (and waiting): the long run", found.operational),
+        ("Operational (and waiting): the long run", _NEVER_FOUND if found.operational == 0 else found.operational),
         ("Downtime", None if downtime is None else Number(downtime, f"{figure(downtime)} min a year")),
         ("Expected failures", result.expected_failures),
     ]

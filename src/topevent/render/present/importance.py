@@ -6,7 +6,7 @@ from topevent.analysis.importance import ImportanceResult
 from topevent.render import wording
 from topevent.render.blocks import Block, Cell, Paragraph, Table
 
-_COLUMNS = ("Event", "Probability", "Criticality", "Fussell-Vesely", "Birnbaum", "Diagnostic", "RAW", "RRW")
+_MEASURES = ("Criticality", "Fussell-Vesely", "Birnbaum", "Diagnostic", "RAW", "RRW")
 _KEY = (
     "Criticality is the share of the result that goes if the event never occurs, and RRW the factor by which the "
     "result then falls. RAW is the factor by which it rises while the event is present, and Birnbaum the difference "
@@ -19,11 +19,23 @@ def present(result: ImportanceResult) -> list[Block]:
     value = wording.measured(result.value, result.measure).text
     lead = f"The {wording.measure_phrase(result)} is {value}."
     first = next(iter(result.events))
-    if result.events[first].criticality:
+    if 0 < (result.events[first].criticality or 0) < 1 - 1e-9:
         lead += f" It depends most on {first}."
+    # Beside a mean, a probability at the mission's end would explain nothing.
+    at_end = result.measure == "probability"
     rows: list[list[Cell]] = [
-        [name, one.probability, one.criticality, one.fussell_vesely, one.birnbaum, one.diagnostic, one.raw, one.rrw]
+        [
+            name,
+            *[one.probability] * at_end,
+            one.criticality,
+            one.fussell_vesely,
+            one.birnbaum,
+            one.diagnostic,
+            one.raw,
+            one.rrw,
+        ]
         for name, one in result.events.items()
     ]
+    table = Table("Importance", ("Event", *["Probability"] * at_end, *_MEASURES), rows)
     key = " ".join(filter(None, (wording.settings_text(result), _KEY)))
-    return [Paragraph(lead, strong=True), Table("Importance", _COLUMNS, rows), Paragraph(key)]
+    return [Paragraph(lead, strong=True), table, *wording.part_key(result, result.events), Paragraph(key)]

@@ -8,6 +8,7 @@ from topevent.analysis.judging import RiskResult, Verdict
 from topevent.analysis.quantify import EventValue, GateValue, QuantifyResult
 from topevent.render import wording
 from topevent.render.blocks import Block, Cell, Code, Heading, Paragraph, Table, figure, percent
+from topevent.units import duration
 
 MAX_TREE_LINES = 500
 _DEEPEST = 25
@@ -16,7 +17,9 @@ _DEEPEST = 25
 def present(result: QuantifyResult) -> list[Block]:
     blocks = [*answer(result), *over_mission(result), *targets(result.targets), *risk(result.risk)]
     if not result.settings["top_only"]:
-        blocks += [Heading("Tree"), Code("\n".join(_tree(result))), _events(result)]
+        plain = result.measure == "probability" and not result._model.common_cause
+        key = [] if plain else [Paragraph(tree_key(result))]
+        blocks += [Heading("Tree"), Code("\n".join(_tree(result))), *key, _events(result)]
     return blocks
 
 
@@ -34,7 +37,7 @@ def over_mission(result: QuantifyResult) -> list[Block]:
     facts: list[tuple[str, Cell]] = [
         ("Mean probability (PFDavg)", result.mean_probability if result.max_probability else None),
         ("Peak probability", result.max_probability or None),
-        ("Mean frequency (PFH)", None if frequency is None else wording.measured(frequency, "mean_frequency")),
+        (wording.frequency_name(result), None if frequency is None else wording.measured(frequency, "mean_frequency")),
         ("Expected occurrences", result.expected_failures),
     ]
     known = [fact for fact in facts if fact[1] is not None]
@@ -72,27 +75,41 @@ def risk(found: RiskResult | None) -> list[Block]:
         for name, part in found.contributors.items()
     ]
     rows.append(["Total", "", "", "", found.linear, "", found.weighted, ""])
-    title = f"Risk{f' in {found.unit}' if found.unit else ''}, weighted with the exponent {found.exponent:g}"
+    title = f"Risk{f' in {found.unit}' if found.unit else ''}, over the mission"
+    title += "" if found.exponent == 1 else f", and weighted with the exponent {found.exponent:g}"
     if not found.exact:
         title += f" (NOT EXACT: the linear total is from {wording.bounds_text(found.bounds)})"
     columns = ("Gate", "Likelihood", "As", "Consequence", "Linear", "Share", "Weighted", "Share")
-    return [Table(title, columns, rows)]
+    shown = 6 if found.exponent == 1 else len(columns)
+    return [Table(title, columns[:shown], [row[:shown] for row in rows])]
 
 
 def node_text(node: GateValue | EventValue, digits: int = 4) -> str:
     """The number that stands at a node of the tree."""
-    if isinstance(node, EventValue):
-        frequency = node.frequency_per_h
-        return figure(node.probability, digits) if frequency is None else f"{figure(frequency, digits)} /h"
     if node.value is None:
         return "no frequency"
-    if node.measure != "probability":
-        return (
-            f"{figure(node.value, digits)} /h"
-            if node.measure == "mean_frequency"
-            else f"mean {figure(node.value, digits)}"
-        )
-    return figure(node.value, digits) if node.exact else f"≈ {figure(node.value, 2)} (not exact)"
+    if isinstance(node, GateValue) and not node.exact:
+        return f"≈ {figure(node.value, 2)} (not exact)"
+    shown = figure(node.value, digits)
+    return {"mean_frequency": f"{shown} /h", "mean_probability": f"mean {shown}"}.get(node.measure, shown)
+
+
+def tree_key(result: QuantifyResult) -> str:
+    """What the numbers at the nodes are."""
+    when = (
+        ""
+        if result.mission_time_h is None
+        else f" {'at' if result.measure == 'probability' else 'over'} {duration(result.mission_time_h)}"
+    )
+    kinds = {gate.measure for gate in result.gates.values()}
+    key = f"{wording.capitalised(result.meaning)}{when}."
+    if "mean_frequency" in kinds:
+        key += " Values in /h are mean frequencies."
+    if result.measure != "probability" and result.meaning != "probability":
+        key += " A gate's mean is that of its own curve, not the product of its inputs' means."
+    if result._model.common_cause:
+        key += " The gates count common causes, so they do not follow from their inputs alone."
+    return key
 
 
 def _tree(result: QuantifyResult) -> Iterator[str]:
@@ -128,6 +145,15 @@ def _events(result: QuantifyResult) -> Table:
         event = result.events[name]
         how = "" if event.model == "probability" else event.worked
         group = f" (its total, shared in '{event.common_cause}')" if event.common_cause else ""
-        return [name, event.probability, event.model, (how + group).strip()]
+        return [
+            name,
+            None if event.frequency_per_h is not None else event.probability,
+            event.model,
+            (how + group).strip(),
+        ]
 
-    return Table("Events", ("Event", "Probability", "Model", "How"), [row(name) for name in result.events])
+    return Table(
+        "Events" if result.measure == "probability" else "Events, at the end of the mission",
+        ("Event", "Probability", "Model", "How"),
+        [row(name) for name in result.events],
+    )

@@ -13,10 +13,10 @@ def present(result: SweepResult) -> list[Block]:
         [
             *[row.label] * labelled,
             *row.values.values(),
-            row.value if row.exact else wording.inexact(row.value, row.bounds),
+            *(wording.measure_cells(result, row.value) if row.exact else [wording.inexact(row.value, row.bounds)]),
         ]
         for row in result.rows
     ]
-    columns = [*["Run"] * labelled, *map(result._heading, result.units), wording.measure_heading(result)]
+    columns = [*["Run"] * labelled, *map(result._heading, result.units), *wording.measure_headings(result)]
     lead = f"{wording.capitalised(wording.measure_phrase(result))}, in {counted(len(rows), 'run')}"
     return [Paragraph(lead, strong=True), *wording.meaning_blocks(result), Table("", columns, rows)]

@@ -1,0 +1,95 @@
+"""What `quantify` adds where one instant says little: means, the peak and frequencies."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from topevent.analysis.availability import mean_state
+from topevent.analysis.course import Course
+from topevent.analysis.sampled_mission import sample_mission
+from topevent.errors import BudgetError, Notice
+
+_MOST_FREQUENCIES = 300
+
+# A node's measure and its value by it; None where that could not be computed.
+Measured = tuple[str, float | None]
+
+
+def over_mission(course: Course, measure: str, *, solved: bool) -> dict[str, Any]:
+    """With repair, tests or initiators, one instant says little."""
+    evaluation = course.evaluation
+    found: dict[str, float | None] = dict.fromkeys(
+        ("mean_probability", "max_probability", "mean_frequency_per_h", "expected_failures")
+    )
+    if not (course.restored or course.initiators or measure != "probability"):
+        return found
+    try:
+        if not solved:
+            raise BudgetError
+        found["mean_probability"] = float(course.mean_probability[0])
+        found["max_probability"] = float(course.max_probability[0])
+        if cause := course.no_frequency(mean=True):
+            evaluation.notices.append(Notice("no_frequency", cause))
+        elif course.restored or course.initiators or measure == "mean_frequency":
+            found["mean_frequency_per_h"] = float(course.mean_frequency[0])
+            if evaluation.binding.mission_time is not None:
+                found["expected_failures"] = float(course.expected_failures[0])
+            evaluation.notices += course.frequency_notices()
+    except BudgetError:
+        message = (
+            "the mean, peak or frequency over the mission could not be computed in time. Allow more with --budget."
+        )
+        evaluation.notices.append(Notice("out_of_budget", message))
+    return found
+
+
+def measured_gates(top: Course, measure: str, gates: Sequence[str], solved: Sequence[str]) -> dict[str, Measured]:
+    """The gates that go by another measure than their probability at the mission time.
+
+    Under a mean, end-of-mission values would neither explain the top nor rank its branches, so all go by a mean.
+    `solved` are the roots of the solution at hand.
+    """
+    measured: dict[str, Measured] = {}
+    if measure != "probability" and top.varies and len(solved) > 1:
+        with suppress(BudgetError):
+            p, q, _, weights = sample_mission(top, "mean_probability", [])
+            means = top.evaluation.solution(*solved).probabilities(p, q)[0] @ weights
+            under = nx.descendants(top.evaluation.model.graph, top.gate)
+            pairs = zip(solved, means.tolist(), strict=True)
+            measured = {name: ("mean_probability", mean) for name, mean in pairs if name in under}
+    for count, name in enumerate(_above_initiators(top, gates[1:])):
+        measured[name] = "mean_frequency", None
+        with suppress(BudgetError):
+            if count < _MOST_FREQUENCIES and not (own := Course(top.evaluation, name)).no_frequency(mean=True):
+                measured[name] = "mean_frequency", float(own.mean_frequency[0])
+    if measure != "probability":
+        measured[top.gate] = measure, float(top.value(measure)[0])
+    return measured
+
+
+def _above_initiators(top: Course, gates: Sequence[str]) -> list[str]:
+    circuit = top.evaluation.circuit
+    above = {leaf for leaf, process in enumerate(top.evaluation.processes) if process.instantaneous}
+    for node, formula in enumerate(circuit.structure.gates, len(circuit.leaves)) if above else ():
+        if not above.isdisjoint(formula.inputs):
+            above.add(node)
+    return [name for name in gates if circuit.node[name] in above]
+
+
+def measured_event(top: Course, measure: str, name: str) -> Measured | None:
+    """Likewise for an event; None where its probability says all."""
+    model = top.evaluation.model
+    process = model._point.process(name)
+    if name in model._forced:
+        return None
+    if process.instantaneous:
+        return "mean_frequency", float(process.intensity(0.0))
+    if measure == "probability" or not process.varies:
+        return None
+    with np.errstate(all="ignore"):
+        return "mean_probability", mean_state(process, 0.0, float(top.evaluation.mission[0, 0]))[0]
