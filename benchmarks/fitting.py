@@ -2,7 +2,7 @@
 
     python benchmarks/fitting.py
 
-Both give estimates and bounds. Times are the least CPU time of three runs, without imports.
+Both give estimates and bounds. Times are the least CPU time of five runs, without imports.
 """
 
 import sys
@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 import pandas
 from lifelines import WeibullFitter
+from timing import Table
 
 from topevent.analysis.fit import fit
 from topevent.lifedata.data import LifeData
@@ -23,7 +24,7 @@ ROWS = 100_000
 
 def timed(work):
     seconds = []
-    for _ in range(3):
+    for _ in range(5):
         start = time.process_time()
         shape = work()
         seconds.append(time.process_time() - start)
@@ -54,10 +55,12 @@ def main() -> int:
                 timed(lambda: theirs(*pandas.read_csv(path).to_numpy().T)),
             ),
         }
-    print("| from | topevent | lifelines | ratio | shapes differ by |\n|---|---:|---:|---:|---:|")
+    table = Table()
     for source, ((own, shape), (peer, peer_shape)) in races.items():
-        print(f"| {source} | {own:.2f} s | {peer:.2f} s | {own / peer:.2f} | {abs(shape / peer_shape - 1):.0e} |")
-    return any(own > peer for (own, _), (peer, _) in races.values())
+        if abs(shape / peer_shape - 1) > 1e-4:
+            sys.exit(f"From {source} the shapes differ: {shape} against {peer_shape}.")
+        table.row(f"Weibull fit from {source}, against lifelines", own, peer, 1)
+    return table.missed
 
 
 if __name__ == "__main__":

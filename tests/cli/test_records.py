@@ -1,5 +1,6 @@
 import json
 
+import openpyxl
 import pytest
 from click.testing import CliRunner
 
@@ -34,3 +35,34 @@ def test_bad_input_is_a_message_and_status_2(run):
     result = run("fit t.cvs")
     assert (result.exit_code, result.stdout) == (2, "")
     assert "Did you mean 't.csv'" in result.stderr
+
+
+def test_a_repair_fit_is_printed_as_a_repair(run, tmp_path):
+    (tmp_path / "t.csv").write_text("repair time (h)\n1\n2\n4\n9\n")
+    text = run("fit t.csv --repair --distribution exponential").stdout
+    assert text.endswith("repair: {mttr: 4 h}\n")
+    assert "MTTR" in text
+    assert "fail" not in text.replace("beside its failure model", "")
+    assert "repair: {lognormal: {" in run("fit t.csv --repair --distribution lognormal").stdout
+    assert "--repair" in run("fit t.csv").stderr
+
+
+def test_a_normal_fit_with_negative_lives_is_ranked_but_not_recommended(run, tmp_path):
+    (tmp_path / "t.csv").write_text("hours\n0.01\n" + "".join(f"{time}\n" for time in range(2, 40, 2)))
+    result = json.loads(run("fit t.csv --format json").stdout)
+    assert (result["best"], result["warnings"]) == ("normal", [])
+    assert result["model"].startswith(f"{list(result['fits'])[1]}:")
+    assert f"recommended instead: {result['recommended']}" in " ".join(run("fit t.csv").stdout.split())
+    (tmp_path / "t.csv").write_text("hours\n1\n2\n3\n90\n")
+    assert json.loads(run("fit t.csv --format json").stdout)["fits"]["normal"]["b10"] is None
+
+
+@pytest.mark.parametrize("command", ["life", "fit"])
+def test_the_output_names_the_sheet_the_form_and_the_columns(run, tmp_path, command):
+    book = openpyxl.Workbook()
+    for row in (["Meter", "Out"], [5, "x"], [7, None], [9, "x"]):
+        book.active.append(row)
+    book.save(tmp_path / "t.xlsx")
+    text = run(f"{command} t.xlsx --column time=Meter --column failed=Out").stdout
+    assert "t.xlsx, sheet Sheet\nRead as times, each with its status: time from 'Meter', status from 'Out'" in text
+    assert "ROLE=HEADER" in run(f"{command} t.xlsx --column Meter").stderr

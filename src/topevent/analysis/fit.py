@@ -22,7 +22,10 @@ from topevent.lifedata.survival import check_confidence
 
 @dataclass(frozen=True, kw_only=True)
 class FittedDistribution:
-    """`bounds` are two-sided. `b10` is the time by which a tenth fail, and `model` the line for a model file."""
+    """`bounds` are two-sided. `model` is the line for a model file.
+
+    `b10` is the time by which a tenth fail, and NaN where a normal fit puts that below 0.
+    """
 
     parameters: Mapping[str, float]
     bounds: Mapping[str, tuple[float, float]]
@@ -38,7 +41,10 @@ class FittedDistribution:
 
 @dataclass(frozen=True, kw_only=True)
 class Fit(Result):
-    """Times and rates are in the data's own unit. `fits` is in order of AICc; `not_fitted` gives the reasons."""
+    """Times and rates are in the data's own unit. `fits` is in order of AICc; `not_fitted` gives the reasons.
+
+    `best` is the first of them. `recommended` is the first that a model can use as it is, and `model` is its line.
+    """
 
     command: ClassVar[str] = "fit"
 
@@ -47,6 +53,7 @@ class Fit(Result):
     failures: int
     suspensions: int
     best: str
+    recommended: str
     fits: Mapping[str, FittedDistribution]
     not_fitted: Mapping[str, str]
     rate_upper: float | None
@@ -72,10 +79,13 @@ def fit(
     confidence: float = 0.95,
     population: int | None = None,
     sheet: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    repair: bool = False,
 ) -> Fit:
-    """Fit one distribution, or all five, to a data file or to a sequence of times to failure.
+    """Fit one distribution, or all five, to a data file, a data frame, a mapping of columns, or a sequence of times.
 
     `shape` fixes the shape of a Weibull fit, or of a gamma fit if that is the `distribution`.
+    `columns` chooses columns by their headers. With `repair`, the times are times to repair.
 
     >>> round(fit([2, 3, 5, 10], distribution="exponential").fits["exponential"].parameters["mean"], 6)
     5.0
@@ -83,14 +93,19 @@ def fit(
     check_confidence(confidence)
     names = (distribution,) if distribution is not None else DISTRIBUTIONS if shape is None else ("weibull",)
     check_choice(names[0], shape)
-    records = life_data_from(data, unit=unit, sheet=sheet, population=population)
-    fits, not_fitted = {}, {}
+    records = life_data_from(data, unit=unit, sheet=sheet, population=population, columns=columns)
+    if repair and not records.failures:
+        raise InputError("no repair has been finished, so the data set no upper limit to its time. Wait for one.")
+    fits, not_fitted, unsound = {}, {}, set()
     for name in names:
         try:
             if name == "exponential" and not records.failures:
                 fits[name] = _without_failures(records, confidence)
             else:
-                fits[name] = _fitted(estimate(records, name, shape), confidence)
+                found = estimate(records, name, shape)
+                fits[name] = _fitted(found, confidence, repair=repair)
+                if found.negative_share:
+                    unsound.add(name)
         except InputError as error:
             not_fitted[name] = str(error)
     if not fits:
@@ -98,26 +113,30 @@ def fit(
         raise InputError(f"{subject} be fitted: {not_fitted[names[0]]}", records.file and Place(records.file.path))
     ranked = dict(sorted(fits.items(), key=lambda item: item[1].aicc))
     best = next(iter(ranked))
+    recommended = next((name for name in ranked if name not in unsound), best)
     rate_upper = None
     with suppress(InputError):
         rate_upper = 1 / scale_lower_bound(records, confidence)
     return Fit(
         unit=records.unit,
-        population=records.population,
+        population=records.units,
         failures=records.failures,
         suspensions=records.population - records.failures,
         best=best,
+        recommended=recommended,
         fits=ranked,
         not_fitted=not_fitted,
         rate_upper=rate_upper,
-        model=ranked[best].model,
-        warnings=(*records.notices, *ranked[best]._notices),
+        model=ranked[recommended].model,
+        warnings=(*records.notices, *_unasked_repair(records, repair=repair), *ranked[recommended]._notices),
         settings={
             "data": records.file.path if records.file else None,
             "sheet": sheet,
+            "columns": dict(columns) if columns else None,
             "distribution": distribution,
             "shape": shape,
             "population": population,
+            "repair": repair,
             "confidence": confidence,
         },
         _inputs=(records.file,) if records.file else (),
@@ -125,7 +144,14 @@ def fit(
     )
 
 
-def _fitted(found: Estimate, confidence: float) -> FittedDistribution:
+def _unasked_repair(data: LifeData, *, repair: bool) -> list[Notice]:
+    if repair or not (data.reading and data.reading.of_repairs):
+        return []
+    message = "the header speaks of repair, but the line to paste is for a time to failure. For repairs, give --repair."
+    return [Notice("repair_as_failure", message)]
+
+
+def _fitted(found: Estimate, confidence: float, *, repair: bool) -> FittedDistribution:
     distribution = found.distribution
     with np.errstate(over="ignore"):
         b10, median = distribution.quantile(np.array([0.1, 0.5])).tolist()
@@ -136,8 +162,8 @@ def _fitted(found: Estimate, confidence: float) -> FittedDistribution:
         aicc=_aicc(found.log_likelihood, found.free_parameters, found.data.population),
         mean=float(distribution.mean_life()),
         median=median,
-        b10=b10,
-        model=distribution_text(distribution, found.data.unit),
+        b10=b10 if b10 >= 0 else math.nan,
+        model=distribution_text(distribution, found.data.unit, repair=repair),
         _distribution=distribution,
         _notices=tuple(found.notices()),
     )
@@ -158,7 +184,7 @@ def _without_failures(data: LifeData, confidence: float) -> FittedDistribution:
         mean=math.inf,
         median=math.inf,
         b10=math.inf,
-        model=distribution_text(bound, data.unit),
+        model=distribution_text(bound, data.unit, repair=False),
         _distribution=bound,
         _notices=(Notice("no_failures", message),),
     )

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import ClassVar, NamedTuple
 
 from topevent.analysis.result import Result, Row
 from topevent.errors import Notice
-from topevent.lifedata.data import LifeData
+from topevent.lifedata.data import LifeData, Reading
 from topevent.lifedata.model_text import polynomial_text
 from topevent.lifedata.phases import Phase, phases
 from topevent.lifedata.polynomial import DensityPolynomial, fit_polynomial
@@ -55,6 +56,7 @@ class Life(Result):
     polynomial: DensityPolynomial | None
     model: str | None
     rows: tuple[LifeRow, ...] = field(repr=False)
+    _reading: Reading | None = field(repr=False, compare=False)
     _curve: LifeTable = field(repr=False, compare=False)
     _histogram: LifeTable = field(repr=False, compare=False)
 
@@ -76,17 +78,19 @@ def life(
     polynomial: int | None = None,
     confidence: float = 0.95,
     sheet: str | None = None,
+    columns: Mapping[str, str] | None = None,
 ) -> Life:
-    """The life table of a data file, or of a sequence of times to failure.
+    """The life table of a data file, a data frame, a mapping of columns, or a sequence of times to failure.
 
     `unit` labels the times, `bin` groups them, and `population` counts the units that started, where no row does.
     `polynomial` is the degree of a density to fit to the histogram. `repair` renames what is shown, and no more.
+    `columns` chooses columns by their headers, as in `{"time": "Service hours"}`.
 
     >>> life([2, 3, 5, 10], unit="h").median
     4.0
     """
     check_confidence(confidence)
-    records = life_data_from(data, unit=unit, sheet=sheet, population=population)
+    records = life_data_from(data, unit=unit, sheet=sheet, population=population, columns=columns)
     curve = life_table(records, confidence)
     table = curve if bin is None else life_table(records, confidence, bin)
     # The gaps between single failures make no histogram.
@@ -108,6 +112,7 @@ def life(
         settings={
             "data": records.file.path if records.file else None,
             "sheet": sheet,
+            "columns": dict(columns) if columns else None,
             "bin": bin,
             "population": population,
             "repair": repair,
@@ -115,6 +120,7 @@ def life(
             "confidence": confidence,
         },
         _inputs=(records.file,) if records.file else (),
+        _reading=records.reading,
         _curve=curve,
         _histogram=histogram,
     )

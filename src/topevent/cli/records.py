@@ -8,10 +8,31 @@ import click
 
 from topevent.analysis.result import Result
 from topevent.cli.output import plot_option, prints_result
+from topevent.errors import InputError
+
+
+def _by_role(written: tuple[str, ...]) -> dict[str, str] | None:
+    columns: dict[str, str] = {}
+    for pair in written:
+        role, sign, header = pair.partition("=")
+        if not sign:
+            raise InputError(f"--column '{pair}' is not ROLE=HEADER. Quote a space: --column 'time=Service hours'.")
+        if role in columns:
+            raise InputError(f"--column gives '{role}' twice. Keep one.")
+        columns[role] = header
+    return columns or None
+
 
 _data = click.argument("data")
 _unit = click.option("--unit", metavar="LABEL", help="What the times are in (h, km, cycles). Nothing is converted.")
 _sheet = click.option("--sheet", metavar="NAME", help="The sheet to read, in a workbook with several.")
+_column = click.option(
+    "--column",
+    metavar="ROLE=HEADER",
+    multiple=True,
+    help="Choose a column by its header, for a role such as time, status, failed, failures, survivors, count or id. "
+    "ROLE=none says that there is none. Repeatable.",
+)
 _population = click.option("--population", type=int, metavar="N", help="The units that started, if no row gives them.")
 _confidence = click.option(
     "--confidence", type=float, default=0.95, show_default=True, metavar="LEVEL", help="Of the bounds."
@@ -22,6 +43,7 @@ _confidence = click.option(
 @_data
 @_unit
 @_sheet
+@_column
 @_population
 @click.option("--bin", type=float, metavar="WIDTH", help="Group the times in bins, closed on the right.")
 @click.option("--repair", is_flag=True, help="The times are times to repair: show G, g, m and MTTR.")
@@ -29,7 +51,7 @@ _confidence = click.option(
 @_confidence
 @plot_option
 @prints_result
-def life(data: str, **options: Any) -> Result:
+def life(data: str, column: tuple[str, ...], **options: Any) -> Result:
     """Turn failure or repair records into a life table.
 
     DATA is a CSV, TSV or XLSX file with the columns time and survivors; time and failures; time and status; lower,
@@ -42,23 +64,26 @@ def life(data: str, **options: Any) -> Result:
     """
     from topevent.analysis.life import life
 
-    return life(data, **options)
+    return life(data, columns=_by_role(column), **options)
 
 
 @click.command()
 @_data
 @_unit
 @_sheet
+@_column
 @_population
 @click.option("--distribution", metavar="NAME", help="exponential, weibull, lognormal, normal or gamma. [default: all]")
 @click.option("--shape", type=float, metavar="NUMBER", help="Fix the shape of a Weibull or gamma fit.")
+@click.option("--repair", is_flag=True, help="The times are times to repair: print the line for an event's repair.")
 @_confidence
 @plot_option
 @prints_result
-def fit(data: str, **options: Any) -> Result:
+def fit(data: str, column: tuple[str, ...], **options: Any) -> Result:
     """Fit life distributions to records, and rank them.
 
-    DATA is any file that 'topevent life' reads; here its intervals may also overlap.
+    DATA is any file that 'topevent life' reads; here its intervals may also overlap. For a constant rate it may
+    also have a row for each unit, with its name, its operating time and its number of failures.
 
     \b
     Examples:
@@ -67,4 +92,4 @@ def fit(data: str, **options: Any) -> Result:
     """
     from topevent.analysis.fit import fit
 
-    return fit(data, **options)
+    return fit(data, columns=_by_role(column), **options)

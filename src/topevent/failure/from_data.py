@@ -7,7 +7,7 @@ from topevent import units
 from topevent.errors import InputError, Notice
 from topevent.failure.base import Lifetime
 from topevent.lifedata.data import LifeData
-from topevent.quantities.kinds import Amount, FilePath, TimeUnit, Whole, Words
+from topevent.quantities.kinds import Amount, FilePath, MapOf, TimeUnit, Whole, Words
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -17,8 +17,14 @@ class FromData(Lifetime):
     time_unit: TimeUnit = None
     file: Annotated[Any, FilePath()] = None
     sheet: Annotated[str | None, Words()] = None
+    columns_: Annotated[Any, MapOf(Words())] = None  # `columns` in a file; every record has a method of that name
     population: Annotated[int | None, Whole()] = None
     confidence: Annotated[Any, Amount(units.NUMBER, low=0.5, high=1 - 1e-9, fixed=True, called="a confidence")] = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.columns_ and self.file is None:
+            raise InputError("columns names the columns of a file, and there is no file. Remove it.", self.place)
 
     @property
     def is_bound(self) -> bool:
@@ -45,7 +51,7 @@ class FromData(Lifetime):
     def _read_file(self) -> None:
         from topevent.lifedata.read import read_life_data
 
-        data = read_life_data(self.file, sheet=self.sheet, population=self.population)
+        data = read_life_data(self.file, sheet=self.sheet, population=self.population, columns=self.columns_)
         self.__dict__.update(_data=data, _unit=self._unit_of_file(data.unit))
 
     def _unit_of_file(self, header: str | None) -> str:

@@ -56,6 +56,8 @@ class Table:
             if decimal is None:
                 continue
             numbers[column] = parse_all(cells[column], decimal)
+            if None not in numbers[column]:
+                continue
             for row, cell, number in zip(rows, cells[column], numbers[column], strict=True):
                 if number is None and cell != "" and len(problems) < MAX_PROBLEMS:
                     problems.add(f"{quoted(cell)} under {name} {why_no_number(cell, decimal)}", self.place(row, column))

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Sequence
+from operator import itemgetter
 from typing import NamedTuple
 
 MAX_CELLS = 5_000_000
+
+_CELLS = itemgetter(1)  # of a row
 
 
 class Unreadable(NamedTuple):
@@ -32,8 +35,15 @@ class Row(NamedTuple):
         return Row(self.line, (*self.cells[:column], cell, *self.cells[column + 1 :]))
 
 
-def cells_of(rows: Iterable[Row], column: int) -> list[Cell]:
-    return [row.cells[column] if column < len(row.cells) else "" for row in rows]
+def cells_of(rows: Sequence[Row], column: int) -> list[Cell]:
+    try:
+        return list(map(itemgetter(column), map(_CELLS, rows)))  # the usual case, without a loop in Python
+    except IndexError:
+        return [row.cell(column) for row in rows]
+
+
+def width_of(rows: Sequence[Row]) -> int:
+    return max(map(len, map(_CELLS, rows)))
 
 
 def text_of(cell: Cell) -> str:

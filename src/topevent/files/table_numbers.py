@@ -10,9 +10,11 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from topevent.files.table_cells import Cell, Unreadable, quoted
+
+IS_DATE = "is a date or a clock time. Give a plain number, such as the hours in service."
 
 _OTHER = {".": ",", ",": "."}
 _SIGNS = str.maketrans("−–\u00a0\u202f\u2009’'０１２３４５６７８９．，", "--     0123456789.,")
@@ -52,10 +54,11 @@ def parse(cell: Cell, decimal: str) -> float | None:
 
 def parse_all(cells: Sequence[Cell], decimal: str) -> list[float | None]:
     """`parse` for a whole column: ten times as fast where it is nothing but digits and decimal marks."""
-    texts = [cell for cell in cells if isinstance(cell, str)]
-    if len(texts) == len(cells) and _is_bare(texts, decimal):
+    if _is_bare(cells, decimal):
+        texts = cast("Sequence[str]", cells)
+        texts = texts if decimal == "." else [text.replace(",", ".") for text in texts]
         with suppress(ValueError):
-            numbers = [float(text.replace(",", ".")) if text else None for text in texts]
+            numbers = [float(text) if text else None for text in texts]
             if math.isfinite(sum(filter(None, numbers))):
                 return numbers
     return [parse(cell, decimal) for cell in cells]
@@ -66,6 +69,12 @@ def is_number(cell: Cell) -> bool:
     return any(parse(cell, decimal) is not None for decimal in _OTHER)
 
 
+def is_date(cell: Cell) -> bool:
+    if isinstance(cell, Unreadable):
+        return cell.cause.startswith(IS_DATE[:-1])
+    return isinstance(cell, str) and bool(_DATE.fullmatch(cell)) and not is_number(cell)
+
+
 def why_no_number(cell: Cell, decimal: str) -> str:
     """Completes "this cell ..."."""
     if isinstance(cell, Unreadable):
@@ -73,8 +82,8 @@ def why_no_number(cell: Cell, decimal: str) -> str:
     if is_number(cell):
         mark = "point" if decimal == "." else "comma"
         return f"does not use the decimal {mark}, as the other numbers do. Write all of them in one way."
-    if isinstance(cell, str) and _DATE.fullmatch(cell):
-        return "is a date or a clock time. Give a plain number, such as the hours in service."
+    if is_date(cell):
+        return IS_DATE
     return "is not a number. Write the number alone; a unit belongs in the header."
 
 
@@ -105,12 +114,18 @@ def readings(columns: Sequence[Sequence[Cell]], whole: Sequence[bool], delimiter
 
 def _texts(cells: Sequence[Cell]) -> Sequence[str]:
     """The cells as plain text, to be searched for marks. A workbook's own numbers have none."""
-    texts = [cell if isinstance(cell, str) else "" for cell in cells]
-    return texts if _is_bare(texts, ".,") else list(map(_plain, texts))
+    if _is_bare(cells, ".,"):
+        return cast("Sequence[str]", cells)
+    return [_plain(cell) if isinstance(cell, str) else "" for cell in cells]
 
 
-def _is_bare(texts: Sequence[str], marks: str) -> bool:
-    return not "".join(texts).encode("ascii", "replace").translate(None, b"0123456789eE+-" + marks.encode())
+def _is_bare(cells: Sequence[Cell], marks: str) -> bool:
+    """Whether all cells are text, of nothing but digits, signs, exponents and these marks."""
+    try:
+        text = "".join(cast("Sequence[str]", cells))
+    except TypeError:
+        return False
+    return not text.encode("ascii", "replace").translate(None, b"0123456789eE+-" + marks.encode())
 
 
 def _plain(text: str) -> str:

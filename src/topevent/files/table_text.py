@@ -8,7 +8,7 @@ import io
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import islice
+from itertools import islice, repeat
 
 from topevent.errors import InputError, Place
 from topevent.files.table_cells import MAX_CELLS, Row, row_of, tidy
@@ -18,6 +18,7 @@ ONE_COLUMN = "\0"  # the delimiter of a file that has none: decoded text never h
 # In order of preference. The comma is last, because it also occurs inside numbers.
 _DELIMITERS = "\t;|,"
 _SAMPLE_ROWS = 200
+_ODD_SPACES = "\t\v\f\r\x1c\x1d\x1e\x1f"
 _DECLARED = re.compile(r'"?sep=([^\w\n"])"?[ ,;\t]*(?=\n)', re.IGNORECASE)
 _FENCE = re.compile(r"^```\w*$", re.MULTILINE)  # around a table pasted from Markdown
 _QUANTITY = re.compile(r"[-+−]?\d+(?:[.,]\d+)*+[^;\t,|]*")
@@ -32,12 +33,12 @@ def read_delimited(text: str, path: str) -> tuple[list[Row], str]:
         delimiter = _delimiter(text)
     if text.count(delimiter) + text.count("\n") > MAX_CELLS:
         raise InputError(f"this table has more than the limit of {MAX_CELLS:,} cells. Split it.", Place(path))
-    with _without_collection():
-        return list(_rows(text, delimiter, path)), delimiter
+    with without_collection():
+        return _tidy_rows(text, delimiter) or list(_rows(text, delimiter, path)), delimiter
 
 
 @contextmanager
-def _without_collection() -> Iterator[None]:
+def without_collection() -> Iterator[None]:
     """Every row stays alive, and rescanning them as they pile up would take longer than reading them."""
     enabled = gc.isenabled()
     gc.disable()
@@ -46,6 +47,18 @@ def _without_collection() -> Iterator[None]:
     finally:
         if enabled:
             gc.enable()
+
+
+def _tidy_rows(text: str, delimiter: str) -> list[Row]:
+    """The rows at twice the speed, where no cell is quoted, padded or empty at the end of its row; otherwise none."""
+    framed = "\n" + text.rstrip("\n") + "\n"
+    untidy = ['"', "\n\n", f"{delimiter}\n", *_ODD_SPACES.replace(delimiter, "")]
+    if " " in text:
+        untidy += [" \n", "\n ", f" {delimiter}", f"{delimiter} "]
+    if not text.isascii() or any(piece in framed for piece in untidy):
+        return []
+    cells = map(tuple, map(str.split, framed[1:-1].split("\n"), repeat(delimiter)))
+    return list(map(tuple.__new__, repeat(Row), enumerate(cells, start=1)))
 
 
 def _rows(text: str, delimiter: str, path: str) -> Iterator[Row]:

@@ -13,12 +13,13 @@ import openpyxl
 
 from topevent.errors import InputError, Place, did_you_mean
 from topevent.files.table_cells import MAX_CELLS, Cell, Row, Unreadable, row_of, tidy
+from topevent.files.table_numbers import IS_DATE
 from topevent.files.text import InputFile
 
 MAX_UNPACKED_BYTES = 128 * 2**20
 
 _LAST_ROW = 2**20  # of any spreadsheet
-_DATE = "is a date or a clock time. Give a plain number, such as the hours in service, in a cell formatted as a number."
+_DATE = f"{IS_DATE[:-1]}, in a cell formatted as a number."
 _NOT_COMPUTED = "is a formula without a saved value. Open the workbook in a spreadsheet and save it again."
 
 

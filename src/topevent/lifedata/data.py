@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 from typing import NamedTuple
 
@@ -31,12 +31,30 @@ class Lines(NamedTuple):
 Places = Lines | None
 
 
+class Operation(NamedTuple):
+    """Units that were kept running through their failures, whose times nobody noted."""
+
+    units: int
+    total_time: float
+    longest_time: float
+
+
+class Reading(NamedTuple):
+    """How a table was understood. `of_repairs`: the header of its times speaks of repair."""
+
+    form: str
+    columns: str
+    sheet: str | None
+    of_repairs: bool
+
+
 @dataclass(frozen=True, eq=False)
 class LifeData:
     """In each row, `count` units failed after `lower` and no later than `upper`.
 
     Equal ends are an exact time to failure; an infinite `upper` is a suspension, still working at `lower`.
     The rows are sorted and distinct. A count of 0 keeps an inspection that found no failure.
+    With `operation`, only the sum of the times and the number of failures are real: see `from_operation`.
     """
 
     lower: Array
@@ -45,6 +63,8 @@ class LifeData:
     file: InputFile | None = None
     unit: str | None = None
     notices: tuple[Notice, ...] = ()
+    reading: Reading | None = None
+    operation: Operation | None = None
 
     def __post_init__(self) -> None:
         for column in (self.lower, self.upper, self.count):
@@ -68,11 +88,18 @@ class LifeData:
         return int(self.count.sum())
 
     @property
+    def units(self) -> int:
+        """Fewer than the `population` of lives where units went on after a failure."""
+        return self.operation.units if self.operation else self.population
+
+    @property
     def failures(self) -> int:
         return int(self.count[~self.suspended].sum())
 
     @property
     def last_time(self) -> float:
+        if self.operation:
+            return self.operation.longest_time
         return float(np.where(self.suspended, self.lower, self.upper).max())
 
     @classmethod
@@ -131,6 +158,30 @@ class LifeData:
         refuse_first(alive > before, message, places, before, alive, time)
         return cls.from_intervals(np.r_[0, time], np.r_[time, np.inf], np.r_[before - alive, alive[-1]])
 
+    @classmethod
+    def from_operation(cls, times: Array, failures: Array, units: int, places: Places) -> LifeData:
+        """Operating times, each with the number of failures in it.
+
+        At a constant rate, k failures in a time T have the likelihood rate^k · exp(−rate · T), wherever they fell.
+        So have k failures and one suspension at T / (k + 1), which stand for them here and serve no other purpose.
+        """
+        check_times(times, places)
+        refuse_first((times == 0) & (failures > 0), "this unit has failures but no operating time. Give it.", places)
+        each = times / (failures + 1)
+        data = cls.from_intervals(
+            np.r_[each, each], np.r_[each, np.full_like(each, np.inf)], np.r_[failures, np.ones_like(each)]
+        )
+        return replace(data, operation=Operation(units, float(times.sum()), float(times.max())))
+
+    def require_lives(self) -> None:
+        """Refuse data that do not tell how long any unit lived."""
+        if self.operation:
+            raise InputError(
+                "each row gives a unit's operating time and its number of failures, but not when they came. That "
+                "supports only a constant rate: use 'fit' with the exponential distribution. If each time ends at the "
+                "unit's one failure, choose the column of 0s and 1s as the status (--column, or 'columns')."
+            )
+
     def with_population(self, population: float) -> LifeData:
         """The same data, with the units that no row tells of still working at the last time."""
         lower, upper = np.r_[self.lower, self.last_time], np.r_[self.upper, np.inf]
@@ -188,4 +239,5 @@ def _numbers(values: Iterable[float], name: str) -> Array:
             return np.array(items, float)
     except (TypeError, OverflowError):
         pass
-    raise InputError(f"the {name} must be a list of one or more plain numbers.")
+    columns = " With suspensions, give columns: {'time': [...], 'status': [...]}." if name == "times" else ""
+    raise InputError(f"the {name} must be a list of one or more plain numbers.{columns}")

@@ -20,6 +20,7 @@ DISTRIBUTIONS = ("exponential", "weibull", "lognormal", "normal", "gamma")
 FEW_FAILURES = 5
 
 _SMALLEST_SHAPE, _LARGEST_SHAPE = 0.05, 100
+_NEGLIGIBLE_SHARE = 1e-3
 _CONTOUR_POINTS = 120
 _FARTHEST_CONTOUR = 64  # standard errors
 _VAGUEST_SPREAD = 3.5  # the standard error of its logarithm: 95 % bounds a million times apart
@@ -89,6 +90,13 @@ class Estimate:
             edge.append(self._family(self._peak.point + radius * direction))
         return edge
 
+    @property
+    def negative_share(self) -> float:
+        """The share of lives that the fit puts below 0, where it is large enough to matter; otherwise 0."""
+        law = self.distribution
+        share = float(special.ndtr(-law.mean / law.sd)) if isinstance(law, Normal) else 0.0
+        return share if share > _NEGLIGIBLE_SHARE else 0.0
+
     def notices(self) -> list[Notice]:
         found = []
         if self.free_parameters == 2 and self.data.failures < FEW_FAILURES:
@@ -97,7 +105,7 @@ class Estimate:
                 "are rough. Consider a Weibull fit with a shape known from like equipment."
             )
             found.append(Notice("few_failures", message))
-        if isinstance(normal := self.distribution, Normal) and (share := special.ndtr(-normal.mean / normal.sd)) > 1e-3:
+        if share := self.negative_share:
             message = (
                 f"the normal fit puts {100 * share:.2g} % of lives below 0. A model leaves that part out, and so gives "
                 "lower probabilities than the fit. Prefer a distribution that starts at 0."
@@ -121,6 +129,8 @@ def check_choice(name: object, shape: object) -> None:
 def estimate(data: LifeData, name: str, shape: float | None = None) -> Estimate:
     """Fit one distribution, or raise an `InputError` that tells why the data cannot support it."""
     check_choice(name, shape)
+    if name != "exponential" and shape != 1:
+        data.require_lives()
     free_spread = name != "exponential" and shape is None
     if reason := why_no_maximum(data, free_spread=free_spread, log_time=name != "normal"):
         raise InputError(reason)
@@ -140,6 +150,8 @@ def scale_lower_bound(data: LifeData, confidence: float, shape: float = 1.0) -> 
     scale^shape ≥ 2T / χ²(confidence; 2r + 2), with r failures and T = Σ t^shape, for a test that ends at a set time.
     Failures in intervals have no t; T is then r · scale^shape at the fitted scale, which it equals for exact times.
     """
+    if shape != 1:
+        data.require_lives()
     if data.grouped and data.failures:
         reference, total = estimate(data, "weibull", shape).distribution[-1], float(data.failures)
     else:

@@ -23,13 +23,18 @@ class Role(Enum):
     # These two are marks of single units or counts of many: the cells decide.
     FAILED = auto()
     WORKING = auto()
+    # No header has this role by its name alone: a number or a name may label an inspection as well as a unit.
+    ID = auto()
 
 
-def _names(text: str) -> frozenset[str]:
+TIMES = (Role.TIME, Role.LOWER, Role.UPPER)
+
+
+def names_of(text: str) -> frozenset[str]:
     return frozenset(name.strip() for name in text.split(","))
 
 
-_USAGE = _names(
+_USAGE = names_of(
     "km, kilometres, kilometers, miles, mi, cycles, kilocycles, revolutions, demands, operations, starts, landings, "
     "ms, zyklen"
 )
@@ -43,57 +48,81 @@ _FOREIGN_TIMES = {
         "month": "monate, monat, mois, meses",
         "year": "jahre, jahr, ans, annees, anos",
     }.items()
-    for name in _names(names)
+    for name in names_of(names)
 }
-_TIME = _names("t, time, times, age, life, lives, lifetime, lifetimes, duration, ttf, ttr, tbf, runtime, downtime") | (
-    _names("uptime, mileage, distance, zeit, dauer, alter, lebensdauer, laufzeit, temps, duree, tiempo")
-)
+_TIME = names_of(
+    "t, time, times, age, life, lives, lifetime, lifetimes, duration, ttf, ttr, tbf, runtime, downtime"
+) | (names_of("uptime, mileage, distance, zeit, dauer, alter, lebensdauer, laufzeit, temps, duree, tiempo"))
 # Words that may stand beside the name of a time and leave it one: "operating hours to failure".
-_AROUND_TIME = _names(
+_AROUND_TIME = names_of(
     "to, of, in, at, on, the, or, until, since, between, failure, failures, fail, repair, repairs, restore, service, "
     "test, operating, operation, running, run, elapsed, survival, event, suspension, censoring, inspection, observed, "
     "flight, total, f, s, installation, use"
 )
-_AROUND_COUNT = _names("number, no, num, nr, n, of, units, unit, items, parts, count, qty, anzahl, still, is, at, t")
+_AROUND_COUNT = names_of("number, no, num, nr, n, of, units, unit, items, parts, count, qty, anzahl, still, is, at, t")
 _COUNTS = {
-    Role.SURVIVORS: _names("survivors, survivor, remaining, uberlebende, survivants, supervivientes, sobrevivientes"),
-    Role.WORKING: _names("surviving, survived, survive, alive, working, operating, running, functioning, unfailed"),
-    Role.AT_RISK: _names("risk"),
-    Role.FAILURES: _names(
+    Role.SURVIVORS: names_of("survivors, survivor, remaining, uberlebende, survivants, supervivientes, sobrevivientes"),
+    Role.WORKING: names_of("surviving, survived, survive, alive, working, operating, running, functioning, unfailed"),
+    Role.AT_RISK: names_of("risk"),
+    Role.FAILURES: names_of(
         "failures, fails, deaths, events, repairs, failing, failures in interval, failures in the interval, "
         "failures per interval, failures in period, failed in interval, new failures, ausfalle, defaillances, fallos, "
         "fallas"
     ),
-    Role.FAILED: _names("failed, failure, fail, event, event observed, observed, dead, repaired, ausgefallen, ausfall"),
-    Role.CUMULATIVE: _names(
+    Role.FAILED: names_of(
+        "failed, failure, fail, event, event observed, observed, dead, repaired, ausgefallen, ausfall"
+    ),
+    Role.CUMULATIVE: names_of(
         "cumulative failures, cum failures, failures cumulative, cumulative failed, failures to date"
     ),
-    Role.SUSPENSIONS: _names(
+    Role.SUSPENSIONS: names_of(
         "suspensions, suspension, suspended, censored, right censored, censor, cens, censoring, withdrawn, "
         "withdrawals, removed, removals, zensiert"
     ),
-    Role.STATUS: _names("status, state, outcome, result, f s, f or s, state f or s, event type, zustand, etat, estado"),
+    Role.STATUS: names_of(
+        "status, state, outcome, result, f s, f or s, state f or s, event type, zustand, etat, estado"
+    ),
 }
-_COUNT = _names("count, counts, n, qty, quantity, frequency, freq, number of units, number in state, anzahl")
+_COUNT = names_of("count, counts, n, qty, quantity, frequency, freq, number of units, number in state, anzahl")
 _ENDS = {
-    Role.LOWER: _names("lower, low, left, from, start, last inspected, last inspection, von"),
-    Role.UPPER: _names("upper, high, right, to, end, bis"),
+    Role.LOWER: names_of("lower, low, left, from, start, last inspected, last inspection, von"),
+    Role.UPPER: names_of("upper, high, right, to, end, bis"),
 }
-_AROUND_END = _names("bound, limit, interval, time, age, of, in")
+_AROUND_END = names_of("bound, limit, interval, time, age, of, in")
 _FACTOR = re.compile(r"[xk]|x?10+|x?1e\d|(hundred|thousand|million)s?|tausend")
 _BRACKETED = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 
 # Between these lies either one failure or one whole repair; only a column of counts shows it to be the first.
-VAGUE_ENDS = _names("from, start, von")
+VAGUE_ENDS = names_of("from, start, von")
 
-FAILED_WORDS = _names("f, failed, failure, fail, dead, died, broken, event, repaired, done, ausgefallen, ausfall")
-SUSPENDED_WORDS = _names(
+FAILED_WORDS = names_of("f, failed, failure, fail, dead, died, broken, event, repaired, done, ausgefallen, ausfall")
+SUSPENDED_WORDS = names_of(
     "s, c, suspended, suspension, susp, censored, right censored, survived, survivor, surviving, working, running, "
     "still running, still working, in service, operating, alive, ok, unfailed, not failed, no failure, withdrawn, "
     "runout, run out, zensiert, intakt"
 )
-YES_WORDS = _names("1, true, yes, y, wahr, ja, vrai, oui, verdadero, si")
-NO_WORDS = _names("0, false, no, n, falsch, nein, faux, non, falso")
+YES_WORDS = names_of("1, true, yes, y, wahr, ja, vrai, oui, verdadero, si")
+NO_WORDS = names_of("0, false, no, n, falsch, nein, faux, non, falso")
+NOTHING = frozenset({"", "-", "--", "–", "—", "n a", "na", "nan", "nat", "none", "null", "nil"})
+EQUIPMENT = names_of(
+    "serial, unit, tag, asset, equipment, machine, device, component, system, vehicle, truck, aircraft, engine, motor, "
+    "pump, valve, compressor, generator, genset, turbine, transformer, fan, seriennummer, gerat, anlage, maschine"
+)
+_OF_FAILURE = re.compile(
+    r"\b(fail|fault|defe[ck]t|br[eo]a?k|remov|replac|scrap|retire|died|death|cause|ausf|ausgef|panne|defaill|fall[oa])"
+    r"|\b(date (out|off)|out of service|end date|end of life)\b|^mode$"
+)
+_OF_REPAIR = re.compile(r"^(?!.*\b(between|since|until)\b).*\b(repair|restor|ttr|mttr|down ?time|reparatur)")
+
+
+def tells_of_failure(header: str) -> bool:
+    """Whether only a unit that has failed would have an entry here: "Date failed", "Failure mode"."""
+    words = words_of(header)
+    return bool(_OF_FAILURE.search(" ".join(words))) and not {"no", "not", "without"} & set(words[:1])
+
+
+def tells_of_repair(header: str) -> bool:
+    return bool(_OF_REPAIR.search(" ".join(words_of(header))))
 
 
 def words_of(text: str) -> list[str]:

@@ -5,19 +5,21 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 from topevent.errors import InputError, Notice
 from topevent.files.table import Table
-from topevent.files.table_cells import Row, cells_of, quoted, text_of
-from topevent.files.table_numbers import is_number, parse
-from topevent.lifedata.headers import VAGUE_ENDS, Role, is_unit, role_of, same_unit, unit_in, words_of
+from topevent.files.table_cells import Cell, Row, cells_of, quoted, text_of, width_of
+from topevent.files.table_numbers import is_date, is_number, parse
+from topevent.lifedata.chosen import Chosen, choosing, find_header, name_of, with_choice
+from topevent.lifedata.headers import NOTHING, TIMES, VAGUE_ENDS, Role, is_unit, role_of, same_unit, unit_in, words_of
 
 FORMS = (
     "Name the columns 'time' and 'survivors'; 'time' and 'failures'; 'time' and 'status'; "
-    "'lower', 'upper' and 'count'; or give one column of times."
+    "'lower', 'upper' and 'count'; or give one column of times. "
+    f"Or choose them with {choosing('ROLE')}."
 )
 
-_TIMES = (Role.TIME, Role.LOWER, Role.UPPER)
 _NO_UNIT = ("", "-", "–", "#", "n", "pcs", "count", "units")
 _WITH_UNIT = re.compile(r"(.{0,30}\d)\s*([^\W\d]+)")
 _MOST_TITLE_ROWS = 100
@@ -36,28 +38,35 @@ class Layout:
     columns: dict[Role, int]
     unit: str | None
     notices: list[Notice]
+    chosen: Chosen
+    totals: list[Row]
+
+    def cells(self, column: int) -> list[Cell]:
+        return cells_of(self.rows, column)
 
     def name(self, column: int) -> str:
         return quoted(self.header.cell(column) or "time")
 
     def other_columns(self) -> list[int]:
-        width = max(len(row.cells) for row in self.rows)
+        width = max(width_of(self.rows), len(self.header.cells))
         return [column for column in range(width) if column not in self.columns.values()]
 
 
-def layout_of(table: Table) -> Layout:
-    header, columns, rows = _split_at_header(table)
-    times = [columns[role] for role in _TIMES if role in columns]
+def layout_of(table: Table, chosen: Chosen) -> Layout:
+    header, columns, rows = _split_at_header(table, chosen)
+    times = [columns[role] for role in TIMES if role in columns]
     units = [unit_in(text_of(header.cell(column))) for column in times]
     if rows and (below := _units_row(rows[0], times)):
         units, rows = units + below, rows[1:]
-    rows, notices = _without_notes(table, rows, times)
-    if (name := text_of(header.cell(times[0]))) and not role_of(name):
+    below_header = rows
+    rows, totals, notices = _without_notes(table, rows, times)
+    if (name := text_of(header.cell(times[0]))) and not role_of(name) and not any(chosen.values()):
         message = f"{table.place(header)}: {quoted(name)} is taken for the header of one column of times. If that is "
         notices.append(Notice("header_assumed", message + "right, name it 'time'."))
     if not rows:
         raise InputError("there are no rows of data below this header.", table.place(header))
     _check_widths(table, header, rows)
+    notices += _emptied_cells(table, header, below_header, rows[-1])
     rows, in_cells = _without_units(rows, times, named=any(units))
     units += _units_column(header, rows) + in_cells
     given = list(dict.fromkeys(filter(None, units)))
@@ -65,31 +74,43 @@ def layout_of(table: Table) -> Layout:
         raise InputError(
             f"the times are in both '{given[0]}' and '{other}'. Give all in one unit.", table.place(header)
         )
-    return Layout(table, header, rows, columns, given[0] if given else None, notices)
+    return Layout(table, header, rows, columns, given[0] if given else None, notices, chosen, totals)
 
 
-def _split_at_header(table: Table) -> tuple[Row, dict[Role, int], Sequence[Row]]:
-    """The header is the row that names most columns, of those above the first number in its column of times."""
+def _split_at_header(table: Table, chosen: Chosen) -> tuple[Row, dict[Role, int], Sequence[Row]]:
+    top = table.rows[:_MOST_TITLE_ROWS]
+    index = find_header(table, top, chosen) if any(chosen.values()) else _likeliest_header(top)
+    if index is None:
+        return _split_one_column(table)
+    header, rows = table.rows[index], table.rows[index + 1 :]
+    for row in table.rows[:index]:
+        if len(row.cells) == len(header.cells) and all(is_number(cell) for cell in row.cells):
+            raise InputError("this row of numbers stands above the header. Move it below.", table.place(row))
+    roles = with_choice(table, header, _without_dates(_without_clocks(_roles(header), rows), rows), chosen)
+    if not any(role in TIMES for role in roles):
+        raise _no_times(table, header, rows)
+    return header, _columns(table, header, roles, chosen), rows
+
+
+def _roles(row: Row) -> list[Role | None]:
+    return [role_of(cell) if isinstance(cell, str) else None for cell in row.cells[:1000]]
+
+
+def _likeliest_header(rows: Sequence[Row]) -> int | None:
+    """The row that names most columns, of those above the first number in its column of times."""
     best: tuple[int, list[Role | None]] | None = None
-    for index, row in enumerate(table.rows[:_MOST_TITLE_ROWS]):
-        roles = [role_of(cell) if isinstance(cell, str) else None for cell in row.cells[:1000]]
-        if best and any(role in _TIMES and is_number(row.cell(column)) for column, role in enumerate(best[1])):
+    for index, row in enumerate(rows):
+        roles = _roles(row)
+        if best and any(role in TIMES and is_number(row.cell(column)) for column, role in enumerate(best[1])):
             break
         # "Hours, 5000" above a table is a fact about the test; a number elsewhere in a header is a column's name.
         is_fact = len(row.cells) == 2 and is_number(row.cells[1])
-        if any(role in _TIMES for role in roles) and not is_fact:
+        if any(role in TIMES for role in roles) and not is_fact:
             named = sum(role is not None for role in roles)
             is_units_row = best is not None and all(is_unit(text_of(cell)) for cell in row.cells if cell)
             if best is None or (named >= sum(role is not None for role in best[1]) and not is_units_row):
                 best = index, roles
-    if best is None:
-        return _split_one_column(table)
-    header = table.rows[best[0]]
-    for row in table.rows[: best[0]]:
-        if len(row.cells) == len(header.cells) and all(is_number(cell) for cell in row.cells):
-            raise InputError("this row of numbers stands above the header. Move it below.", table.place(row))
-    rows = table.rows[best[0] + 1 :]
-    return header, _columns(table, header, _without_clocks(best[1], rows)), rows
+    return best[0] if best else None
 
 
 def _without_clocks(roles: list[Role | None], rows: Sequence[Row]) -> list[Role | None]:
@@ -99,12 +120,36 @@ def _without_clocks(roles: list[Role | None], rows: Sequence[Row]) -> list[Role 
     return [None if column in clocks != times else role for column, role in enumerate(roles)]
 
 
-def _columns(table: Table, header: Row, roles: list[Role | None]) -> dict[Role, int]:
+def _without_dates(roles: list[Role | None], rows: Sequence[Row]) -> list[Role | None]:
+    """Dates under "failed" or "removed" are neither marks nor counts."""
+    dated = (Role.FAILED, Role.SUSPENSIONS)
+    return [None if role in dated and _holds_dates(rows, column) else role for column, role in enumerate(roles)]
+
+
+def _holds_dates(rows: Sequence[Row], column: int) -> bool:
+    entries = (row.cell(column) for row in rows if text_of(row.cell(column)).lower() not in NOTHING)
+    return is_date(next(entries, ""))
+
+
+def _no_times(table: Table, header: Row, rows: Sequence[Row]) -> InputError:
+    found = f" among {', '.join(quoted(cell) for cell in header.cells[:8] if cell)}" if header.cells else ""
+    remedy = FORMS
+    if any(is_date(cell) for row in rows[:_MOST_TITLE_ROWS] for cell in row.cells):
+        remedy = (
+            "Dates must be turned into a time in service: add a column 'days' with the date of failure (or, for a "
+            "unit still working, the last date of the records) minus the date of installation, and a column 'status' "
+            f"with F or S. If a column holds that time already, choose it with {choosing('time')}."
+        )
+    return InputError(f"no header names a column of times{found}. {remedy}", table.place(header))
+
+
+def _columns(table: Table, header: Row, roles: list[Role | None], chosen: Chosen) -> dict[Role, int]:
     columns: dict[Role, int] = {}
     for column, role in enumerate(roles):
         if role in columns:
             names = f"{quoted(header.cells[columns[role]])} and {quoted(header.cells[column])}"
-            message = f"the columns {names} seem to hold the same thing. Remove or rename the one that is not meant."
+            choice = choosing(name_of(role), text_of(header.cells[columns[role]]))
+            message = f"the columns {names} could both be the {name_of(role)}. Choose one, as with {choice}."
             raise InputError(message, table.place(header, column))
         if role:
             columns[role] = column
@@ -114,7 +159,7 @@ def _columns(table: Table, header: Row, roles: list[Role | None]) -> dict[Role, 
         return {role: column for role, column in columns.items() if role not in ends}
     if len(ends) == 2 and not {Role.COUNT, Role.FAILURES, Role.FAILED} & columns.keys():
         start = header.cells[columns[Role.LOWER]]
-        if VAGUE_ENDS & set(words_of(text_of(start))):
+        if VAGUE_ENDS & set(words_of(text_of(start))) and Role.LOWER not in chosen:
             message = (
                 f"{quoted(start)} could begin a life or a repair, or an interval that holds a failure. Add a column "
                 "'time' with each duration, or name the ends of the intervals 'lower' and 'upper'."
@@ -135,8 +180,7 @@ def _split_one_column(table: Table) -> tuple[Row, dict[Role, int], Sequence[Row]
     name = text_of(header.cell(column))
     spaced = any(map(role_of, name.split()[1:])) and " " in text_of(rows[first].cells[column])
     if not alone or spaced or role_of(name):
-        found = f" among {', '.join(quoted(cell) for cell in header.cells[:8] if cell)}" if header.cells else ""
-        raise InputError(f"no header names a column of times{found}. {FORMS}", table.place(header))
+        raise _no_times(table, header if header.cells else rows[0], rows)
     # A first value with a slip in it must not pass for the header.
     if name[:1].isdigit() or name[:1] in ("<", ">"):
         return Row(header.line, ()), {Role.TIME: column}, rows[first - 1 :]
@@ -160,7 +204,8 @@ def _without_units(rows: list[Row], times: list[int], *, named: bool) -> tuple[l
     plain = list(rows)
     units: dict[str, None] = {}
     for column in times:
-        for index, cell in enumerate(cells_of(rows, column)):
+        for index, row in enumerate(rows):
+            cell = row.cell(column)
             found = _WITH_UNIT.fullmatch(cell) if isinstance(cell, str) and cell[-1:].isalpha() else None
             if found and is_unit(found[2]):
                 plain[index], units[found[2]] = plain[index].with_cell(column, found[1]), None
@@ -179,25 +224,41 @@ def _units_column(header: Row, rows: Sequence[Row]) -> list[str]:
     return []
 
 
-def _without_notes(table: Table, rows: Sequence[Row], times: list[int]) -> tuple[list[Row], list[Notice]]:
-    """Leave out comments, and the totals and footnotes below the last record."""
-    marked = [
-        row for row in rows if isinstance(first := row.cells[0], str) and first[:1] == "#" and _COMMENT.match(first)
-    ]
-    left_out = [row for row in marked if not any(is_number(row.cell(column)) for column in times)]
-    comments = {row.line for row in left_out}
+def _without_notes(table: Table, rows: Sequence[Row], times: list[int]) -> tuple[list[Row], list[Row], list[Notice]]:
+    """The records; the totals below them; and a warning of comments and footnotes, which may tell of more units."""
+    hashed = table.delimiter is None or b"#" in table.file.content
+    marked = [row for row in rows if _COMMENT.match(text_of(row.cells[0]))] if hashed else []
+    notes = [row for row in marked if not any(is_number(row.cell(column)) for column in times)]
+    comments = {row.line for row in notes}
     kept = [row for row in rows if row.line not in comments] if comments else list(rows)
+    totals: list[Row] = []
     while kept:
         label = next(text_of(cell) for cell in kept[-1].cells if cell != "")
-        timed = any(is_number(kept[-1].cell(column)) for column in times)
-        if not (_SUMMARY.fullmatch(label.rstrip(": ")) or (_FOOTNOTE.match(label) and not timed)):
+        if _SUMMARY.fullmatch(label.rstrip(": ")):
+            totals.insert(0, kept.pop())
+        elif _FOOTNOTE.match(label) and not any(is_number(kept[-1].cell(column)) for column in times):
+            notes.append(kept.pop())
+        else:
             break
-        left_out.append(kept.pop())
-    notices = [
-        Notice("row_left_out", f"{table.place(row)}: the row {quoted(_text(row))} is no record, and was left out.")
-        for row in sorted(left_out, key=lambda row: row.line)[:5]
-    ]
-    return kept, notices
+    if not notes:
+        return kept, totals, []
+    first = min(notes, key=lambda row: row.line)
+    others = f", like {len(notes) - 1} more" if len(notes) > 1 else ""
+    message = f"{table.place(first)}: the row {quoted(_text(first))} is no record, and was left out{others}."
+    return kept, totals, [Notice("row_left_out", message)]
+
+
+def _emptied_cells(table: Table, header: Row, rows: Sequence[Row], last: Row) -> list[Notice]:
+    """In a single column, an empty row between times may be a lost one; not so if the whole file is double-spaced."""
+    if sum(cell != "" for cell in header.cells) > 1 or rows[-1].line - rows[0].line < len(rows):
+        return []
+    steps = [(row.line, after.line - row.line) for row, after in pairwise(rows) if after.line <= last.line]
+    gaps = [line + 1 for line, step in steps if step > 1]
+    if not gaps or len(gaps) == len(steps) > 1:
+        return []
+    others = f", like {len(gaps) - 1} more" if len(gaps) > 1 else ""
+    message = f"{table.file.path}:{gaps[0]}: this row is empty, and was left out{others}. If a time is missing, fill it"
+    return [Notice("empty_row", f"{message} in; if not, remove the row.")]
 
 
 def _text(row: Row) -> str:
@@ -206,7 +267,7 @@ def _text(row: Row) -> str:
 
 def _check_widths(table: Table, header: Row, rows: Sequence[Row]) -> None:
     """A comma inside a number splits it, and pushes the cells after it out from under their headers."""
-    if table.delimiter != "," or not header.cells:
+    if table.delimiter != "," or not header.cells or width_of(rows) <= len(header.cells):
         return
     width = len(header.cells)
     for row in rows:

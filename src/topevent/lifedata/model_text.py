@@ -13,9 +13,11 @@ from topevent.units import time_unit
 CONVERSION = "time_per_unit"
 
 
-def distribution_text(distribution: Distribution, unit: str | None) -> str:
+def distribution_text(distribution: Distribution, unit: str | None, *, repair: bool) -> str:
     name = type(distribution).__name__.lower()
     if isinstance(distribution, Exponential):
+        if repair:
+            return f"repair: {{mttr: {_time(distribution.mean, unit)}}}"
         fields = f"mttf: {_time(distribution.mean, unit)}"
     elif isinstance(distribution, Lognormal):
         median = math.exp(min(distribution.mu, 700))
@@ -26,7 +28,8 @@ def distribution_text(distribution: Distribution, unit: str | None) -> str:
     else:
         spread = 1 / distribution.shape
         fields = f"shape: {_figure(distribution.shape, spread)}, scale: {_time(distribution.scale, unit, spread)}"
-    return f"{name}: {{{fields}}}"
+    text = f"{name}: {{{fields}}}"
+    return f"repair: {{{text}}}" if repair else text
 
 
 def polynomial_text(polynomial: DensityPolynomial, unit: str | None, *, repair: bool) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -9,32 +10,75 @@ import numpy as np
 from topevent.arrays import Array
 from topevent.errors import InputError, Place, concerning
 from topevent.files.output import StrPath
-from topevent.files.table import read_table
+from topevent.files.table import Table, read_table
+from topevent.files.table_cells import text_of
+from topevent.files.table_text import without_collection
+from topevent.lifedata.chosen import TALLIES, Chosen, choosing, read_choice
 from topevent.lifedata.columns import Columns
-from topevent.lifedata.data import LifeData, refuse_first, units_beyond
-from topevent.lifedata.headers import Role
-from topevent.lifedata.layout import FORMS, layout_of
+from topevent.lifedata.data import LifeData, Reading, refuse_first, units_beyond
+from topevent.lifedata.headers import TIMES, Role, tells_of_repair
+from topevent.lifedata.layout import FORMS, Layout, layout_of
+from topevent.lifedata.unused import check_unused, identifying_column
 
-_TALLIES = {Role.SURVIVORS, Role.AT_RISK, Role.FAILURES, Role.CUMULATIVE, Role.SUSPENSIONS}
 
-
-def read_life_data(path: StrPath, *, sheet: str | None = None, population: float | None = None) -> LifeData:
+def read_life_data(
+    path: StrPath,
+    *,
+    sheet: str | None = None,
+    population: float | None = None,
+    columns: Mapping[str, str] | None = None,
+) -> LifeData:
     """Read a CSV, TSV or XLSX file. `population` is the number of units that started, where no row gives it."""
-    table = read_table(path, sheet)
+    chosen = read_choice(columns)
+    with without_collection():
+        return life_data_in(read_table(path, sheet), population, chosen)
+
+
+def life_data_in(table: Table, population: float | None, chosen: Chosen) -> LifeData:
     with concerning("", Place(table.file.path)):
-        layout = layout_of(table)
+        layout = layout_of(table, chosen)
         columns = Columns(layout, population)
-        if Role.SURVIVORS not in columns and not {Role.STATUS, Role.COUNT} <= columns.keys():
-            columns.check_ignored()
-        if Role.LOWER in columns:
-            data = _intervals(columns, population)
-        elif Role.SURVIVORS in columns:
-            data = _survivors(columns, population)
-        elif _TALLIES & columns.keys():
-            data = _failures_per_interval(columns, population)
-        else:
-            data = _single_units(columns, population)
-    return replace(data, file=table.file, unit=layout.unit, notices=(*layout.notices, *columns.notices))
+        form, data = _in_its_form(layout, columns, population)
+    used = columns.in_words()
+    if layout.totals:
+        used += f". Left out as totals: row {', '.join(str(row.line) for row in layout.totals[:5])}"
+    of_repairs = any(
+        tells_of_repair(text_of(layout.header.cell(layout.columns[role]))) for role in TIMES if role in layout.columns
+    )
+    reading = Reading(form, used, table.sheet, of_repairs)
+    notices = (*layout.notices, *columns.notices)
+    return replace(data, file=table.file, unit=layout.unit, notices=notices, reading=reading)
+
+
+def _in_its_form(layout: Layout, columns: Columns, population: float | None) -> tuple[str, LifeData]:
+    if columns.keys() in ({Role.TIME, Role.FAILURES}, {Role.TIME, Role.CUMULATIVE}):
+        if (names := identifying_column(layout, columns)) is not None:
+            form = f"the operating time and the number of failures of each unit in {layout.name(names)}"
+            return form, _operation(layout, columns, names, population)
+    elif Role.ID in layout.columns and TALLIES & columns.keys():
+        columns.allow_only(Role.TIME, Role.FAILURES)
+    if Role.SURVIVORS not in columns and not {Role.STATUS, Role.COUNT} <= columns.keys():
+        check_unused(layout, columns)
+    if Role.LOWER in columns:
+        return "intervals that hold failures", _intervals(columns, population)
+    if Role.SURVIVORS in columns:
+        return "the survivors at each time", _survivors(columns, population)
+    if TALLIES & columns.keys():
+        return "the failures in the interval that ends at each time", _failures_per_interval(columns, population)
+    form = "times, each with its status" if Role.STATUS in columns else "exact times, none of them a suspension"
+    return form, _single_units(columns, population)
+
+
+def _operation(layout: Layout, columns: Columns, names: int, population: float | None) -> LifeData:
+    units = len(set(layout.cells(names)))
+    if population not in (None, units):
+        message = (
+            f"{layout.name(names)} names {units} units, each with its operating time, but the population is given as "
+            f"{population}. Give every unit a row; or, if the rows are inspections, say {choosing('id', 'none')}."
+        )
+        raise InputError(message, columns.header_place)
+    failures = columns[Role.FAILURES if Role.FAILURES in columns else Role.CUMULATIVE]
+    return LifeData.from_operation(columns[Role.TIME], failures, units, columns.places)
 
 
 def _intervals(columns: Columns, population: float | None) -> LifeData:
@@ -73,7 +117,7 @@ def _single_units(columns: Columns, population: float | None) -> LifeData:
 
 
 def _survivors(columns: Columns, population: float | None) -> LifeData:
-    columns.allow_only(Role.TIME, *_TALLIES)
+    columns.allow_only(Role.TIME, *TALLIES)
     columns.sort_by_time()
     time, alive, places = columns[Role.TIME], columns[Role.SURVIVORS], columns.places
     suspended = columns.get(Role.SUSPENSIONS, np.zeros_like(time))
@@ -94,7 +138,7 @@ def _survivors(columns: Columns, population: float | None) -> LifeData:
 
 
 def _failures_per_interval(columns: Columns, population: float | None) -> LifeData:
-    columns.allow_only(Role.TIME, *_TALLIES)
+    columns.allow_only(Role.TIME, *TALLIES)
     columns.sort_by_time()
     time, failures, places = columns[Role.TIME], _failures(columns), columns.places
     if failures is None:

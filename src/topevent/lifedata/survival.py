@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from topevent.arrays import Array
-from topevent.errors import InputError, Place
+from topevent.errors import InputError, Place, concerning
 from topevent.lifedata.data import LifeData
 
 
@@ -70,6 +70,8 @@ def estimate_times(data: LifeData) -> Array:
 
 def risk_sets(data: LifeData, times: Array) -> RiskSets:
     """Count at these times, which must include all of `estimate_times`."""
+    with concerning("", Place(data.file.path) if data.file else None):
+        data.require_lives()
     if (overlap := first_overlap(data)) is not None:
         message = (
             f"the interval from {overlap[0]:g} to {overlap[1]:g} overlaps another record, so the order of the failures "

@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import matplotlib
 import pytest
 from lxml import etree
@@ -51,3 +53,12 @@ def test_a_plot_never_replaces_its_data(tmp_path):
     (tmp_path / "t.svg").write_text("time\n1\n2")
     with pytest.raises(InputError, match="is an input"):
         save_plot(life(tmp_path / "t.svg"), tmp_path / "t.svg")
+
+
+def test_the_hazard_stays_in_its_axes_and_long_times_stay_apart():
+    figure = figure_of(life([1e4 * time for time in (0.6, 1.7, 2.4, 2.5, 3.2, 3.3, 3.8, 4.1, 4.2, 5.3, 5.4, 6.3)]))
+    figure.draw_without_rendering()
+    hazard = figure.axes[3]
+    assert hazard.patches[0].get_data().values.max() < hazard.get_ylim()[1]
+    boxes = [text.get_window_extent() for text in hazard.get_xticklabels()]
+    assert all(right.x0 - left.x1 > left.width / 4 for left, right in pairwise(boxes))

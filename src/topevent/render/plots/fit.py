@@ -15,6 +15,7 @@ from topevent.arrays import Array
 from topevent.lifedata.distributions import Gamma
 from topevent.lifedata.positions import plotting_positions
 from topevent.render.plots.style import label, log_axis, new_figure
+from topevent.render.present.life import source_name
 
 _MOST_POINTS = 400
 _DECADES = 10.0 ** -np.arange(1, 13)
@@ -26,10 +27,11 @@ Paper = Callable[[Array], Array]
 
 def plot(result: Fit) -> Figure:
     source = result.settings["data"]
-    figure = new_figure(f"Fit to {Path(source).name}" if source else "Fit", 4.6)
+    figure = new_figure(f"Fit to {source_name(Path(source).name, result._data.reading)}" if source else "Fit", 4.6)
     axes = figure.subplots()
     name, paper = _paper(result)
-    times, failed = _thinned(*plotting_positions(result._data), paper)
+    timed = not result._data.operation  # failures that were only counted have no place on the paper
+    times, failed = _thinned(*plotting_positions(result._data), paper) if timed else (np.empty(0), np.empty(0))
     last = result._data.last_time
     first = times[0] if len(times) and times[0] < last else last / 10
     if result.best == "normal":
@@ -45,6 +47,7 @@ def plot(result: Fit) -> Figure:
     curves = _draw_fits(axes, result, grid, paper)
     _unreliability_axis(axes, np.r_[failed, curves[0][[0, -1]].clip(min(failed, default=1e-9) / 3, 0.999)], paper)
     axes.set(xlim=grid[[0, -1]], xlabel=f"Time ({label(result.unit)})" if result.unit else "Time")
+    axes.set_ylabel("Repaired G (%)" if result.settings["repair"] else "Unreliability F (%)")
     axes.set_title(f"{name} probability paper")
     if result.best != "normal":
         log_axis(axes.xaxis)
@@ -95,4 +98,4 @@ def _unreliability_axis(axes: Axes, shown: Array, paper: Paper) -> None:
         if low <= height <= high and all(abs(height - other) > (high - low) / 22 for other in ticks):
             ticks[height] = share
     axes.set_yticks(list(ticks), [f"{100 * share:.3g}" for share in ticks.values()])
-    axes.set(ylim=(low, high), ylabel="Unreliability F (%)")
+    axes.set_ylim(low, high)

@@ -7,11 +7,12 @@ from pathlib import Path
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from topevent.analysis.life import Life
 from topevent.arrays import Array
 from topevent.render.plots.style import ACCENT, INK, MUTED, SHADE, label, new_figure
-from topevent.render.present.life import phase_name, wording
+from topevent.render.present.life import phase_name, source_name, wording
 from topevent.units import time_unit
 
 _MOST_POINTS = 2000
@@ -19,7 +20,8 @@ _MOST_POINTS = 2000
 
 def plot(result: Life) -> Figure:
     words, source = wording(result), result.settings["data"]
-    figure = new_figure(f"{words.title} of {Path(source).name}" if source else words.title, 5.4)
+    title = f"{words.title} of {source_name(Path(source).name, result._reading)}" if source else words.title
+    figure = new_figure(title, 5.4)
     survival, distribution, density, hazard = panels = figure.subplots(2, 2).ravel()
     curve = result._curve
     _share(survival, result, curve.reliability, curve.low, curve.high)
@@ -34,6 +36,7 @@ def plot(result: Life) -> Figure:
         axes.set_title(title)
         axes.set(xlabel=f"Time ({unit})" if unit else "Time", xlim=(0, 1.02 * result._histogram.times[-1]))
         axes.set_ylim(bottom=0)
+        axes.xaxis.set_major_locator(MaxNLocator(5, steps=(1, 2, 2.5, 5, 10)))  # six digits each fit in half a page
     return figure
 
 
@@ -66,10 +69,8 @@ def _hazard(axes: Axes, result: Life) -> None:
     table = result._histogram
     rates = table.hazard[:-1]
     axes.stairs(rates, table.times, baseline=None, color=INK, linewidth=1.4, linestyle="-")
-    # The last few survivors can give rates that would flatten all the rest.
-    steady = rates[table.survivors[:-1] >= min(5, table.survivors[0])]
-    if top := float(np.nanmax(steady, initial=0)):
-        axes.set_ylim(top=1.5 * top if np.nanmax(rates) > 3 * top else 1.15 * np.nanmax(rates))
+    if top := float(np.nanmax(rates, initial=0)):
+        axes.set_ylim(top=1.15 * top)
     for phase in result.phases if len(result.phases) > 1 else ():
         narrow = not phase.from_ and phase.to < table.times[-1] / 15  # its name then stands beside it
         if phase.from_:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from topevent.analysis.life import Life
+from topevent.lifedata.data import Reading
 from topevent.lifedata.phases import SIGNIFICANCE
 from topevent.render.blocks import Block, Cell, Code, Heading, Number, Paragraph, Table, figure
 from topevent.units import time_unit
@@ -61,10 +62,19 @@ def phase_name(result: Life, kind: str) -> str:
     return f"{repairing} rate" if result.settings["repair"] else failing
 
 
+def source_name(path: str, reading: Reading | None) -> str:
+    return f"{path}, sheet {reading.sheet}" if reading and reading.sheet else path
+
+
+def how_read(reading: Reading | None) -> list[Block]:
+    return [Paragraph(f"Read as {reading.form}: {reading.columns}.")] if reading else []
+
+
 def present(result: Life) -> list[Block]:
     words, source = wording(result), result.settings["data"]
     blocks: list[Block] = [
-        Heading(f"{words.title} of {source}" if source else words.title),
+        Heading(f"{words.title} of {source_name(source, result._reading)}" if source else words.title),
+        *how_read(result._reading),
         Table("", (), _facts(result, words)),
         _rows(result, words),
         Paragraph(_method(result, words)),
