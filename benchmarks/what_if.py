@@ -6,11 +6,15 @@ python benchmarks/what_if.py TREES_FOLDER
 import json
 import math
 import re
+import statistics
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 from timing import TOPEVENT, Table, medians, run
+
+import topevent as te
 
 HOURS = 8760
 SCRAM = ("scram", "--bdd", "--probability", "true", "-l", "1", "--mission-time", HOURS)
@@ -29,6 +33,18 @@ def with_uncertain_rates(text):
     return re.sub(r'<float value="([^"]+)"\s*/>', exponential, text)
 
 
+def in_script(tree, analysis, option, count):
+    """Loading, solving and the analysis, without the start of Python and of numba."""
+
+    def seconds():
+        start = time.perf_counter()
+        getattr(te, analysis)(te.load(tree), time=f"{HOURS} h", **{option.lstrip("-"): count})
+        return time.perf_counter() - start
+
+    seconds()
+    return statistics.median(seconds() for _ in range(3))
+
+
 def main(trees):
     with tempfile.TemporaryDirectory() as folder:
         tree, ours, theirs = (Path(folder, name) for name in ("tree.xml", "ours.json", "theirs.xml"))
@@ -41,7 +57,9 @@ def main(trees):
         for what, own, peer in races:
             command = (TOPEVENT, *own, tree, "--time", f"{HOURS} h", "-o", ours)
             run(*command)  # compiles the kernels, if they are not cached
-            table.row(what, *medians(3, command), run(*SCRAM, *peer, tree, "-o", theirs)[0], 0.1)
+            peer_seconds = run(*SCRAM, *peer, tree, "-o", theirs)[0]
+            table.row(f"{what}, as a command", *medians(3, command), peer_seconds, 0.1)
+            table.row(f"{what}, from a running script", in_script(tree, *own), peer_seconds, 0.1)
             result, report = json.loads(ours.read_text()), theirs.read_text()
             pattern = r'<mean value="([^"]+)"' if "mean" in result else r'probability="([^"]+)"'
             agreement.append(f"{what}: {result['value']:.6g} here, {re.search(pattern, report)[1]} in SCRAM.")

@@ -136,3 +136,10 @@ def test_a_unit_that_is_no_time_cannot_be_pasted_as_hours():
 def test_bad_options_are_refused(options, message):
     with pytest.raises(InputError, match=message):
         fit(TIMES, **options)
+
+
+def test_a_fit_with_a_closed_form_keeps_nine_digits():
+    times = [10, 20, 20, 35, 50]
+    fits = fit(times).fits
+    assert fits["exponential"].parameters["mean"] == pytest.approx(27, rel=1e-10)
+    assert fits["lognormal"].parameters["sigma"] == pytest.approx(np.log(times).std(), rel=1e-10)

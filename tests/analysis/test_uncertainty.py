@@ -105,6 +105,13 @@ def test_the_result_is_the_same_wherever_the_chunks_run(layers):
     assert te.uncertainty(layers, samples=4000, seed=2).mean != here["mean"]
 
 
+def test_the_result_is_the_same_on_threads_with_a_numerical_solution_in_the_tree():
+    worn = "{weibull: {shape: 3, scale: 5 year}, proof_test: {interval: 6 month}, repair: {mttr: 2 day}}"
+    text = f"{BOTH}mission_time: 10 year\nevents: {{a: {worn}, b: {LOGNORMAL}}}"
+    runs = [te.uncertainty(te.loads(text), samples=1500, jobs=jobs, measure="mean_probability") for jobs in (1, 2)]
+    assert runs[0].to_dict() == runs[1].to_dict()
+
+
 def test_a_run_past_its_budget_gives_the_samples_that_it_has_and_says_so(layers, monkeypatch):
     def check(self, doing):
         if doing.startswith("sampling"):

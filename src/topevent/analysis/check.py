@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any, Unpack
 
+from topevent.analysis.course import Course
 from topevent.analysis.judging import targets_of
 from topevent.analysis.result import Row
 from topevent.analysis.study import ModelResult, Options, Study
@@ -45,7 +46,7 @@ def check(model: Model, **options: Unpack[Options]) -> CheckResult:
         study.top = tops[0]
         evaluation = study.evaluation(*tops, *model._judged)
         evaluation.states(evaluation.mission, asked=True)
-        list(targets_of(evaluation))
+        list(targets_of(Course(evaluation, tops[0])))
         notices += evaluation.warnings()
     sizes: dict[str, Any] = {key: len(getattr(model, key)) for key in ("gates", "events", "parameters", "scenarios")}
     return CheckResult(tops=tuple(tops), **sizes, **study.about_model(notices))

@@ -11,6 +11,7 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 from topevent import progress
@@ -68,6 +69,7 @@ def run_chunks(
         raise InputError("jobs, executor and dask each say where to run. Give one of them.")
     if workers.executor is not None and not hasattr(workers.executor, "submit"):
         raise InputError("executor must be one from concurrent.futures, such as ProcessPoolExecutor().")
+    work = partial(_from_same_start, work, model._point.numerical_state())
     results: list[_T] = []
     with progress.step(doing, len(chunks)) as advance, _executor(workers) as executor:
         doing = doing.lower()
@@ -86,6 +88,12 @@ def run_chunks(
             if enough is None or len(results) < enough:
                 raise
     return results
+
+
+def _from_same_start(work: Callable[..., _T], state: bytes, model: Model, chunk: Any, budget: Budget) -> _T:
+    """Numerical solutions grow their tables with use, so their last digits would depend on the chunks before."""
+    model._point.restore_numerical_state(state)
+    return work(model, chunk, budget)
 
 
 def _elsewhere(

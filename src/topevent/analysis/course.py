@@ -24,10 +24,17 @@ class Course:
     def __init__(self, evaluation: Evaluation, gate: str) -> None:
         self.evaluation, self.gate = evaluation, gate
         self.below = evaluation.circuit.below(gate)
+        self._others: dict[str, Course] = {}
         processes = evaluation.under(gate)
         self.varies = any(process.varies for process in processes)
         self.restored = any(process.restored for process in processes)
         self.initiators = [leaf for leaf in self.below.leaves if evaluation.processes[leaf].instantaneous]
+
+    def beside(self, gate: str) -> Course:
+        """The course of another gate in the same evaluation, made once."""
+        if gate != self.gate and gate not in self._others:
+            self._others[gate] = Course(self.evaluation, gate)
+        return self._others.get(gate, self)
 
     @property
     def meaning(self) -> str:

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from topevent.analysis.course import Course
-from topevent.analysis.evaluation import Evaluation
 from topevent.arrays import Array, Values
 from topevent.errors import BudgetError, InputError, Notice
 
@@ -60,13 +59,14 @@ class RiskResult:
     contributors: Mapping[str, Contributor]
 
 
-def targets_of(evaluation: Evaluation) -> Iterator[tuple[Course, str, Values]]:
+def targets_of(top: Course) -> Iterator[tuple[Course, str, Values]]:
     """Each target of the model: its gate's course, its measure and its limit."""
+    evaluation = top.evaluation
     for name in evaluation.model._judged:
         gate = evaluation.binding.gate(name)
         if gate.target is None:
             continue
-        course = Course(evaluation, name)
+        course = top.beside(name)
         for measure, limit in gate.target.entries().items():
             if course.initiators and measure != "mean_frequency":
                 raise InputError(
@@ -84,11 +84,11 @@ def judge(course: Course, measure: str, limit: Values) -> tuple[Array, Values]:
     return value, met & (course.standing == 0) if measure == "mean_frequency" else met
 
 
-def verdicts(evaluation: Evaluation, estimates: Mapping[str, Estimate]) -> tuple[Verdict, ...]:
+def verdicts(top: Course, estimates: Mapping[str, Estimate]) -> tuple[Verdict, ...]:
     """`estimates` holds the gates that could not be solved."""
     return tuple(
         _verdict(course, measure, float(limit), estimates.get(course.gate))
-        for course, measure, limit in targets_of(evaluation)
+        for course, measure, limit in targets_of(top)
     )
 
 
@@ -113,12 +113,13 @@ def _verdict(course: Course, measure: str, limit: float, estimate: Estimate | No
     return verdict(float(value[0]), basis, met=bool(met[0]), exact=True)
 
 
-def risk_of(evaluation: Evaluation, estimates: Mapping[str, Estimate]) -> RiskResult | None:
+def risk_of(top: Course, estimates: Mapping[str, Estimate]) -> RiskResult | None:
+    evaluation = top.evaluation
     model, binding = evaluation.model, evaluation.binding
     consequences = {name: binding.gate(name).consequence for name in model._judged if model.gates[name].consequence}
     if not consequences:
         return None
-    courses = [Course(evaluation, name) for name in consequences]
+    courses = [top.beside(name) for name in consequences]
     if cause := next(filter(None, map(_no_likelihood, courses)), None):
         evaluation.notices.append(Notice("no_risk", f"the risk is left out, because {cause}"))
         return None

@@ -65,7 +65,7 @@ def measured_gates(top: Course, measure: str, gates: Sequence[str], solved: Sequ
     for count, name in enumerate(_above_initiators(top, gates[1:])):
         measured[name] = "mean_frequency", None
         with suppress(BudgetError):
-            if count < _MOST_FREQUENCIES and not (own := Course(top.evaluation, name)).no_frequency(mean=True):
+            if count < _MOST_FREQUENCIES and not (own := top.beside(name)).no_frequency(mean=True):
                 measured[name] = "mean_frequency", float(own.mean_frequency[0])
     if measure != "probability":
         measured[top.gate] = measure, float(top.value(measure)[0])

@@ -119,7 +119,7 @@ def quantify_study(study: Study, *, top_only: bool) -> QuantifyResult:
         )
 
     answer = gate_value(top)
-    targets, risk = verdicts(evaluation, estimates), risk_of(evaluation, estimates)
+    targets, risk = verdicts(course, estimates), risk_of(course, estimates)
     return QuantifyResult(
         value=answer.probability if answer.value is None else answer.value,
         probability=answer.probability,

@@ -24,7 +24,7 @@ from topevent.budget import Budget
 from topevent.errors import InputError, Notice, Problems, concerning
 from topevent.failure.from_data import FromData
 from topevent.model.binding import Binding
-from topevent.model.contents import inside
+from topevent.model.contents import holds_distribution, inside
 from topevent.model.graph import listed
 from topevent.model.model import Model
 from topevent.quantities.located import keyword
@@ -115,7 +115,7 @@ def uncertainty(
     tops = tuple(dict.fromkeys((study.top, *(name for name in study.model._judged if study.model.gates[name].target))))
     course = Course(study.evaluation(*tops), study.top)
     measure = study.measure_of(course)
-    point, targets = float(course.value(measure)[0]), list(targets_of(course.evaluation))
+    point, targets = float(course.value(measure)[0]), list(targets_of(course))
     notices = []
     for own, by, limit in targets:
         judge(own, by, limit)  # solves the gate here, once, for all the workers
@@ -165,7 +165,10 @@ def uncertainty(
 def _drawn(tops: tuple[str, ...], design: Design, model: Model, rows: range, budget: Budget) -> Evaluation:
     binding, problems = Binding(model, Sampling(partial(design.levels, rows=rows), model._point.scope)), Problems()
     with concerning("in a sample"):
-        binding.start(problems)
+        # An event that nothing uncertain reaches keeps its point process, with whatever that has solved.
+        binding.start(
+            problems, model._point, [name for name, event in model.events.items() if holds_distribution(event)]
+        )
         problems.raise_any()
         return Evaluation(binding, tops, budget, len(rows))
 
@@ -173,8 +176,9 @@ def _drawn(tops: tuple[str, ...], design: Design, model: Model, rows: range, bud
 def _sample(tops: tuple[str, ...], measure: str, design: Design, model: Model, rows: range, budget: Budget) -> _Chunk:
     evaluation = _drawn(tops, design, model, rows, budget)
     with concerning("in a sample"):
-        values = Course(evaluation, tops[0]).value(measure)
-        misses = [int(np.count_nonzero(~judge(*target)[1])) for target in targets_of(evaluation)]
+        top = Course(evaluation, tops[0])
+        values = top.value(measure)
+        misses = [int(np.count_nonzero(~judge(*target)[1])) for target in targets_of(top)]
     sampling = evaluation.binding.scope.sampling
     assert sampling is not None
     return _Chunk(values, misses, list(sampling.drawn), sampling.clipped, evaluation.warnings())

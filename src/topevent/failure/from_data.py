@@ -17,13 +17,13 @@ class FromData(Lifetime):
     time_unit: TimeUnit = None
     file: Annotated[Any, FilePath()] = None
     sheet: Annotated[str | None, Words()] = None
-    columns_: Annotated[Any, MapOf(Words())] = None  # `columns` in a file; every record has a method of that name
+    columns: Annotated[Any, MapOf(Words())] = None
     population: Annotated[int | None, Whole()] = None
     confidence: Annotated[Any, Amount(units.NUMBER, low=0.5, high=1 - 1e-9, fixed=True, called="a confidence")] = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.columns_ and self.file is None:
+        if self.columns and self.file is None:
             raise InputError("columns names the columns of a file, and there is no file. Remove it.", self.place)
 
     @property
@@ -51,7 +51,7 @@ class FromData(Lifetime):
     def _read_file(self) -> None:
         from topevent.lifedata.read import read_life_data
 
-        data = read_life_data(self.file, sheet=self.sheet, population=self.population, columns=self.columns_)
+        data = read_life_data(self.file, sheet=self.sheet, population=self.population, columns=self.columns)
         self.__dict__.update(_data=data, _unit=self._unit_of_file(data.unit))
 
     def _unit_of_file(self, header: str | None) -> str:

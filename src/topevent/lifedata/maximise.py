@@ -45,7 +45,7 @@ def maximise(function: Callable[[Array], float], start: Array, size: float) -> P
         if moved:
             point, value = moved
         elif np.allclose(bends, 1, atol=0.05) and length < _ROUNDING_LEVEL:
-            point = point + axes @ step
+            point = point + axes @ _fine_slope(function, point, axes) / unit
             return Peak(point, function(point), axes / math.sqrt(unit))
         if abs(axes).max() > 1e8:
             break
@@ -58,6 +58,17 @@ def _climb(function: Callable[[Array], float], point: Array, value: float, step:
         if (higher := function(trial)) > value:
             return trial, higher
     return None
+
+
+def _fine_slope(function: Callable[[Array], float], point: Array, axes: Array) -> Array:
+    """The slope to fourth order, for the last step: a central difference alone leaves the eighth digit wrong."""
+
+    def difference(direction: Array, width: float) -> float:
+        return (function(point + width * direction) - function(point - width * direction)) / (2 * width)
+
+    return np.array(
+        [(4 * difference(axis, 2 * _DIFFERENCE) - difference(axis, 4 * _DIFFERENCE)) / 3 for axis in axes.T]
+    )
 
 
 def _derivatives(function: Callable[[Array], float], point: Array, value: float, axes: Array) -> tuple[Array, Array]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import pickle
 from collections.abc import Callable, Collection
 from typing import TYPE_CHECKING, TypeVar
 
@@ -49,7 +50,7 @@ class Binding:
 
     def start(self, problems: Problems, earlier: Binding | None = None, changed: Collection[str] = ()) -> None:
         """Evaluate the parameters and the mission time. What `earlier` has bound is kept unless it has changed."""
-        if earlier is not None and earlier.model.parameters is self.model.parameters:
+        if earlier is not None and earlier.model.parameters is self.model.parameters and not self.scope.sampling:
             self.scope.values = earlier.scope.values
         else:
             self._bind_parameters(problems)
@@ -140,6 +141,14 @@ class Binding:
             except InputError as error:
                 raise type(error)(error.within(f"event '{name}'", written.place)) from None
         return self._events[name]
+
+    def numerical_state(self) -> bytes:
+        """The events that are solved numerically, with all that they have worked out so far."""
+        return pickle.dumps({name: entry for name, entry in self._events.items() if entry[1].accuracy > 1e-9})
+
+    def restore_numerical_state(self, state: bytes) -> None:
+        self._events.update(pickle.loads(state))
+        self._wholes.clear()
 
     def gate(self, name: str) -> Gate:
         written: Gate = self.model.gates[name]

@@ -11,7 +11,7 @@ from topevent.failure.from_data import FromData
 from topevent.failure.probability import Probability
 from topevent.files.text import InputFile
 from topevent.model.model import Model
-from topevent.quantities.expression import Quantity
+from topevent.quantities.expression import Quantity, Uncertain, parts
 from topevent.quantities.kinds import FilePath
 from topevent.quantities.record import Record, parameters_in
 from topevent.units import HOURS
@@ -27,6 +27,12 @@ def inside(value: Any) -> Iterator[Record | Quantity]:
     elif isinstance(value, dict | tuple):
         for item in value.values() if isinstance(value, dict) else value:
             yield from inside(item)
+
+
+def holds_distribution(definition: Any) -> bool:
+    """Whether an uncertain quantity is written in it, not counting the parameters that it uses."""
+    quantities = (part for part in inside(definition) if isinstance(part, Quantity))
+    return any(isinstance(part, Uncertain) for quantity in quantities for part in parts(quantity.expression))
 
 
 def parameters_behind(model: Model, definitions: tuple[Any, ...]) -> set[str]:

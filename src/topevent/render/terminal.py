@@ -61,13 +61,10 @@ def _grids(table: Table, width: int) -> Iterator[object]:
     for column, name in enumerate(names):
         cells = [name, " ", *(row[column] for row in rows)]
         most.append(max(cell_len(line) for cell in cells for line in cell.split("\n")))
-        longest_word = max((cell_len(word) for cell in cells for word in cell.split()), default=1)
-        least.append(
-            min(
-                _LONGEST_WORD,
-                max(longest_word, min(most[-1], _NARROWEST_PROSE) if rows and _is_prose(cells[2:]) else 0),
-            )
-        )
+        unbroken = cells[2:] if is_numeric(table, column) else []
+        longest = max(map(cell_len, [" ", *unbroken, *(word for cell in cells for word in cell.split())]))
+        prose = min(most[-1], _NARROWEST_PROSE) if any(" " in cell for cell in cells[2:]) else 0
+        least.append(min(_LONGEST_WORD, max(longest, prose)))
     for columns in _bands(least, width):
         gaps = _GAP * (len(columns) - 1)
         widths = _share([least[n] for n in columns], [most[n] for n in columns], width - gaps)
@@ -79,10 +76,6 @@ def _grids(table: Table, width: int) -> Iterator[object]:
         for row in rows:
             grid.add_row(*(Text(row[column]) for column in columns))
         yield grid
-
-
-def _is_prose(cells: list[str]) -> bool:
-    return any(" " in cell for cell in cells)
 
 
 def _bands(least: list[int], width: int) -> Iterator[list[int]]:
