@@ -22,6 +22,8 @@ _MOST_LISTED = 8
 # Controls, marks that reverse the text after them, and code points that XML forbids.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 _WORD = re.compile(r"[^ ]+ *| +")
+_UNIT = r"(?:/?(?:h|s|min|(?:hour|day|week|month|year)s?)|[kM]?(?:V|W|Pa)|bar|°C|%)(?![\w-])"
+_AMOUNT_OR_WORD = re.compile(rf"(?:\(?[0-9][0-9.,e+-]* (?={_UNIT}))?[^ ]+ *| +")
 _PART_OF_A_NAME = re.compile(r"[^-_/.,:]+[-_/.,:]* *|.")
 
 
@@ -85,7 +87,9 @@ def _pieces(paragraph: str, width: float, size: float, bold: bool) -> Iterator[s
     def fits(piece: str) -> bool:
         return text_width(piece.rstrip(" "), size, bold=bold) <= width
 
-    for word in _WORD.findall(paragraph):
+    # A number keeps its unit beside it.
+    wholes = _AMOUNT_OR_WORD.findall(paragraph)
+    for word in (word for whole in wholes for word in ([whole] if fits(whole) else _WORD.findall(whole))):
         for part in [word] if fits(word) else _PART_OF_A_NAME.findall(word):
             yield from [part] if fits(part) else part
 

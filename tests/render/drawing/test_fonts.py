@@ -23,6 +23,8 @@ def test_widths_agree_with_freetype(bold):
         ("", []),
         ("one\r\n\ntwo\n", ["one", "", "two"]),
         ("valve PSV-101 sticks", ["valve", "PSV-101", "sticks"]),
+        ("works for 24 h", ["works for", "24 h"]),
+        ("1000000 months", ["1000000", "months"]),
         ("relief_valve_sticks", ["relief_valve_", "sticks"]),
         ("0" * 25, ["0" * 10, "0" * 10, "0" * 5]),
         ("a\tb\x1b", ["a b\\x1b"]),

@@ -2,6 +2,7 @@
 
 import datetime
 import hashlib
+import math
 import re
 import shlex
 import shutil
@@ -22,6 +23,24 @@ gates:
   both: {and: [a, b]}
 events: {wall: 0.01, a: 0.2, b: {probability: 0.3, source: Plant records}}
 """
+REPAIRED = """
+mission_time: 2 year
+gates:
+  top: {and: [demand, pumps], target: {mean_frequency: 1e-9 /year}}
+  pumps: {or: [a, b, switch]}
+events:
+  demand: {initiator: {frequency: 1 /year}}
+  a: &pump {exponential: 1e-4 /h, repair: {fit: {file: repairs.csv, distribution: lognormal}}}
+  b: *pump
+  switch: {label: Switch sticks, exponential: 2e-6 /h, proof_test: {interval: 1 year}}
+"""
+
+
+@pytest.fixture
+def repaired(folder):
+    Path("repairs.csv").write_text("time (h)\n2\n4\n8\n16\n32\n")
+    Path("m.yaml").write_text(REPAIRED)
+    return te.load("m.yaml")
 
 
 def sections(path):
@@ -66,11 +85,52 @@ def test_every_bundled_model_has_a_whole_report(folder, name):
 def test_a_missed_target_and_the_warnings_stand_in_the_first_section(folder):
     written = te.report(te.loads(PAIR), "r.md", set={"b": 0.25})
     first = Path("r.md").read_text("utf-8").partition("## 2.")[0]
-    assert "> Target not met: top." in first and "| top | MISSED | 0.0595 | 0.05 |" in first and "b = 0.25" in first
+    assert "| Verdict | Target not met: top. |" in first and "> **Target not met: top.**" in first
+    assert "| top | MISSED | 0.0595 | 0.05 |" in first and "b = 0.25" in first
     assert [target.met for target in written.targets] == [False]
     te.report(te.loads(PAIR.replace("[a, b]", "[a, b, b]")), "r.md", set={"a": 0.1})
     first = Path("r.md").read_text("utf-8").partition("## 2.")[0]
-    assert "The target is met." in first and re.search("> Warning: .*'b'", first)
+    assert "The target is met." in first and re.search(r"\*\*1 warning\*\*\n\n- .*'b'", first)
+
+
+def test_the_cover_gives_the_verdict_and_the_accuracy(repaired):
+    te.report(repaired, "r.pdf")
+    cover = " ".join(pdf_text("r.pdf", "-layout").replace("\u2060", "").partition("\f")[0].split())
+    assert "Verdict Target not met: top." in cover and "2 events from the renewal equations, to 0.1 %" in cover
+
+
+def test_under_a_mean_the_tables_give_means_and_like_events_share_a_working(repaired):
+    te.report(repaired, "r.xlsx")
+    exposure = 2e-6 * 8760
+    assert rows_of("r.xlsx", "Basic events")[-1]["Value"] == near(1 + math.expm1(-exposure) / exposure, 1e-7)
+    workings = rows_of("r.xlsx", "How each value follows")
+    assert [row["Event"] for row in workings] == ["demand", "a, b", "switch"]
+    assert workings[-1]["Result"] == "0.01737 at the end of the mission; mean 0.008709 over it"
+    assert "Switch sticks" in [row["Description"] for row in rows_of("r.xlsx", "Importance")]
+    assert list(rows_of("r.xlsx", "Curve")[0]) == ["Time (h)", "Frequency (/h)"]
+    assert "Probabilities are those at the end" not in text_of("r.xlsx") and "saw-tooth" in text_of("r.xlsx")
+
+
+def test_repair_times_are_called_so_and_their_fit_has_bounds(repaired):
+    te.report(repaired, "r.xlsx")
+    assert rows_of("r.xlsx", "Repair records")[0]["Finished"] == 5
+    median = rows_of("r.xlsx", "Fitted repair times")[0]
+    reach = math.exp(1.959964 * math.sqrt(2) * math.log(2) / math.sqrt(5))  # σ is √2 ln 2
+    assert [median[key] for key in ("Estimate", "95 % low", "95 % high")] == [
+        near(value, 1e-4) for value in (8, 8 / reach, 8 * reach)
+    ]
+
+
+def test_a_tree_too_large_for_a_page_is_whole_on_screen_and_on_sheets_on_paper(folder):
+    gates = {f"g{n}": {"or": [f"a{n}", f"g{n + 1}", f"b{n}"]} for n in range(16)}
+    events = {name: {"probability": 0.1, "label": "Fails"} for gate in gates.values() for name in gate["or"]}
+    model = te.Model(gates=gates, events={name: event for name, event in events.items() if name not in gates})
+    te.report(model, "r.html")
+    assert len(lxml.html.parse("r.html").xpath("//div[@id='view']/div")) == 1
+    te.report(model, "r.pdf")
+    pages = pdf_text("r.pdf", "-layout").replace("\u2060", "").split("\f")
+    first, last = re.search(r"The drawing is on pages (\d+) to (\d+)", pages[1]).groups()
+    assert "Sheet 1 of" in pages[int(first) - 1] and f"Sheet {int(last) - int(first) + 1} of" in pages[int(last) - 1]
 
 
 def test_a_workbook_has_a_sheet_for_each_table_with_numbers_as_numbers(folder):
@@ -167,7 +227,9 @@ def test_a_section_that_runs_out_of_budget_says_so_and_the_rest_stays(folder, mo
     written = json_of("report models/protection_layers.yaml --budget 600 -o r.md")
     assert "out_of_budget" in [warning["code"] for warning in written["warnings"]]
     text = Path("r.md").read_text("utf-8")
-    assert "did not fit in the report's budget of 600 s" in text.partition(". Uncertainty")[2].partition("## ")[0]
+    section = text.partition(". Uncertainty")[2].partition("## ")[0]
+    assert "did not fit in the report's budget of 600 s" in section and "fewer --samples" in section
+    assert "memory" not in section
     assert "Criticality is the share" in text and "8.532e-10 /h" in text
 
 
@@ -223,8 +285,8 @@ def test_the_pdf_has_true_contents_page_numbers_and_no_bitmap(folder, tank):
     contents = re.findall(r"^ *(\d+) +([A-Z][\w ]+?)[ .]{9,}(\d+)$", pages[0], re.MULTILINE)
     assert len(contents) == 8
     assert all(re.search(rf"^ *{n} +{title}$", pages[int(page) - 1], re.MULTILINE) for n, title, page in contents)
-    first, last = re.search(r"The drawing is on pages (\d+) to (\d+)", pages[1]).groups()
-    assert "Sheet 1 of 2" in pages[int(first) - 1] and "Sheet 2 of 2" in pages[int(last) - 1]
+    drawing = pages[int(re.search(r"The drawing is on page (\d+)", pages[1])[1]) - 1]
+    assert all(name in drawing for name in (*tank.gates, *tank.events))
     assert not re.search(rb"/Subtype\s*/Image", Path("r.pdf").read_bytes())
 
 

@@ -47,6 +47,21 @@ events:
   worn: {weibull: {shape: 0.5, scale: 5 year}}
   tested: {exponential: 1e-5 /h, proof_test: {interval: 9 month}}
 """
+TESTED = """
+mission_time: 4 year
+gates:
+  blackout: {and: [grid, backup], target: {mean_frequency: 1e-3 /year}}
+  backup: {or: [batteries, transfer, generator]}
+  batteries: {and: [string_a, string_b]}
+  transfer: {and: [switch, operator]}
+events:
+  grid: {initiator: {frequency: 2 /year}}
+  string_a: &string {weibull: {shape: 3, scale: 5 year}, proof_test: {interval: 6 month}}
+  string_b: *string
+  switch: {exponential: 2e-6 /h, proof_test: {interval: 1 year}}
+  operator: 0.1
+  generator: {exponential: 1e-4 /h, repair: {lognormal: {median: 9 h, sigma: 0.9}}}
+"""
 
 
 @pytest.fixture(scope="module")
@@ -87,9 +102,14 @@ class Page:
             .map((row) => [row.dataset.name, row.cells[3].dataset.value])"""
         return {name: float(value) for name, value in self.browser.execute_script(script)}
 
-    def quantified(self, arguments=""):
+    def drawn(self, selector=""):
+        script = """return [...document.querySelectorAll(`#view .te-node${arguments[0]}`)]
+            .map((node) => [node.dataset.name, node.querySelector(".te-value").textContent])"""
+        return dict(self.browser.execute_script(script, selector))
+
+    def quantified(self, arguments="", error=1e-9):
         gates = json_of(f"quantify '{self.model}' {arguments}")["gates"]
-        return {name: near(gate["value"], 1e-9) for name, gate in gates.items()}
+        return {name: near(gate["value"], error) for name, gate in gates.items()}
 
 
 @pytest.fixture
@@ -111,7 +131,7 @@ def test_the_page_asks_for_nothing_but_itself(page):
 def test_tables_sort_by_value_and_can_be_searched(page):
     page.open("pressure_tank")
     events = te.importance(te.load(page.model)).events
-    heading = page.one("#section-4 th:nth-child(2)")
+    heading = page.one("#section-4 th:nth-child(3)")
     heading.click()
     assert page.texts("#section-4 td:first-child")[:2] == ["tank_wall", "switch"]  # as text, 8.760e-07 would be last
     heading.click()
@@ -152,7 +172,7 @@ def test_the_what_if_follows_a_mean_frequency(page):
     page.set("alarm", "0.5")
     page.set("level_switch", "working")
     page.set("level_control", "2 /year")
-    changes = "--set alarm=0.5 --set level_switch=working --set 'level_control.initiator.frequency=2 /year'"
+    changes = "--set alarm=0.5 --set level_switch=working --set 'level_control=2 /year'"
     assert page.gates() == page.quantified(changes)
 
 
@@ -161,6 +181,38 @@ def test_the_what_if_follows_a_mean_probability(page):
     page.set("operator", "failed")
     page.set("timer", "0.3")
     assert page.gates() == page.quantified("--measure mean_probability --set operator=failed --set timer=0.3")
+
+
+def test_under_a_mean_every_node_keeps_its_terms_and_only_what_changed_is_marked(page):
+    def terms():
+        return {name: (text.startswith("mean "), "/h" in text) for name, text in page.drawn().items()}
+
+    page.open(TESTED)
+    before = terms()
+    assert before["blackout"] == (False, True) and before["transfer"] == before["switch"] == (True, False)
+    page.set("operator", "0.1")
+    assert page.drawn(".changed") == {} and not page.one("#changed").is_displayed()
+    page.set("grid", "1 /year")
+    assert set(page.drawn(".changed")) == {"grid", "blackout"}
+    page.set("switch", "0.5")
+    changed = page.drawn(".changed")
+    assert set(changed) == {"grid", "blackout", "switch", "transfer", "backup"} and terms() == before
+    assert (changed["switch"], changed["transfer"]) == ("mean 0.5*", "mean 0.05*")
+    assert page.gates() == page.quantified("--set 'grid=1 /year' --set switch=0.5", error=1e-4)
+
+
+def test_no_constant_is_offered_for_an_event_that_varies_under_a_mean(page):
+    page.open(TESTED)
+    offered = {
+        name: page.one(f'#what-if-events .control[data-name="{name}"] input').get_attribute("placeholder")
+        for name in ("switch", "operator")
+    }
+    assert offered == {"switch": "a constant", "operator": "0.1"}
+    page.one("#find-node").send_keys("switch", Keys.ENTER)
+    # λτ = 0.01752: the mean is 1 − (1 − exp(−λτ)) / λτ, and the peak 1 − exp(−λτ).
+    assert page.texts("#details dd")[:2] == ["mean 0.008709", "0.01737"]
+    page.one("#details input").send_keys("0.01737")
+    assert "'switch' varies over the mission" in page.one("#what-if-warnings").text
 
 
 def test_a_frequency_that_leaves_constants_out_is_warned_of(page):

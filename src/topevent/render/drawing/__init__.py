@@ -5,8 +5,8 @@ sheets (`packing`), and each sheet is painted as SVG (`paint`, `frame`). PNG and
 """
 
 from topevent.render.drawing.export import KINDS, render, typst_picture
-from topevent.render.drawing.sheet import Sheet, sheets
+from topevent.render.drawing.sheet import Sheet, on_one_page, sheets
 from topevent.render.drawing.transfers import Link
 from topevent.render.drawing.tree import Node, Tree
 
-__all__ = ["KINDS", "Link", "Node", "Sheet", "Tree", "render", "sheets", "typst_picture"]
+__all__ = ["KINDS", "Link", "Node", "Sheet", "Tree", "on_one_page", "render", "sheets", "typst_picture"]

@@ -16,6 +16,7 @@ PADDING = 4.0
 _NARROW = 62.0
 _WIDE = 114.0
 _WIDEST = 320.0
+_NARROWING = 4
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,14 @@ def usual_width(outline: Outline) -> float:
         return _WIDE
     longest = max(text_width(visible(node.name), FONT_SIZE) for node in outline.shown)
     return min(_WIDE, max(_NARROW, math.ceil(longest / 2 + PADDING + 0.5) * 2))
+
+
+def narrower_widths(outline: Outline) -> range:
+    """From the usual width down to the least at which no word or name has to be broken."""
+    words = (word for node in outline.shown for word in (node.name, *node.label.split()))
+    least = max(_NARROW, *(text_width(visible(word), FONT_SIZE) + 2 * PADDING for word in words))
+    usual = int(usual_width(outline))
+    return range(usual, min(usual, math.ceil(least)) - 1, -_NARROWING)
 
 
 def card_for(node: Node, width: float) -> Card:

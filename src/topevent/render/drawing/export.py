@@ -79,7 +79,7 @@ def _png(drawn: list[Sheet]) -> bytes:
 def _pdf(drawn: list[Sheet], title: str, *, on_a4: bool) -> bytes:
     source = [f"#set document(title: {string(visible(title) or 'Fault tree')})\n"]
     margin = ((_A4[0] - TEXT_AREA.width) / 2, (_A4[1] - TEXT_AREA.height) / 2) if on_a4 else (0.0, 0.0)
-    fitting = min(min(TEXT_AREA.width / sheet.width, TEXT_AREA.height / sheet.height) for sheet in drawn)
+    fitting = min(sheet.scale_in(TEXT_AREA) for sheet in drawn)
     scale = min(1.0, max(LEAST_SCALE, fitting)) if on_a4 else 1.0
     files: dict[str, bytes] = {}
     for sheet in drawn:

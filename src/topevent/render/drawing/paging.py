@@ -28,16 +28,16 @@ class Room(NamedTuple):
     height: float = math.inf
 
 
-def split(outline: Outline, room: Room) -> list[Part]:
+def split(outline: Outline, room: Room, box_width: float | None = None) -> list[Part]:
     """The parts, laid out: the top's first, and each after one that leads to it."""
-    return _Splitter(outline, room).parts()
+    return _Splitter(outline, room, box_width or usual_width(outline)).parts()
 
 
 class _Splitter:
-    def __init__(self, outline: Outline, room: Room) -> None:
+    def __init__(self, outline: Outline, room: Room, box_width: float) -> None:
         self.outline = outline
         self.room = room
-        self.box_width = usual_width(outline)
+        self.box_width = box_width
         self.cards: dict[Node, Card] = {}
         self.developed: set[str] = set()
 

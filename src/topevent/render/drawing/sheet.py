@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from topevent.errors import InputError
 from topevent.render.drawing import svg
-from topevent.render.drawing.cards import FONT_SIZE
+from topevent.render.drawing.cards import FONT_SIZE, narrower_widths
 from topevent.render.drawing.frame import MARGIN, heading, legend, marks_on, possible_marks
 from topevent.render.drawing.packing import Page, pack
 from topevent.render.drawing.paging import Room, split
@@ -19,6 +19,8 @@ from topevent.render.fonts import visible
 
 TEXT_AREA = Room(750.0, 480.0)
 """Of an A4 landscape page, in points, with margins of 16 mm at the sides and 20 mm above and below."""
+UPRIGHT_AREA = Room(504.0, 726.0)
+"""The same for a portrait page."""
 LEAST_SCALE = 6.5 / FONT_SIZE
 """Shrunk further than this, a sheet is hard to read."""
 SMALLER_DRAWING = "Draw a part of it with --top GATE or --depth N"
@@ -27,6 +29,7 @@ _PAGE = Room(math.floor(TEXT_AREA.width / LEAST_SCALE), math.floor(TEXT_AREA.hei
 _POSTER = Room(2400.0, 1700.0)  # about A1
 _LARGEST_SHEET = Room(99_000.0, 99_000.0)  # Graphviz reports positions to five digits
 _LEAST_WIDTH = 420.0
+_MOST_BOXES_ON_A_PAGE = 60
 _MOST_BOXES_ON_A_POSTER = 400
 _MOST_BOXES_ON_ONE_SHEET = 2_000
 _MOST_BOXES = 100_000
@@ -42,6 +45,26 @@ class Sheet:
     width: float
     height: float
     links: tuple[Link, ...] = field(repr=False)
+
+    def scale_in(self, area: Room) -> float:
+        return min(area.width / self.width, area.height / self.height)
+
+    @property
+    def upright(self) -> bool:
+        """Whether it comes out larger on a portrait page."""
+        return self.scale_in(UPRIGHT_AREA) > self.scale_in(TEXT_AREA)
+
+
+def on_one_page(tree: Tree, depth: int | None) -> Sheet | None:
+    """The whole tree, if it can be read on one A4 page of either orientation, with narrower boxes if need be."""
+    outline = Outline(tree, depth)
+    for box_width in narrower_widths(outline):
+        if (page := _unsplit(outline, _MOST_BOXES_ON_A_PAGE, _POSTER, box_width)) is None:
+            break
+        (sheet,) = _finish(tree, [page], _LEAST_WIDTH)
+        if sheet.scale_in(UPRIGHT_AREA if sheet.upright else TEXT_AREA) >= LEAST_SCALE:
+            return sheet
+    return None
 
 
 def sheets(tree: Tree, *, depth: int | None = None, paged: bool | None = None) -> list[Sheet]:
@@ -72,11 +95,11 @@ def sheets(tree: Tree, *, depth: int | None = None, paged: bool | None = None) -
     return _finish(tree, pages, width)
 
 
-def _unsplit(outline: Outline, most_boxes: int, limit: Room) -> Page | None:
+def _unsplit(outline: Outline, most_boxes: int, limit: Room, box_width: float | None = None) -> Page | None:
     """The whole tree on one page, unless it passes the limits. Conditions that are gates are developed below it."""
     if outline.boxes > most_boxes:
         return None
-    parts = split(outline, Room())
+    parts = split(outline, Room(), box_width)
     (page,) = pack(parts, Room(width=max(_PAGE.width, *(part.width for part in parts))))
     return page if page.width <= limit.width and page.height <= limit.height else None
 

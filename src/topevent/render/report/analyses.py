@@ -17,22 +17,32 @@ from topevent.render import wording
 from topevent.render.blocks import Block, Cell, Number, Paragraph, Table, counted, figure
 from topevent.render.present import blocks_of, quantify
 from topevent.render.report.basis import event_value
-from topevent.render.report.document import Caution, Part, filled_table
+from topevent.render.report.document import Alarm, Caution, Part, filled_table, warning
 from topevent.render.report.findings import Findings
 from topevent.render.report.request import Request
 
 _LISTED_CUT_SETS = 30
 _CURVE_POINTS = 11
+_SAW_TOOTH = (
+    "Proof tests make the curve a saw-tooth. A row of the table that falls on a test gives the value just before it, "
+    "at the tip of its tooth. So the rows may all be peaks, and show neither the troughs nor the mean."
+)
+# The warnings that change how the spread is to be read.
+_ABOUT_SAMPLING = ("fewer_samples", "data_not_sampled")
+
+
+def verdict(answer: QuantifyResult) -> str:
+    if missed := dict.fromkeys(target.gate for target in answer.targets if not target.met):
+        return f"Target not met: {'; '.join(wording.named(answer._model, gate) for gate in missed)}."
+    if not answer.targets:
+        return "The model sets no target."
+    return "The target is met." if len(answer.targets) == 1 else "Every target is met."
 
 
 def summary(answer: QuantifyResult) -> list[Part]:
-    missed = dict.fromkeys(target.gate for target in answer.targets if not target.met)
-    verdict: Part = Paragraph("The model sets no target.")
-    if missed:
-        verdict = Caution(f"Target not met: {'; '.join(wording.named(answer._model, gate) for gate in missed)}.")
-    elif answer.targets:
-        verdict = Paragraph("The target is met." if len(answer.targets) == 1 else "Every target is met.", strong=True)
-    return [*quantify.answer(answer), verdict, *quantify.targets(answer.targets), *quantify.over_mission(answer)]
+    met = all(target.met for target in answer.targets)
+    told = Paragraph(verdict(answer), strong=bool(answer.targets)) if met else Alarm(verdict(answer))
+    return [*quantify.answer(answer), told, *quantify.targets(answer.targets), *quantify.over_mission(answer)]
 
 
 def cut_sets(findings: Findings) -> list[Part]:
@@ -57,7 +67,23 @@ def importance(findings: Findings, request: Request) -> list[Part]:
     if isinstance(result, Caution):
         return [result]
     caption = "Importance of the events. Left, the gain from removing each; right, the cost of its failure."
-    return _illustrated(findings, request, result, caption)
+    return [
+        _described(findings, request, part) if isinstance(part, Table) else part
+        for part in _illustrated(findings, request, result, caption)
+    ]
+
+
+def _described(findings: Findings, request: Request, table: Table) -> Table:
+    """The table with the labels of the events in its first column. Paper has no room for another column."""
+    events = findings.model.events
+    labels = [events[name].label if name in events else "" for name in (str(row[0]) for row in table.rows)]
+    if not any(labels):
+        return table
+    pairs = zip(table.rows, labels, strict=True)
+    if request.kind == "pdf":
+        return table._replace(rows=[[f"{row[0]}\n{label}" if label else row[0], *row[1:]] for row, label in pairs])
+    columns = [table.columns[0], "Description", *table.columns[1:]]
+    return Table(table.title, columns, [[row[0], label, *row[1:]] for row, label in pairs])
 
 
 def curve(findings: Findings, request: Request) -> list[Part]:
@@ -67,11 +93,11 @@ def curve(findings: Findings, request: Request) -> list[Part]:
     if isinstance(result, Caution):
         return [result]
     # The answer and its meaning have been given in the first section.
-    told = blocks_of(result)[len(wording.answer_blocks(result, result.value)) :]
-    if findings.course.initiators and not result.max_probability and isinstance(points := told[-1], Table):
-        # Above an initiator the probability is 0 throughout, which says nothing and would look safe.
-        told[-1] = Table(points.title, points.columns[::2], [row[::2] for row in points.rows])
-    return [*_plot(findings, request, result, "The top event over the mission."), *_titled(told, "Means and limits")]
+    *told, points = blocks_of(result)[len(wording.answer_blocks(result, result.value)) :]
+    if any(findings.model.events[name].proof_test for name in findings.answer.events):
+        told.append(Paragraph(_SAW_TOOTH))
+    plot = _plot(findings, request, result, "The top event over the mission.")
+    return [*plot, *_titled(told, "Means and limits"), *_titled([points], "Curve")]
 
 
 def scenarios(findings: Findings) -> list[Part]:
@@ -91,10 +117,13 @@ def scenarios(findings: Findings) -> list[Part]:
 def uncertainty(findings: Findings, request: Request) -> list[Part]:
     if not _is_uncertain(findings):
         return []
-    result = findings.run("uncertainty", sampling.uncertainty, 0.6, samples=request.samples, seed=request.seed)
+    subject, remedy = f"uncertainty with {request.samples:,} samples", "Give fewer --samples, or a larger --budget."
+    result = findings.run(subject, sampling.uncertainty, 0.6, remedy, samples=request.samples, seed=request.seed)
     if isinstance(result, Caution):
         return [result]
-    return _illustrated(findings, request, result, f"Spread of the result over {counted(result.samples, 'sample')}.")
+    caption = f"Spread of the result over {counted(result.samples, 'sample')}."
+    lead, *rest = _illustrated(findings, request, result, caption)
+    return [lead, *(warning(notice) for notice in result.warnings if notice.code in _ABOUT_SAMPLING), *rest]
 
 
 def risk(answer: QuantifyResult) -> list[Part]:
@@ -109,10 +138,9 @@ def risk(answer: QuantifyResult) -> list[Part]:
     rows = [
         [marked(cell) if mark else cell for cell, mark in zip(row, estimated, strict=True)] for row in tables[0].rows
     ]
-    meaning = (
-        "Linear risk is the sum of likelihood × consequence over the gates that have a consequence. "
-        "Weighted risk raises each consequence to the exponent first."
-    )
+    meaning = "Linear risk is the sum of likelihood × consequence over the gates that have a consequence."
+    if found.exponent != 1:
+        meaning += " Weighted risk raises each consequence to the exponent first."
     return [Paragraph(meaning), tables[0]._replace(rows=rows)]
 
 

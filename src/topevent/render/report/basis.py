@@ -3,22 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from functools import partial
 
 from topevent.analysis.quantify import EventValue
-from topevent.failure.fitted import Fitted
-from topevent.failure.from_data import FromData
-from topevent.model.contents import as_text, inside, parameters_behind
-from topevent.model.graph import listed
-from topevent.render.blocks import Cell, Heading, Number, Paragraph, counted
+from topevent.model.contents import as_text, parameters_behind
+from topevent.render.blocks import Cell, Heading, Number, Paragraph, counted, figure
 from topevent.render.present.quantify import node_text
-from topevent.render.report.document import Caution, Part, filled_table
+from topevent.render.report import records
+from topevent.render.report.document import Part, fact_table, filled_table
 from topevent.render.report.findings import Findings
 from topevent.render.report.provenance import shown_path
 from topevent.render.report.request import Request
 from topevent.units import NUMBER, with_unit
 
-_MOST_PLOTS = 50
+_WORKING = ("Inputs", "Formula", "With the numbers", "Result")
+# More workings than this are better searched in a table than read one by one.
+_MOST_SET_OUT = 40
 
 
 def parts(findings: Findings, request: Request) -> list[Part]:
@@ -35,21 +34,38 @@ def parts(findings: Findings, request: Request) -> list[Part]:
         ]
         for name, event in events.items()
     ]
-    workings: list[list[Cell]] = [
-        [name, inputs, *(("", "") if event.model == "probability" else (event.formula, event.worked))]
-        for name, event in events.items()
-        if (inputs := inputs_text(findings, event)) or event.model != "probability"
-    ]
     unsourced = sum(not event.source for event in events.values())
     lead = f"No source is given for {unsourced:,} of {counted(len(events), 'event')}."
     return [
         Paragraph(lead if unsourced else "Every event names the source of its data."),
         *filled_table("Basic events", ("Event", "Description", "Model", "Value", "Source", "Notes"), listing),
-        *filled_table("How each value follows", ("Event", "Inputs", "Formula", "With the numbers"), workings),
         *_parameters(findings),
         *_common_cause(findings),
-        *_life_data(findings, request),
+        *_workings(findings, request, events),
+        *records.parts(findings, request),
     ]
+
+
+def _workings(findings: Findings, request: Request, events: dict[str, EventValue]) -> list[Part]:
+    """Events with the same working share it."""
+    sharing: dict[tuple[str, ...], list[str]] = {}
+    for name, event in events.items():
+        inputs = inputs_text(findings, event).replace("\n", "; ")
+        if event.model != "probability":
+            sharing.setdefault((inputs, event.formula, event.worked, _result(event)), []).append(name)
+        elif inputs:
+            sharing.setdefault((inputs, "", "", ""), []).append(name)
+    rows, title = [(", ".join(names), *working) for working, names in sharing.items()], "How each value follows"
+    if request.kind == "xlsx" or not 0 < len(rows) <= _MOST_SET_OUT:
+        return [*filled_table(title, ("Event", *_WORKING), rows)]
+    return [Heading(title), *(fact_table(names, list(zip(_WORKING, own, strict=True))) for names, *own in rows)]
+
+
+def _result(event: EventValue) -> str:
+    """A formula gives the value at one time, which is not the mean that the tree shows."""
+    if event.measure != "mean_probability":
+        return node_text(event)
+    return f"{figure(event.probability)} at the end of the mission; {node_text(event)} over it"
 
 
 def in_written_order(written: Iterable[str], used: Iterable[str]) -> list[str]:
@@ -77,8 +93,8 @@ def _model_name(findings: Findings, name: str, event: EventValue) -> str:
     return ", ".join(marks)
 
 
-def event_value(event: EventValue) -> Number:
-    return Number(event.probability if event.frequency_per_h is None else event.frequency_per_h, node_text(event))
+def event_value(event: EventValue) -> Cell:
+    return None if event.value is None else Number(event.value, node_text(event))
 
 
 def _groups(findings: Findings) -> list[str]:
@@ -116,48 +132,3 @@ def _common_cause(findings: Findings) -> list[Part]:
     return [
         *filled_table("Common-cause groups", ("Group", "Description", "Members", "Factors", "Source", "Notes"), rows)
     ]
-
-
-def _life_data(findings: Findings, request: Request) -> list[Part]:
-    """Events that read the same data in the same way share a row and a plot."""
-    model = findings.model
-    readers: dict[str, tuple[FromData, list[str]]] = {}
-    for name in findings.answer.events:
-        written = [part for part in inside(model.events[name]) if isinstance(part, FromData)]
-        bound = [part for part in inside(model._point.event(name)) if isinstance(part, FromData)] if written else []
-        for as_written, life in zip(written, bound, strict=True):
-            readers.setdefault(as_text(as_written), (life, []))[1].append(name)
-    if not readers:
-        return []
-    rows: list[list[Cell]] = [
-        [_data_name(findings, life), ", ".join(names), _reading(life), *_counts(life)]
-        for life, names in readers.values()
-    ]
-    columns = ("Data", "Used by", "As", "Units", "Failures", "Suspensions")
-    found: list[Part] = [Heading("Life data"), *filled_table("Data sets", columns, rows)]
-    if request.pictures:
-        found += [_data_plot(findings, life, names) for life, names in list(readers.values())[:_MOST_PLOTS]]
-        if len(readers) > _MOST_PLOTS:
-            found.append(Caution(f"Only the first {_MOST_PLOTS} data sets are plotted. Plot others with `life`."))
-    return found
-
-
-def _reading(life: FromData) -> str:
-    return f"{life.distribution} fit" if isinstance(life, Fitted) else "life table"
-
-
-def _counts(life: FromData) -> tuple[int, int, int]:
-    return life.data.population, life.data.failures, life.data.population - life.data.failures
-
-
-def _data_name(findings: Findings, life: FromData) -> str:
-    if life.file is None:
-        return "in the model"
-    return shown_path(findings.model, life.file) + (f", sheet {life.sheet}" if life.sheet else "")
-
-
-def _data_plot(findings: Findings, life: FromData, names: list[str]) -> Part:
-    from topevent.render.report.data_plot import plot
-
-    caption = f"Life data of {listed(names)} ({_data_name(findings, life)}). The line is what the tree uses."
-    return findings.figure(caption, partial(plot, life))

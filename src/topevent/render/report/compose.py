@@ -6,16 +6,18 @@ from dataclasses import replace
 
 from topevent.errors import Notice
 from topevent.render import wording
-from topevent.render.blocks import Table
+from topevent.render.blocks import Table, counted
 from topevent.render.fonts import font_notices
 from topevent.render.report import analyses, basis, methods, provenance, tree
-from topevent.render.report.document import SIGNATURE_COLUMNS, Document, Section, fact_table, warning
+from topevent.render.report.document import SIGNATURE_COLUMNS, VERDICT, Document, Section, Warnings, fact_table
 from topevent.render.report.findings import Findings
 from topevent.render.report.request import Request
 from topevent.units import duration
 from topevent.version import VERSION
 
 _ROLES = {"author": "Prepared by", "checker": "Checked by", "approver": "Approved by"}
+# Closed forms and quadrature are far more accurate than this; the renewal equations are not.
+_AS_GOOD_AS_EXACT = 1e-6
 _OTHER_FONTS = "Write the report as .html, which uses the fonts of the browser."
 
 
@@ -49,6 +51,7 @@ def compose(findings: Findings, request: Request) -> Document:
         author=request.fields.get("author", ""),
         date=request.date,
         facts=_title_block(findings, request),
+        missed=not all(target.met for target in answer.targets),
         signatures=Table("Approval", SIGNATURE_COLUMNS, names),
         sections=[section for section in sections if section.parts],
         warnings=(),
@@ -70,15 +73,31 @@ def _title_block(findings: Findings, request: Request) -> Table:
             ("Mission time", None if answer.mission_time_h is None else duration(answer.mission_time_h)),
             ("Case", wording.settings_text(answer)),
             (wording.measure_name(answer.measure, answer.meaning).capitalize(), value),
-            ("Solution", "Exact" if answer.exact else "NOT EXACT"),
+            (VERDICT, analyses.verdict(answer)),
+            ("Solution", _solution(findings)),
             ("Date", request.date.isoformat()),
             ("Program", f"topevent {VERSION}"),
         ],
     )
 
 
+def _solution(findings: Findings) -> str:
+    answer, model = findings.answer, findings.model
+    if not answer.exact:
+        return "NOT EXACT"
+    in_use = (name for name in answer.events if name not in model._forced)
+    numerical = sum(model._point.process(name).accuracy > _AS_GOOD_AS_EXACT for name in in_use)
+    if not numerical:
+        return "Exact"
+    short = any(notice.code == "renewal_inexact" for notice in answer.warnings)
+    accuracy = "less accurately than 0.1 % (see the warnings)" if short else "to 0.1 %"
+    return f"Exact logic; {counted(numerical, 'event')} from the renewal equations, {accuracy}"
+
+
 def _with_warnings(document: Document, warnings: tuple[Notice, ...]) -> Document:
     """Every warning stands in the first section, whichever analysis gave it."""
+    if not warnings:
+        return document
     first, *others = document.sections
-    parts = [*first.parts, *map(warning, warnings)]
-    return replace(document, sections=[first._replace(parts=parts), *others], warnings=warnings)
+    first = first._replace(parts=[*first.parts, Warnings([notice.message for notice in warnings])])
+    return replace(document, sections=[first, *others], warnings=warnings)

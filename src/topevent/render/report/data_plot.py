@@ -13,7 +13,8 @@ _MOST_POINTS = 150
 _CONFIDENCE = 0.95
 
 
-def plot(life: FromData) -> Figure:
+def plot(life: FromData, ended: str) -> Figure:
+    """`ended` is what becomes of a unit: "failed" or "repaired"."""
     table = life_table(life.data, _CONFIDENCE)
     rows = np.unique(np.linspace(0, len(table.times) - 1, _MOST_POINTS).round().astype(int))
     times = table.times[rows]
@@ -36,7 +37,7 @@ def plot(life: FromData) -> Figure:
         axes.plot(grid, used, color=ACCENT, label="Upper bound, as used" if life.is_bound else "Model, as used")
         dots = {"color": INK, "markerfacecolor": "white", "markersize": 3.5, "clip_on": False}
         axes.plot(times, table.unreliability[rows], "o", label="Data", **dots)  # type: ignore[arg-type]
-        axes.set(xlabel=f"Time ({life.data_unit})", ylabel="Distribution function F", xlim=(0, 1.02 * times[-1]))
+        axes.set(xlabel=f"Time ({life.data_unit})", ylabel=f"Share {ended}", xlim=(0, 1.02 * times[-1]))
         axes.set_ylim(bottom=0)
         axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3, borderaxespad=0.1)
     return figure

@@ -8,19 +8,39 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from topevent.errors import Notice
-from topevent.render.blocks import Block, Cell, Code, Heading, Paragraph, Table, cell_text
+from topevent.render.blocks import Block, Cell, Code, Heading, Paragraph, Table, cell_text, counted
 from topevent.render.drawing import Sheet
 
 KIND_OF_DOCUMENT = "Fault tree analysis report"
+VERDICT = "Verdict"  # its label in the title block
 SIGNATURE_COLUMNS = ("Role", "Name", "Signature", "Date")
-# What must stay on one line: a number with an exponent, or with its unit.
-AMOUNT = r"\b[0-9][0-9.]{0,20}(?:e[-+][0-9]{1,3}(?: /h| /year| h)?\b|(?: /h| /year| h)\b| %)"
+# What must stay on one line: a number with an exponent, with its unit, or with the mark of a mean.
+AMOUNT = (
+    r"\b(?:mean )?[0-9][0-9.]{0,20}(?:e[-+][0-9]{1,3}(?: /h| /year| h)?\b|(?: /h| /year| h| years?| months?)\b| %)"
+    r"|\bmean [0-9][0-9.]{0,20}|\(/h\)"
+)
 
 
 class Caution(NamedTuple):
-    """What a reader must not miss: a warning, a missed target, a part that is left out."""
+    """What a reader must not miss: a warning, or a part that is left out."""
 
     text: str
+
+
+class Alarm(NamedTuple):
+    """A missed target, which must stand out from every warning."""
+
+    text: str
+
+
+class Warnings(NamedTuple):
+    """All the warnings, as one list."""
+
+    texts: Sequence[str]
+
+    @property
+    def title(self) -> str:
+        return counted(len(self.texts), "warning")
 
 
 class Figure(NamedTuple):
@@ -43,7 +63,7 @@ class Diagram(NamedTuple):
     what_if: Mapping[str, Any] | str
 
 
-Part = Block | Caution | Figure | Diagram
+Part = Block | Caution | Alarm | Warnings | Figure | Diagram
 
 
 class Section(NamedTuple):
@@ -53,13 +73,14 @@ class Section(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Document:
-    """`facts` make the title block, and `signatures` has a row for each role."""
+    """`facts` make the title block, `missed` says that its verdict is bad, and `signatures` has a row for each role."""
 
     title: str
     reference: str
     author: str
     date: datetime.date
     facts: Table
+    missed: bool
     signatures: Table
     sections: Sequence[Section]
     warnings: tuple[Notice, ...]
@@ -72,7 +93,9 @@ class Document:
                 yield from (part.title, *part.columns, *(cell_text(cell) for row in part.rows for cell in row))
             elif isinstance(part, Figure):
                 yield from (part.caption, *part.texts)
-            elif isinstance(part, Heading | Paragraph | Code | Caution):
+            elif isinstance(part, Warnings):
+                yield from part.texts
+            elif isinstance(part, Heading | Paragraph | Code | Caution | Alarm):
                 yield part.text
 
 

@@ -19,6 +19,7 @@ _R = TypeVar("_R", bound=Result)
 # The answer has the first call on the budget. Some of it is kept for drawing and writing the file.
 _FOR_ANALYSES = 0.9
 _FOR_THE_ANSWER = 0.85
+_MORE_TIME = "Allow more with --budget."
 
 
 class Findings:
@@ -44,15 +45,21 @@ class Findings:
         self._study.budget = self.budget
         return Course(self._study.evaluation(*self.model._judged), self.answer.top)
 
-    def run(self, subject: str, analyse: Callable[..., _R], share: float, **own: Any) -> _R | Caution:
+    def run(
+        self, subject: str, analyse: Callable[..., _R], share: float, remedy: str = _MORE_TIME, **own: Any
+    ) -> _R | Caution:
         """The result of an analysis that may take this share of the time that is left, or why there is none."""
-        seconds = share * self.budget.remaining
-        if not seconds or not self.answer.exact:  # each of them starts from the exact solution
+        if not self.answer.exact:
+            cause = "needs the exact solution, which was not found within the budget and the memory limit"
+            return self.caution("out_of_budget", f"{subject} {cause}. {_MORE_TIME}")
+        if not (seconds := share * self.budget.remaining):
             return self.out_of_budget(subject)
         try:
             result = analyse(self.written, **{**self.options, "budget": seconds}, **own)
-        except BudgetError:
-            return self.out_of_budget(subject)
+        except BudgetError as error:
+            if "memory limit" in str(error):
+                return self.caution("out_of_budget", f"{subject} is left out: {error}")
+            return self.out_of_budget(subject, remedy)
         except InputError as error:
             return self.caution("left_out_of_report", f"{subject} could not be computed: {_cause(error)}")
         self.notices += result.warnings
@@ -74,11 +81,9 @@ class Findings:
             return self.caution("left_out_of_report", f"{subject} could not be drawn: {_cause(error)}")
         return Figure(caption, figure_bytes(figure, "svg"), [text.get_text() for text in figure.findobj(Text)])
 
-    def out_of_budget(self, subject: str) -> Caution:
-        cause = f"did not fit in the report's budget of {self.budget.seconds:g} s and the memory limit"
-        return self.caution(
-            "out_of_budget", f"{subject} {cause}, and this report goes without. Allow more with --budget."
-        )
+    def out_of_budget(self, subject: str, remedy: str = _MORE_TIME) -> Caution:
+        cause = f"did not fit in the report's budget of {self.budget.seconds:g} s, which all its sections share"
+        return self.caution("out_of_budget", f"{subject} {cause}, and is left out. {remedy}")
 
     def caution(self, code: str, message: str) -> Caution:
         """A warning that stands in its section, as well as in the summary."""

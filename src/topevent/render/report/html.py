@@ -8,7 +8,7 @@ from importlib.resources import files
 from typing import Any
 
 from topevent.render.fonts import visible, visible_lines
-from topevent.render.report.document import KIND_OF_DOCUMENT, Diagram, Document, shortened
+from topevent.render.report.document import KIND_OF_DOCUMENT, VERDICT, Diagram, Document, shortened
 from topevent.render.report.markup import renamed, templates
 
 MOST_ROWS = 10_000
@@ -27,6 +27,7 @@ def write(document: Document) -> str:
             document=document,
             sections=sections,
             kind_of_document=KIND_OF_DOCUMENT,
+            verdict=VERDICT,
             style=_joined(_STYLES),
             script=script,
             # The page allows this script and no other, and no request at all.

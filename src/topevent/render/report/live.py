@@ -80,7 +80,7 @@ def _data(findings: Findings) -> dict[str, Any]:
             for name, gate in gates.items()
         ],
         "events": [
-            _event(findings, name, first_switch.get(name), fixed)
+            _event(findings, name, first_switch.get(name), fixed, averaged=bool(means))
             for name in in_written_order(findings.model.events, answer.events)
         ],
     }
@@ -128,7 +128,8 @@ def _states(evaluation: Evaluation, means: dict[str, str], decisions: int) -> Sa
     # The rule follows every event, whichever gate it is made for, provided that this one changes with time.
     course = next((course for course in courses if course.varies), courses[0])
     if "mean_frequency" in means.values():
-        mission = sample_mission(course, "mean_frequency", _sources(evaluation, courses))
+        by_frequency = [one for one in courses if means[one.gate] == "mean_frequency"]
+        mission = sample_mission(course, "mean_frequency", _sources(evaluation, by_frequency))
     else:
         mission = sample_mission(course, "mean_probability", [])
     columns = len(mission.weights)
@@ -161,8 +162,13 @@ def _row(values: Any) -> list[float]:
     return row
 
 
-def _event(findings: Findings, name: str, first_switch: int | None, fixed: dict[int, bool]) -> dict[str, Any]:
-    """`kind` says what a reader may change: a probability, a frequency, the state of a member, or nothing."""
+def _event(
+    findings: Findings, name: str, first_switch: int | None, fixed: dict[int, bool], *, averaged: bool
+) -> dict[str, Any]:
+    """`kind` says what a reader may change: a probability, a frequency, the state of a member, or nothing.
+
+    Where a gate is `averaged` over the mission, no constant can stand for an event that `varies`.
+    """
     event = findings.answer.events[name]
     leaf = findings.course.evaluation.circuit.node[name] if first_switch is None else first_switch
     if event.frequency_per_h is not None:
@@ -170,4 +176,6 @@ def _event(findings: Findings, name: str, first_switch: int | None, fixed: dict[
     else:
         kind = "member" if first_switch is not None else "locked" if leaf in fixed else "event"
     words = {"name": visible(name), "label": visible(" ".join(event.label.split())), "text": node_text(event)}
-    return words | {"kind": kind, "leaf": leaf, "group": visible(event.common_cause or "")}
+    varies = averaged and kind == "event" and findings.course.evaluation.processes[leaf].varies
+    value = {"measure": event.measure, "value": event.value, "varies": bool(varies)}
+    return words | value | {"kind": kind, "leaf": leaf, "group": visible(event.common_cause or "")}

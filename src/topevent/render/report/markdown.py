@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 from topevent.render.blocks import Code, Heading, Paragraph, Table, cell_text, is_numeric
 from topevent.render.fonts import visible_lines
-from topevent.render.report.document import KIND_OF_DOCUMENT, Caution, Document, Part
+from topevent.render.report.document import KIND_OF_DOCUMENT, Alarm, Caution, Document, Part, Warnings
 
 # An underscore between letters, as in most names, means nothing to Markdown and is left alone.
 _MARKUP = re.compile(r"[\\`*\[\]<>|#&~$]|(?<![^\W_])_|_(?![^\W_])")
@@ -31,6 +31,10 @@ def _part(part: Part) -> str:
         return f"### {_text(part.text)}"
     if isinstance(part, Caution):
         return f"> {_paragraph(part.text)}"
+    if isinstance(part, Alarm):
+        return f"> **{_text(part.text)}**"
+    if isinstance(part, Warnings):
+        return "\n".join((f"**{part.title}**", "", *(f"- {_paragraph(text)}" for text in part.texts)))
     assert isinstance(part, Paragraph), "a Markdown report is composed without pictures"
     return f"**{_text(part.text)}**" if part.strong else _paragraph(part.text)
 

@@ -49,8 +49,9 @@ def renamed(sheet: Sheet, prefix: str) -> str:
 
 
 def _unbroken(text: str) -> Markup:
-    """Escaped text, in which no line ends inside an amount."""
-    return Markup(re.sub(AMOUNT, r'<span class="te-whole">\g<0></span>', str(escape(text))))
+    """Escaped text, in which no line ends inside an amount, and a line may end between the members of group[a,b]."""
+    breakable = re.sub(r",(?=[^\W\d])", ",<wbr>", str(escape(text)))
+    return Markup(re.sub(AMOUNT, r'<span class="te-whole">\g<0></span>', breakable))
 
 
 def _sort_key(cell: Cell) -> str:

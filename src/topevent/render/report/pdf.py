@@ -5,21 +5,24 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 from importlib.resources import files
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 
 from topevent.render.blocks import Code, Heading, Paragraph, Table, cell_text, is_numeric
 from topevent.render.drawing import typst_picture
-from topevent.render.drawing.sheet import LEAST_SCALE, TEXT_AREA
+from topevent.render.drawing.sheet import LEAST_SCALE, TEXT_AREA, UPRIGHT_AREA
 from topevent.render.fonts import text_width, visible, visible_lines
 from topevent.render.report.columns import PADDING, column_layout, fitted
 from topevent.render.report.document import (
     AMOUNT,
     KIND_OF_DOCUMENT,
+    VERDICT,
+    Alarm,
     Caution,
     Diagram,
     Document,
     Figure,
     Part,
+    Warnings,
     shortened,
 )
 from topevent.render.typeset import string, typeset
@@ -29,6 +32,9 @@ MOST_ROWS = 3_000
 _WIDTH = 481.0  # of the text on an A4 page, in points
 _LANDSCAPE = (841.89, 595.28)
 _TEXT, _FACTS = 9.0, 8.5
+_GUTTER = 10.0  # between a column set flush right and one set flush left
+_LEAST_LABEL = 100.0
+_LONG_FACTS = 1_200  # characters
 _CODE_COLUMNS = 95
 _LONG_TABLE, _TALL_ROW = 14, 25  # lines
 _LONGEST_RUNNING_TITLE = 70
@@ -59,12 +65,15 @@ def _preamble(document: Document) -> str:
 
 def _cover(document: Document) -> str:
     def rows(table: Table, width: float) -> str:
-        return _array(_array(_words(cell_text(cell), _TEXT, width) for cell in row) for row in table.rows)
+        return _array(
+            _array(_words(cell_text(cell), _TEXT, width, bold=row[0] == VERDICT) for cell in row) for row in table.rows
+        )
 
     signatures = document.signatures
     title = _words(document.title, 24.0, _WIDTH, bold=True)
-    approval = f"{string(signatures.title)}, {_array(map(string, signatures.columns))}, {rows(signatures, 140)}"
-    return f"#cover({title}, {string(KIND_OF_DOCUMENT)}, {rows(document.facts, 375)}, {approval})"
+    approval = f"{string(signatures.title)}, {_array(map(string, signatures.columns))}, {rows(signatures, 128)}"
+    missed = [row[0] for row in document.facts.rows].index(VERDICT) if document.missed else "none"
+    return f"#cover({title}, {string(KIND_OF_DOCUMENT)}, {rows(document.facts, 348)}, {missed}, {approval})"
 
 
 class _Writer:
@@ -96,13 +105,19 @@ class _Writer:
             return f"#code({_code(part.text)})"
         if isinstance(part, Caution):
             return f"#caution({_words(part.text)})"
+        if isinstance(part, Alarm):
+            return f"#alarm({_words(part.text, 11.0, bold=True)})"
+        if isinstance(part, Warnings):
+            return f"#warnings({string(part.title)}, {_array(map(_words, part.texts))})"
         if part.strong:
             return f"#lead({_words(part.text, bold=True)})"
-        return f"#prose({_words(part.text)}, {_flag(isinstance(following, Table | Figure | Diagram))})"
+        return f"#prose({_words(part.text)}, {_flag(isinstance(following, Table | Figure | Diagram | Code))})"
 
     def _data(self, table: Table) -> str:
         self._tables += bool(table.title)
-        size, widths = column_layout(table, _WIDTH)
+        numeric = [is_numeric(table, column) for column in range(len(table.columns))]
+        gutters = [_GUTTER * (before and not own) for before, own in pairwise([False, *numeric])]
+        size, widths = column_layout(table, _WIDTH - sum(gutters))
         rooms = [width - PADDING for width in widths]
         cells = [(cell_text(cell), room) for row in table.rows for cell, room in zip(row, rooms, strict=True)]
         lines = [1 + text.count("\n") + int(0.55 * size * len(text) / room) for text, room in cells]
@@ -111,8 +126,9 @@ class _Writer:
             f'"Table {self._tables}"',
             _words(table.title),
             f"{size}pt",
-            _array(f"{width:.2f}pt" for width in widths),
-            _array("right" if is_numeric(table, column) else "left" for column in range(len(widths))),
+            _array(f"{width + gutter:.2f}pt" for width, gutter in zip(widths, gutters, strict=True)),
+            _array(f"{gutter}pt" for gutter in gutters),
+            _array("right" if own else "left" for own in numeric),
             _flag(sum(heights) > _LONG_TABLE),
             _flag(max(heights, default=0) > _TALL_ROW),
             _array(_words(name, size, room, bold=True) for name, room in zip(table.columns, rooms, strict=True)),
@@ -127,11 +143,13 @@ class _Writer:
             markup, file = typst_picture(first, scale)
             self.files |= file
             return f"#align(center)[{markup}]"
-        fitting = min(min(TEXT_AREA.width / one.width, TEXT_AREA.height / one.height) for one in diagram.sheets)
+        upright = len(diagram.sheets) == 1 and first.upright
+        area, page = (UPRIGHT_AREA, _LANDSCAPE[::-1]) if upright else (TEXT_AREA, _LANDSCAPE)
+        fitting = min(one.scale_in(area) for one in diagram.sheets)
         scale = min(1.0, max(LEAST_SCALE, fitting))
         for sheet in diagram.sheets:
-            width = _LANDSCAPE[0] + max(0.0, sheet.width * scale - TEXT_AREA.width)
-            height = _LANDSCAPE[1] + max(0.0, sheet.height * scale - TEXT_AREA.height)
+            width = page[0] + max(0.0, sheet.width * scale - area.width)
+            height = page[1] + max(0.0, sheet.height * scale - area.height)
             markup, file = typst_picture(sheet, scale)
             self.files |= file
             self._own_pages.append(f"#sheet({width:.2f}pt, {height:.2f}pt)[{markup}]")
@@ -139,9 +157,10 @@ class _Writer:
 
 
 def _facts(table: Table) -> str:
-    width = 14 + max(text_width(cell_text(row[0]), _FACTS, bold=True) for row in table.rows)
+    width = max(_LEAST_LABEL, *(14 + text_width(cell_text(row[0]), _FACTS, bold=True) for row in table.rows))
+    long = len(table.title) + sum(len(cell_text(row[1])) for row in table.rows) > _LONG_FACTS
     rows = (_array(_words(cell_text(cell), _FACTS, _WIDTH - width - 6) for cell in row) for row in table.rows)
-    return f"#facts({_words(table.title)}, {width:.2f}pt, {_array(rows)})"
+    return f"#facts({_words(table.title, bold=True)}, {width:.2f}pt, {_flag(long)}, {_array(rows)})"
 
 
 def _words(text: str, size: float = _TEXT, width: float = _WIDTH - 20, *, bold: bool = False) -> str:

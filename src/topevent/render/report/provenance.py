@@ -34,7 +34,7 @@ def parts(findings: Findings, request: Request, *, sampled: bool) -> list[Part]:
     facts: list[tuple[str, Cell]] = [
         ("Version", f"topevent {VERSION}"),
         ("Budget", f"{findings.budget.seconds:g} s"),
-        ("Samples", request.samples if sampled else None),
+        ("Samples asked for", request.samples if sampled else None),
         ("Seed", str(request.seed) if sampled else "none needed: nothing is uncertain"),
     ]
     from_files = bool(model._inputs) and model._inputs[0].path != _FROM_TEXT

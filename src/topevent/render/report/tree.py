@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections import Counter
 from typing import NamedTuple
 
-from topevent.analysis.quantify import GateValue, QuantifyResult
+from topevent.analysis.quantify import EventValue, GateValue, QuantifyResult
 from topevent.model.gate import Gate
 from topevent.render import wording
-from topevent.render.blocks import Cell, Code, Number, Paragraph, counted
+from topevent.render.blocks import Cell, Code, Number, Paragraph, counted, figure
 from topevent.render.draw import tree_of
-from topevent.render.drawing import Sheet, sheets
+from topevent.render.drawing import Sheet, on_one_page, sheets
 from topevent.render.drawing.tree import Outline, depth_within
 from topevent.render.present import quantify
 from topevent.render.report.basis import in_written_order, inputs_text
@@ -22,8 +22,8 @@ from topevent.render.report.request import Request
 MOST_BOXES = 5_000
 _BOXES_A_SECOND = 300
 _FEWEST_BOXES = 200
-_MOST_BOXES_ON_A_SCREEN = 100
-_LARGEST_ON_A_SCREEN = 1_100  # points
+_MOST_BOXES_ON_A_SCREEN = 150
+_LARGEST_ON_A_SCREEN = 2_000  # points
 
 
 class Drawn(NamedTuple):
@@ -44,6 +44,8 @@ def drawn(findings: Findings, request: Request) -> Drawn | None:
         affordable = max(_FEWEST_BOXES, int(_BOXES_A_SECOND * findings.budget.seconds))
         depth = depth_within(tree, min(MOST_BOXES, affordable))
     outline, paged = Outline(tree, depth), sheets(tree, depth=depth, paged=True)
+    if len(paged) > 1 and (single := on_one_page(tree, depth)):
+        paged = [single]
     whole = None
     if request.kind == "html" and len(paged) > 1 and outline.boxes <= _MOST_BOXES_ON_A_SCREEN:
         (whole,) = sheets(tree, depth=depth, paged=False)
@@ -82,8 +84,16 @@ def _lead(findings: Findings) -> str:
     lead = f"The analysis covers {counted(len(answer.gates), 'gate')} and {counted(len(answer.events), 'basic event')}."
     if shared := sum(count > 1 for count in uses.values()):
         lead += f" Of these, {shared:,} {'is' if shared == 1 else 'are'} used under several gates, and counted once."
-    if answer.mission_time_h is not None:
-        lead += " Probabilities are those at the end of the mission."
+    if answer.mission_time_h is None:
+        return lead
+    measures = {node.measure for nodes in (answer.gates, answer.events) for node in nodes.values()}
+    if "mean_frequency" in measures:
+        lead += " Values in /h are mean frequencies over the mission."
+    if "mean_probability" not in measures:
+        return f"{lead} Probabilities are those at the end of the mission."
+    lead += " A probability marked 'mean' is averaged over the mission; an event without that mark is constant."
+    if any(gate.measure == "probability" for gate in answer.gates.values()):
+        lead += " A gate without it has its probability at the end of the mission."
     return lead
 
 
@@ -106,6 +116,11 @@ def _value(gate: GateValue) -> Cell:
     return Number(gate.value, quantify.node_text(gate)) if gate.exact else wording.inexact(gate.value, gate.bounds)
 
 
+def _at_the_end(node: GateValue | EventValue) -> tuple[str, str]:
+    differs = node.measure == "mean_probability" and figure(node.probability) != figure(node.value or 0.0)
+    return "At the end of the mission", figure(node.probability) if differs else ""
+
+
 def _details(findings: Findings, name: str) -> list[tuple[str, str]]:
     model, answer = findings.model, findings.answer
     if gate := model.gates.get(name):
@@ -113,6 +128,7 @@ def _details(findings: Findings, name: str) -> list[tuple[str, str]]:
         facts = [
             ("Description", gate.label),
             ("Value in the report", value.text if isinstance(value, Number) else "no frequency"),
+            _at_the_end(answer.gates[name]),
             ("Logic", _logic(gate)),
             ("Inputs", ", ".join(gate.inputs)),
         ]
@@ -122,9 +138,13 @@ def _details(findings: Findings, name: str) -> list[tuple[str, str]]:
         facts = [
             ("Description", event.label),
             ("Value in the report", quantify.node_text(event)),
+            _at_the_end(event),
             ("Model", event.model),
             ("Inputs", inputs_text(findings, event)),
-            ("With the numbers", event.worked if worked else ""),
+            (
+                "With the numbers, at the end" if event.measure == "mean_probability" else "With the numbers",
+                event.worked if worked else "",
+            ),
             ("Common cause", event.common_cause or ""),
         ]
     written = gate or model.events[name]

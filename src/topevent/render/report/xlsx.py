@@ -18,11 +18,12 @@ from openpyxl.writer.excel import ExcelWriter
 
 from topevent.render.blocks import Cell, Code, Heading, Number, Paragraph, Table, cell_text, is_numeric
 from topevent.render.fonts import visible_lines
-from topevent.render.report.document import KIND_OF_DOCUMENT, Caution, Document, Part
+from topevent.render.report.document import KIND_OF_DOCUMENT, Alarm, Caution, Document, Part, Warnings
 
 _NAVY = "12355B"
 _BOLD, _LINK = Font(name="Calibri", bold=True), Font(name="Calibri", color="1467C7", underline="single")
 _TINT, _CAUTION = PatternFill("solid", fgColor="E3E9F1"), PatternFill("solid", fgColor="FDE3CF")
+_ALARM, _ON_ALARM = PatternFill("solid", fgColor="9B1420"), Font(name="Calibri", bold=True, size=13, color="FFFFFF")
 _LEFT, _RIGHT = (Alignment(horizontal=side, vertical="top", wrap_text=True) for side in ("left", "right"))
 _BOXED = Border(left=Side("thin"), right=Side("thin"), top=Side("thin"), bottom=Side("thin"))
 _REPORT_WIDTHS = (30, 40, 28, 16)
@@ -74,6 +75,12 @@ class _Front:
                 _put(self._sheet, self._row, 1, label).font = _BOLD
         elif isinstance(part, Caution):
             self.line(part.text).fill = _CAUTION
+        elif isinstance(part, Alarm):
+            self.line(part.text, _ON_ALARM).fill = _ALARM
+        elif isinstance(part, Warnings):
+            self.line(part.title, _BOLD).fill = _CAUTION
+            for text in part.texts:
+                self.line(text)
         else:
             assert isinstance(part, Heading | Paragraph | Code), "a workbook is composed without pictures"
             strong = isinstance(part, Heading) or (isinstance(part, Paragraph) and part.strong)

@@ -3,6 +3,8 @@
 #let navy = rgb("#12355b")
 #let soft = rgb("#55606d")
 #let rule = 0.4pt + rgb("#c3ccd7")
+#let red = rgb("#9b1420")
+#let orange = rgb("#b3440f")
 #let tint = rgb("#f1f4f8")
 
 #let report(title, kind, author, running, date, amount, body) = {
@@ -32,19 +34,22 @@
   body
 }
 
-#let cover(title, kind, facts, approval, columns, signatures) = {
+// `missed` is the row of the facts that tells of a missed target, if there is one.
+#let cover(title, kind, facts, missed, approval, columns, signatures) = {
   v(8mm)
   line(length: 100%, stroke: 5pt + navy)
   v(4mm)
   text(size: 10pt, fill: soft, tracking: 0.08em, upper(kind))
   block(above: 12pt, below: 22pt, text(size: if title.len() > 80 { 15pt } else { 24pt }, weight: "bold", fill: navy, title))
   table(
-    columns: (32mm, 1fr), stroke: rule, inset: 6pt, fill: (x, _) => if x == 0 { tint },
-    ..facts.map(((label, value)) => (text(weight: "bold", label), value)).flatten(),
+    columns: (42mm, 1fr), stroke: rule, inset: 6pt, fill: (x, y) => if y == missed { red } else if x == 0 { tint },
+    ..facts.enumerate().map(((y, (label, value))) => if y == missed {
+      (label, value).map(words => text(weight: "bold", fill: white, words))
+    } else { (text(weight: "bold", label), value) }).flatten(),
   )
   block(above: 20pt, sticky: true, text(size: 11pt, weight: "bold", fill: navy, approval))
   table(
-    columns: (32mm, 1fr, 1fr, 28mm), stroke: rule, align: horizon, fill: (_, y) => if y == 0 { tint },
+    columns: (42mm, 1fr, 1fr, 28mm), stroke: rule, align: horizon, fill: (_, y) => if y == 0 { tint },
     inset: (_, y) => (x: 6pt, y: if y == 0 { 6pt } else { 13pt }),
     table.header(..columns.map(name => text(weight: "bold", name))),
     ..signatures.flatten(),
@@ -60,7 +65,13 @@
 )
 #let lead(words) = block(sticky: true, text(weight: "bold", words))
 #let prose(words, sticky) = block(sticky: sticky, words)
-#let caution(words) = block(width: 100%, fill: rgb("#fdf1e7"), inset: 7pt, stroke: (left: 3pt + rgb("#b3440f")), words)
+#let caution(words) = block(width: 100%, fill: rgb("#fdf1e7"), inset: 7pt, stroke: (left: 3pt + orange), words)
+#let alarm(words) = block(width: 100%, fill: red, inset: 10pt, text(size: 11pt, weight: "bold", fill: white, words))
+#let warnings(title, items) = block(width: 100%, above: 14pt, inset: (left: 8pt, y: 2pt), stroke: (left: 1.5pt + orange), {
+  set text(size: 8.5pt)
+  block(sticky: true, below: 7pt, text(weight: "bold", title))
+  list(spacing: 7pt, ..items)
+})
 #let code(words) = block(width: 100%, fill: tint, inset: 7pt, text(font: "DejaVu Sans Mono", size: 8pt, words))
 #let caption(number, words) = text(size: 8.5pt, text(weight: "bold", fill: navy, number) + h(0.6em) + words)
 
@@ -70,10 +81,10 @@
   caption(number, words)
 })
 
-#let facts(title, label-width, rows) = block(above: 12pt, below: 12pt, breakable: rows.len() > 8, {
+#let facts(title, label-width, long, rows) = block(above: 12pt, below: 12pt, breakable: long, {
   if title != "" { block(sticky: true, below: 5pt, text(size: 8.5pt, weight: "bold", title)) }
   set text(size: 8.5pt)
-  set table.cell(breakable: false)
+  set table.cell(breakable: rows.any(row => row.last().len() > 1000))
   table(
     columns: (label-width, 1fr), stroke: (_, _) => (bottom: rule), inset: (left: 0pt, right: 6pt, y: 4pt),
     ..rows.map(((label, value)) => (text(fill: soft, weight: "bold", label), value)).flatten(),
@@ -81,14 +92,15 @@
 })
 
 // A table stays on one page unless it is `long`, and a row unless the table has one that is too `tall` for any.
-#let data(number, title, size, widths, aligns, long, tall, names, cells) = block(
+#let data(number, title, size, widths, gutters, aligns, long, tall, names, cells) = block(
   above: 14pt, below: 14pt, breakable: long,
   {
     if title != "" { block(sticky: true, below: 6pt, caption(number, text(weight: "bold", title))) }
     set text(size: size)
     set table.cell(breakable: tall)
     table(
-      columns: widths, align: aligns, inset: (x: 4.5pt, y: 3.8pt), fill: (_, y) => if y == 0 { tint },
+      columns: widths, align: aligns, inset: (x, _) => (left: 4.5pt + gutters.at(x), right: 4.5pt, y: 3.8pt),
+      fill: (_, y) => if y == 0 { tint },
       stroke: (_, y) => (bottom: if y == 0 { 0.7pt + navy } else { rule }, top: if y == 1 { 0.7pt + navy }),
       table.header(..names.map(name => text(weight: "bold", name))),
       ..cells,

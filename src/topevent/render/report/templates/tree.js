@@ -129,15 +129,16 @@ class TreeView {
     const pair = (label, ...content) => [element("dt", {}, label), element("dd", {}, ...content)];
     const facts = element("dl", {}, ...this.details.get(name).flatMap(([label, text]) => pair(label, text)));
     const event = whatIf?.events.get(name);
-    if (event) facts.append(...pair("What if", whatIf.control(event)));
+    if (event) facts.append(...pair(event.varies ? "What if, held for the whole mission" : "What if", whatIf.control(event)));
     panel.replaceChildren(close, element("h3", {}, name), element("output", { className: "changed" }), facts);
     const frame = this.view.getBoundingClientRect();
     const { left, top } = box.getBoundingClientRect();
     panel.classList.toggle("left", left > frame.left + frame.width / 2);
     this.showChange();
-    // Level with the box, inside the frame and the window, and clear of the banner and the tools.
+    // Level with the box and inside the frame; where that allows, inside the window and clear of the banner and the tools.
     const lowest = Math.min(frame.bottom, window.innerHeight) - panel.offsetHeight - 8;
-    const wanted = Math.max(frame.top + 8, 96, Math.min(top - panel.offsetHeight / 2, lowest));
+    const inWindow = Math.max(96, Math.min(top - panel.offsetHeight / 2, lowest));
+    const wanted = Math.max(frame.top + 8, Math.min(inWindow, frame.bottom - panel.offsetHeight - 8));
     panel.style.top = `${this.view.offsetTop + wanted - frame.top}px`;
   }
 

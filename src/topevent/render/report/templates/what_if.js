@@ -1,12 +1,14 @@
 // The live what-if: its controls, and the marking of all that differs from the report.
 
+const BOLD_DIGIT_WIDTH = 6; // points, in a drawing
+
 // A number as the report writes it. A probability just below 1 is never rounded to look certain.
 function figure(value, digits = 4) {
   if (value !== 0 && !(value >= 1e-3 && value < 1e7)) {
     return value.toExponential(digits - 1).replace(/\d+$/, (exponent) => exponent.padStart(2, "0"));
   }
   if (value >= 10 ** digits - 0.5) return value.toFixed(0);
-  if (value > 0.999 && value < 1 - 1e-12) digits = Math.max(digits, 2 - Math.floor(Math.log10(1 - value)));
+  if (value > 0.99 && value < 1 - 1e-12) digits = Math.max(digits, 2 - Math.floor(Math.log10(1 - value)));
   return String(Number(value.toPrecision(digits)));
 }
 
@@ -38,6 +40,8 @@ class WhatIf {
     this.changes = new Map();
     this.shown = new Map(); // name -> the text of its changed value
     this.listeners = [];
+    // Changes are told from the page's own values, since its integral of a mean differs from the report's in the last digits.
+    this.unchanged = this.gateValues(evaluate(data, data.states));
     this.eventRows = this.fill("what-if-events", data.events);
     this.gateRows = this.fill("what-if-gates", data.gates);
     data.events.forEach((event, number) => this.eventRows[number].cells[3].append(this.control(event)));
@@ -65,7 +69,9 @@ class WhatIf {
 
   control(event) {
     if (event.kind === "locked") return element("span", {}, "Change it with --set.");
-    const input = element("input", { type: "text", placeholder: event.text, ariaLabel: `Value of ${event.name}` });
+    // Only a value that would give the report's result again is offered.
+    const placeholder = event.kind === "member" ? "state only" : event.varies ? "a constant" : event.text;
+    const input = element("input", { type: "text", placeholder, ariaLabel: `Value of ${event.name}` });
     const states = ["as reported", "failed", "working"].map((text, n) => new Option(text, n ? text : ""));
     const select = element("select", { ariaLabel: `State of ${event.name}`, hidden: event.kind === "initiator" }, ...states);
     const control = element("div", { className: "control" }, input, select, element("p", { role: "alert" }));
@@ -100,28 +106,35 @@ class WhatIf {
     this.update();
   }
 
+  gateValues(results) {
+    return this.data.gates.map((gate, number) => Math.max(0, results[number][gate.measure]));
+  }
+
   update() {
     const results = evaluate(this.data, statesWith(this.data, this.changes));
     this.shown.clear();
     this.data.events.forEach((event, number) => this.showEvent(event, this.eventRows[number]));
-    const values = this.data.gates.map((gate, number) => Math.max(0, results[number][gate.measure]));
+    const values = this.gateValues(results);
     this.data.gates.forEach((gate, number) => {
-      const differs = this.changes.size && gate.value !== null && Math.abs(values[number] - gate.value) > 1e-12 * gate.value;
+      const before = this.unchanged[number];
+      const differs = gate.value !== null && Math.abs(values[number] - before) > 1e-12 * before;
       this.mark(gate.name, differs ? values[number] : undefined, gate.measure);
       this.showGate(gate, values[number], this.gateRows[number].cells[3]);
     });
     for (const control of document.querySelectorAll(".control")) {
       this.fillControl(control, this.events.get(control.dataset.name));
     }
-    this.showOutcome(this.data.gates[0], values[0], this.changes.size ? this.warnings(results) : []);
+    this.showOutcome(this.data.gates[0], values[0], this.shown.size ? this.warnings(results) : []);
     for (const listener of this.listeners) listener();
   }
 
   showEvent(event, row) {
     const value = this.changes.get(event);
     const amount = typeof value === "string" ? Number(value === "failed") : value;
-    this.mark(event.name, amount, event.kind === "initiator" ? "mean_frequency" : "probability");
-    row.classList.toggle("changed", this.changes.has(event));
+    // A member's state also parts it from its group, whatever its value.
+    const same = amount === event.value && !event.varies && event.kind !== "member";
+    this.mark(event.name, same ? undefined : amount, event.measure);
+    row.classList.toggle("changed", this.shown.has(event.name));
   }
 
   showGate(gate, value, cell) {
@@ -131,7 +144,7 @@ class WhatIf {
   }
 
   showOutcome(top, value, warnings) {
-    const changed = this.changes.size > 0, text = this.shown.get(top.name);
+    const changed = this.shown.size > 0, text = this.shown.get(top.name);
     const ratio = top.value ? `; ratio ${figure(value / top.value, 3)}` : "";
     this.showGate(top, value, byId("what-if-top"));
     byId("what-if-ratio").textContent = text ? `(the report has ${top.text}${ratio})` : "";
@@ -145,6 +158,13 @@ class WhatIf {
   warnings(results) {
     const found = [];
     for (const [event, value] of this.changes) {
+      if (event.varies && typeof value === "number") {
+        found.push(
+          `'${event.name}' varies over the mission in the report, and is now held at ${figure(value)} throughout. ` +
+            "No constant, not even its own mean, need give the report's result. To keep its course, change its rate " +
+            "or its test interval with --set.",
+        );
+      }
       if (event.kind === "member" && value === "failed") {
         found.push(
           `'${event.name}' set to failed counts as out of service, which leaves the rest of its common-cause group as ` +
@@ -170,6 +190,12 @@ class WhatIf {
       text.dataset.reported ??= text.textContent;
       const wanted = value === undefined ? text.dataset.reported : `${measured(value, measure, 3)}*`;
       if (text.textContent !== wanted) text.textContent = wanted;
+      // A box is as wide as the report's value needs, so a longer one is condensed.
+      const room = box.querySelector("rect.te-box")?.width.baseVal.value - 4;
+      if (value !== undefined && wanted.length * BOLD_DIGIT_WIDTH > room) {
+        text.setAttribute("textLength", room);
+        text.setAttribute("lengthAdjust", "spacingAndGlyphs");
+      } else text.removeAttribute("textLength");
       box.classList.toggle("changed", value !== undefined);
     }
   }
