@@ -56,6 +56,8 @@ def rows(data):
         ("time,hours / 08:15,10 / 09:30,20 / 11:00,30", TIMES),
         ("10 / 20 / 30", TIMES),
         ("id,time / a,10 / b,20 / c,30 / Sum,60", TIMES),
+        ("id,time / Sump pump,10 / Minden,20 / SD-3,30", TIMES),
+        ("id,time,remarks / a,10,Total loss of flow / b,20,leak / c,30,noise", TIMES),
         ("time /  / 10 /  / 20 /  / 30 / ", TIMES),
         ("id,time / a,10 / b,20 /  / c,30", TIMES),
         ("```csv / time / 10 h / 20h / 30 hours / ```", TIMES),
@@ -111,6 +113,12 @@ def test_the_header_gives_the_unit(read, header, unit):
         ("time / 10 / 20 /  / 30", "empty_row"),
         ('time / 10 / "" / 20 / 30', "empty_row"),
         ("time / 1 / 2 / 3 / 4 / 10", "total_as_time"),
+        ("id,time / a,10 / b,20 / Total,30 / c,60 / d,7", "total_as_time"),
+        ("id,time / a,10 / b,20 / c,60 / Mean,30 / Std. dev.,26.5", "total_as_time"),
+        ("no,id,time / 1,a,10 / 2,b,20 / ,Average life:,15", "total_as_time"),
+        ("serial,hours,failures / a,10,1 / b,20,0 / Total fleet,30,1", "total_as_time"),
+        ("id,time / a,10 / b,20 / Min,10 / Max,20 / Mean,15", "total_as_time"),
+        ("time,id / 10,a / 20,b / 15,Mean", "total_as_time"),
         ("time,state / 10,1 / 20,0", "status_assumed"),
         ("time,Befund / 10,defekt / 20,gut / 30,gut", "column_ignored"),
         ("time,status,pieces / 10,F,3 / 20,S,40", "column_ignored"),
@@ -134,6 +142,8 @@ def test_every_assumption_is_a_warning(read, text, code):
         ("time,survivors / 5,80", r":2: .*population"),
         ("time,survivors / # first batch / 0,100 / 5,800", r":4: .*rise"),
         ("time,survivors,failures / 0,100,0 / 5,80,15 / 9,70,10", r":3: .*20 failures.*say 15"),
+        ("time,survivors,failures / 10,100,5 / 20,95,10 / 30,85,", r":2: no row tells how many units started"),
+        ("time,survivors,failures / 10,100, / 20,95,5 / 30,85,10", r":2: no row tells how many units started"),
         ("time,failures / 0,5 / 10,3", r":2: .*ends at its time"),
         ("time,failures / 10,5 / 20,3 / ,8", r":4:1: .*empty"),
         ("time,count / 10,5 / 20,3", "does not say what it counts"),
@@ -162,7 +172,9 @@ def test_what_could_be_misread_is_refused(read, text, message):
         read(text)
 
 
-@pytest.mark.parametrize("text", ["time,survivors / 0,100 / 5,80", "time,failures / 5,60"])
+@pytest.mark.parametrize(
+    "text", ["time,survivors / 0,100 / 5,80", "time,failures / 5,60", "time,at risk,failures / 5,20,2 / 9,18,3"]
+)
 def test_a_population_that_contradicts_the_file_is_refused(read, text):
     with pytest.raises(InputError, match="population"):
         read(text, population=50)

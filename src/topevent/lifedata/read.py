@@ -18,7 +18,7 @@ from topevent.lifedata.columns import Columns
 from topevent.lifedata.data import LifeData, Reading, refuse_first, units_beyond
 from topevent.lifedata.headers import TIMES, Role, tells_of_repair
 from topevent.lifedata.layout import FORMS, Layout, layout_of
-from topevent.lifedata.unused import check_unused, identifying_column
+from topevent.lifedata.unused import check_unused, identifying_column, labelled_as_statistic
 
 
 def read_life_data(
@@ -66,7 +66,7 @@ def _in_its_form(layout: Layout, columns: Columns, population: float | None) -> 
     if TALLIES & columns.keys():
         return "the failures in the interval that ends at each time", _failures_per_interval(columns, population)
     form = "times, each with its status" if Role.STATUS in columns else "exact times, none of them a suspension"
-    return form, _single_units(columns, population)
+    return form, _single_units(layout, columns, population)
 
 
 def _operation(layout: Layout, columns: Columns, names: int, population: float | None) -> LifeData:
@@ -77,6 +77,7 @@ def _operation(layout: Layout, columns: Columns, names: int, population: float |
             f"{population}. Give every unit a row; or, if the rows are inspections, say {choosing('id', 'none')}."
         )
         raise InputError(message, columns.header_place)
+    _note_statistics(layout, columns)
     failures = columns[Role.FAILURES if Role.FAILURES in columns else Role.CUMULATIVE]
     return LifeData.from_operation(columns[Role.TIME], failures, units, columns.places)
 
@@ -101,7 +102,7 @@ def _intervals(columns: Columns, population: float | None) -> LifeData:
     return data if population is None else data.with_population(population)
 
 
-def _single_units(columns: Columns, population: float | None) -> LifeData:
+def _single_units(layout: Layout, columns: Columns, population: float | None) -> LifeData:
     if Role.COUNT in columns and Role.STATUS not in columns:
         message = (
             f"{columns.name(Role.COUNT)} does not say what it counts. Name it 'survivors', or 'failures' for those "
@@ -109,6 +110,7 @@ def _single_units(columns: Columns, population: float | None) -> LifeData:
         )
         raise InputError(message, columns.header_place)
     time = columns[Role.TIME]
+    _note_statistics(layout, columns)
     if len(time) > 4 and np.isclose(time[-1], time[:-1].sum(), rtol=1e-9, atol=0):
         columns.note("total_as_time", "the last time is the sum of all the others. If it is a total, remove it.")
     upper = np.where(columns.get(Role.STATUS, 1.0), time, np.inf)
@@ -123,7 +125,7 @@ def _survivors(columns: Columns, population: float | None) -> LifeData:
     suspended = columns.get(Role.SUSPENSIONS, np.zeros_like(time))
     failures = _failures(columns)
     if population is None and time[0] > 0 and failures is not None:
-        population = float(alive[0] + failures[0] + suspended[0])
+        population = _started(alive, failures, suspended)
     data = LifeData.from_survivors(time, alive, population, places)
     lost = -np.diff(alive, prepend=data.population) - suspended
     refuse_first(lost < 0, "more units are suspended at time {} than the survivors fall by.", places, time)
@@ -137,6 +139,13 @@ def _survivors(columns: Columns, population: float | None) -> LifeData:
     return _tallied(time, lost, suspended, data.population)
 
 
+def _started(alive: Array, failures: Array, suspended: Array) -> float | None:
+    """The units at time 0, unless the first row's failures are missing, or are those that follow its time."""
+    lost = -np.diff(alive) - suspended[1:]
+    looks_ahead = np.array_equal(failures[:-1], lost) and not np.array_equal(failures[1:], lost)
+    return None if looks_ahead or np.isnan(failures[0]) else float(alive[0] + failures[0] + suspended[0])
+
+
 def _failures_per_interval(columns: Columns, population: float | None) -> LifeData:
     columns.allow_only(Role.TIME, *TALLIES)
     columns.sort_by_time()
@@ -148,6 +157,9 @@ def _failures_per_interval(columns: Columns, population: float | None) -> LifeDa
     suspended = columns.get(Role.SUSPENSIONS, np.zeros_like(time))
     if Role.AT_RISK in columns:
         at_risk = columns[Role.AT_RISK]
+        if population not in (None, at_risk[0]):
+            message = f"the population is given as {population}, but {at_risk[0]:.15g} units are at risk at the start."
+            raise InputError(f"{message} Leave the population out, or correct it.", columns.header_place)
         left = at_risk - failures - np.r_[at_risk[1:], 0]
         wrong = (left < 0) | ((left != suspended) & (time < time[-1]) & (Role.SUSPENSIONS in columns))
         refuse_first(wrong, "the units at risk at time {} do not agree with the other counts.", places, time)
@@ -179,6 +191,13 @@ def _tallied(time: Array, failures: Array, suspended: Array, population: float |
     elif not count.any():
         raise InputError("nothing failed, and no row tells how many units started. Give the population.")
     return LifeData.from_intervals(lower, upper, count)
+
+
+def _note_statistics(layout: Layout, columns: Columns) -> None:
+    """Beside a status such a row is refused, for having none."""
+    if Role.STATUS not in columns and (row := labelled_as_statistic(layout)):
+        message = f"line {row.line} is labelled as a total or a statistic, but is read as a unit."
+        columns.note("total_as_time", f"{message} Remove every such row.")
 
 
 def _note_if_all_failed(columns: Columns, data: LifeData) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 
 from topevent.arrays import Array
 from topevent.errors import InputError
-from topevent.files.table_cells import text_of
+from topevent.files.table_cells import Row, text_of
 from topevent.files.table_numbers import is_date, is_number, parse
 from topevent.lifedata.chosen import choosing
 from topevent.lifedata.columns import Columns
@@ -48,6 +48,11 @@ _OF_A_STATE = re.compile(
     r"\b(fail|runn|surviv|suspen|censor|remov|replac|withdr|scrap|broke|still|working|active|in (service|use|oper))"
 )
 _ENDED_TIME = re.compile(r"\b(ttf|(to|at|between) failures?|failure times?)\b(?! or)")
+_STATISTIC = re.compile(
+    r"(?:(?:grand |sub-? ?)?totals?|sum|summe|gesamt|mean|average|avg|median|mittelwert|mt[tb]f|mttr|variance"
+    r"|(?:standard|std?)\.? ?dev\w*)\b|(?:min|max|minimum|maximum|count|sd|std)\W*$",
+    re.IGNORECASE,
+)
 _WHOLE = re.compile(r"\d+(?:[., ]\d{3})*(?:[.,]0+)?|\D*")
 _CODE = re.compile(r"[^\W\d][\w ./#-]{0,20}\d\w?")
 
@@ -153,6 +158,18 @@ def check_unused(layout: Layout, columns: Columns) -> None:
             doubtful.append(column.name)
     if doubtful and not layout.chosen:
         columns.note("column_ignored", _doubt(doubtful, lone=lone))
+
+
+def labelled_as_statistic(layout: Layout) -> Row | None:
+    """A row whose first label is "Subtotal", "Std dev" or the like: its number would pass for a unit's time."""
+    names = [layout.columns[Role.ID]] if Role.ID in layout.columns else []
+    rows = layout.rows
+    for position in sorted(layout.other_columns() + names):
+        for row in rows:
+            if _STATISTIC.match(text_of(row.cell(position))):
+                return row
+        rows = [row for row in rows if row.cell(position) == ""]
+    return None
 
 
 def _unused(layout: Layout) -> Iterator[_Column]:
