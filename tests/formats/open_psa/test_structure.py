@@ -169,6 +169,8 @@ def test_an_event_tree_is_passed_over_with_a_warning():
         (one_event('<float value="0,1"/>'), "decimal point"),
         (one_event('<float value="NaN"/>'), "decimal point"),
         (one_event(""), "no probability"),
+        (document(define("gate", "top", tag("or", ref("a"), ref("b")[1:])), EVENTS), "outside any tag"),
+        (one_event(0.1, define("house-event", "h", "true")), "the text 'true'"),
         (one_event(1.5), "between 0 and 1"),
         (one_event(0.1).replace("<basic-event", "<gate"), "it is a basic-event"),
         (one_event(0.1, define("basic-event", "e", 0.2)), "defined twice"),
