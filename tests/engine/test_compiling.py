@@ -27,7 +27,7 @@ from topevent.engine.pass_kernels import carry_up
 
 class Watcher:
     def announce(self, message):
-        print("announced")
+        print("not-kept" if "cannot be kept" in message else "kept")
 
 decisions, value = np.array([[0, 0, 0], [2, 0, 1], [2, 1, 0]], np.int32), np.array([[0, 1, 0.25, 0.75, 0, 0]]).T.copy()
 with progress.watched_by(Watcher()):
@@ -47,14 +47,14 @@ def test_small_trees_do_not_import_numba():
 
 
 def test_compiling_is_announced_once_and_a_damaged_cache_is_survived(tmp_path):
-    assert run(_ONE_KERNEL, NUMBA_CACHE_DIR=str(tmp_path)) == ["announced", "0.75"]
+    assert run(_ONE_KERNEL, NUMBA_CACHE_DIR=str(tmp_path)) == ["kept", "0.75"]
     assert run(_ONE_KERNEL, NUMBA_CACHE_DIR=str(tmp_path)) == ["0.75"]
     (code,) = tmp_path.rglob("*.nbc")
     code.write_bytes(code.read_bytes()[:100])
-    assert run(_ONE_KERNEL, NUMBA_CACHE_DIR=str(tmp_path)) == ["announced", "0.75"]
+    assert run(_ONE_KERNEL, NUMBA_CACHE_DIR=str(tmp_path)) == ["not-kept", "0.75"]
 
 
-def test_kernels_compile_where_no_folder_can_be_written():
+def test_kernels_compile_and_say_so_where_no_folder_can_be_written():
     # numba tries each place for its cache with a temporary file. Permissions would not stop a superuser.
     read_only = "import tempfile\ndef refuse(*_, **__): raise PermissionError\ntempfile.TemporaryFile = refuse\n"
-    assert run(read_only + _ONE_KERNEL) == ["announced", "0.75"]
+    assert run(read_only + _ONE_KERNEL) == ["not-kept", "0.75"]

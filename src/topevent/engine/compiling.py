@@ -29,6 +29,9 @@ Integers = NDArray[np.int32]
 _WORTH_NUMBA = 35_000
 _WORTH_A_KERNEL = 4_000
 
+_KEPT = "is kept for later runs."
+_NOT_KEPT = "cannot be kept for later runs. To keep it, set NUMBA_CACHE_DIR to an empty folder that you can write to."
+
 _P = ParamSpec("_P")
 _R = TypeVar("_R")
 _unregistered: list[Callable[..., Any]] = []
@@ -100,17 +103,17 @@ def _compiled(function: Any, args: tuple[Any, ...]) -> Any:
     try:
         dispatcher = jit(cache=True)
         if not _load_cached(dispatcher, signature):
-            _compile_now(dispatcher, signature)
+            _compile_now(dispatcher, signature, _KEPT)
     except (RuntimeError, OSError, EOFError, pickle.UnpicklingError):  # There is no cache that can be used.
         dispatcher = jit()
-        _compile_now(dispatcher, signature)
+        _compile_now(dispatcher, signature, _NOT_KEPT)
     dispatcher.disable_compile()
     return dispatcher
 
 
-def _compile_now(dispatcher: Any, signature: tuple[Any, ...]) -> None:
+def _compile_now(dispatcher: Any, signature: tuple[Any, ...], outlook: str) -> None:
     started = time.monotonic()
-    _announce_compiling()
+    _announce_compiling(outlook)
     _register_inner_functions()
     dispatcher.compile(signature)
     _delays.append(time.monotonic() - started)
@@ -131,8 +134,8 @@ def _load_cached(dispatcher: Any, signature: tuple[Any, ...]) -> bool:
 
 
 @functools.cache
-def _announce_compiling() -> None:
-    progress.announce("Compiling the solver for large trees. This takes a few seconds, and is kept for later runs.")
+def _announce_compiling(outlook: str) -> None:
+    progress.announce(f"Compiling the solver for large trees. This takes a few seconds, and {outlook}")
 
 
 @functools.cache
