@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import csv
-import gc
 import io
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
 from itertools import islice, repeat
 
 from topevent.errors import InputError, Place
+from topevent.files.collector import collector_paused
 from topevent.files.table_cells import MAX_CELLS, Row, row_of, tidy
 
 ONE_COLUMN = "\0"  # the delimiter of a file that has none: decoded text never holds it
@@ -33,20 +32,8 @@ def read_delimited(text: str, path: str) -> tuple[list[Row], str]:
         delimiter = _delimiter(text)
     if text.count(delimiter) + text.count("\n") > MAX_CELLS:
         raise InputError(f"this table has more than the limit of {MAX_CELLS:,} cells. Split it.", Place(path))
-    with without_collection():
+    with collector_paused():
         return _tidy_rows(text, delimiter) or list(_rows(text, delimiter, path)), delimiter
-
-
-@contextmanager
-def without_collection() -> Iterator[None]:
-    """Every row stays alive, and rescanning them as they pile up would take longer than reading them."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if enabled:
-            gc.enable()
 
 
 def _tidy_rows(text: str, delimiter: str) -> list[Row]:

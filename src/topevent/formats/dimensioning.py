@@ -15,7 +15,8 @@ from topevent.quantities.expression import Constant, Expression, Operation, Refe
 from topevent.quantities.scope import Scope
 from topevent.units import NUMBER
 
-_ARITHMETIC = ("neg", "add", "sub", "mul", "div", "pow")
+_SUMS = ("neg", "add", "sub")
+_ARITHMETIC = (*_SUMS, "mul", "div", "pow")
 
 
 def as_arithmetic(expression: Expression, scope: Scope, give_up: GiveUp) -> Expression:
@@ -90,9 +91,6 @@ class Dimensions:
         if expression.operator in _SUMS:
             return next(filter(None, found), NUMBER)
         return sum(sign * one for sign, one in zip(_signs(expression), found, strict=True))
-
-
-_SUMS = ("neg", "add", "sub")
 
 
 def _signs(product: Operation) -> list[int]:

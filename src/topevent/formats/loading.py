@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import gc
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
 
 from topevent.errors import InputError, Place
+from topevent.files.collector import collector_paused
 from topevent.files.output import StrPath
 from topevent.files.text import MAX_FILE_BYTES, InputFile, decode, read_file
 from topevent.formats.definitions import Definitions
@@ -17,21 +15,9 @@ from topevent.model.model import Model
 MAX_INCLUDE_DEPTH = 20
 
 
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Loading makes a great many objects that all stay alive, and rescanning them would take a third of the time."""
-    was_running = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_running:
-            gc.enable()
-
-
 def load(path: StrPath, *more: StrPath) -> Model:
     """Read a model from one or more YAML or Open-PSA files. An `InputError` lists all that is wrong with it."""
-    with _collector_paused():
+    with collector_paused():
         return gather(path, *more).model()
 
 
@@ -57,7 +43,7 @@ def loads(text: str) -> Model:
 def load_file(file: InputFile) -> Model:
     """Read a model from a file's content, whether or not the file exists."""
     loader = _Loader()
-    with _collector_paused():
+    with collector_paused():
         loader.add(file)
         return loader.definitions().model()
 

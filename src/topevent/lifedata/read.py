@@ -9,10 +9,10 @@ import numpy as np
 
 from topevent.arrays import Array
 from topevent.errors import InputError, Place, concerning
+from topevent.files.collector import collector_paused
 from topevent.files.output import StrPath
 from topevent.files.table import Table, read_table
 from topevent.files.table_cells import text_of
-from topevent.files.table_text import without_collection
 from topevent.lifedata.chosen import TALLIES, Chosen, choosing, read_choice
 from topevent.lifedata.columns import Columns
 from topevent.lifedata.data import LifeData, Reading, refuse_first, units_beyond
@@ -30,7 +30,7 @@ def read_life_data(
 ) -> LifeData:
     """Read a CSV, TSV or XLSX file. `population` is the number of units that started, where no row gives it."""
     chosen = read_choice(columns)
-    with without_collection():
+    with collector_paused():
         return life_data_in(read_table(path, sheet), population, chosen)
 
 

@@ -69,10 +69,9 @@ def add_expression(parent: Element, expression: Expression, parameters: Mapping[
     if tag == "lognormal":
         operands.append(Constant(0.95))
     element = add(parent, f"{tag}-deviate" if isinstance(expression, Uncertain) and tag != "histogram" else tag)
-    pair, pairs = {"switch": ("case", range(len(operands) - 1)), "histogram": ("bin", range(1, len(operands)))}.get(
-        tag, ("", range(0))
-    )
+    # These two hold their operands in pairs, but for the default value of a switch and the lowest bound of a histogram.
+    paired = {"switch": range(len(operands) - 1), "histogram": range(1, len(operands))}.get(tag, range(0))
     for number, operand in enumerate(operands):
-        if number in pairs[::2]:
-            add(element, pair)
-        add_expression(element[-1] if number in pairs else element, operand, parameters)
+        if number in paired[::2]:
+            add(element, "case" if tag == "switch" else "bin")
+        add_expression(element[-1] if number in paired else element, operand, parameters)

@@ -9,7 +9,7 @@ import numpy as np
 from topevent.analysis.fit import Fit
 from topevent.lifedata.model_text import CONVERSION
 from topevent.render.blocks import Block, Cell, Code, Heading, Number, Paragraph, Table, figure
-from topevent.render.present.life import how_read, source_name
+from topevent.render.present.life import how_read, source_name, wording
 from topevent.units import HOURS, time_unit
 
 # Fits this close in AICc are about equally well supported.
@@ -40,12 +40,9 @@ def present(result: Fit) -> list[Block]:
 def _counts(result: Fit) -> str:
     if operation := result._data.operation:
         return f"Units: {result.population:,}. Failures: {result.failures:,}. Total time: {operation.total_time:.10g}."
-    units, ended, unended = (
-        ("Repairs begun", "Repairs", "Unfinished")
-        if result.settings["repair"]
-        else ("Units", "Failures", "Suspensions")
-    )
-    return f"{units}: {result.population:,}. {ended}: {result.failures:,}. {unended}: {result.suspensions:,}."
+    words = wording(result)
+    counts = {words.units: result.population, words.ended: result.failures, words.unended: result.suspensions}
+    return " ".join(f"{name}: {count:,}." for name, count in counts.items())
 
 
 def _ranking(result: Fit) -> Table:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from topevent.analysis.life import Life
+from topevent.analysis.result import Result
 from topevent.lifedata.data import Reading
 from topevent.lifedata.phases import SIGNIFICANCE
 from topevent.render.blocks import Block, Cell, Code, Heading, Number, Paragraph, Table, figure
@@ -53,7 +54,7 @@ _REPAIR = Wording(
 _PHASES = {"early": ("early failures", "falling"), "random": ("random", "constant"), "wear_out": ("wear-out", "rising")}
 
 
-def wording(result: Life) -> Wording:
+def wording(result: Result) -> Wording:
     return _REPAIR if result.settings["repair"] else _FAILURE
 
 
