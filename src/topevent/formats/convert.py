@@ -14,8 +14,8 @@ from topevent.files.output import StrPath, check_target, kind_of, write_whole
 from topevent.files.text import InputFile
 from topevent.formats.loading import gather, load_file
 from topevent.formats.losses import Losses, probability_at
+from topevent.formats.model_file.writing import YamlWriter
 from topevent.formats.open_psa.writing import OpenPsaWriter
-from topevent.formats.yaml_writing import YamlWriter
 from topevent.model.common_cause import part_name
 from topevent.model.contents import input_files
 from topevent.model.graph import listed

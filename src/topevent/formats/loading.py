@@ -9,7 +9,7 @@ from topevent.files.collector import collector_paused
 from topevent.files.output import StrPath
 from topevent.files.text import MAX_FILE_BYTES, InputFile, decode, read_file
 from topevent.formats.definitions import Definitions
-from topevent.formats.yaml_model import read_model
+from topevent.formats.model_file.reading import read_model
 from topevent.model.model import Model
 
 MAX_INCLUDE_DEPTH = 20

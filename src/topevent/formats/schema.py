@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from topevent.failure.catalogue import MODELS
-from topevent.formats.yaml_model import FORMAT
+from topevent.formats.model_file.reading import FORMAT
 from topevent.model.common_cause import CommonCause
 from topevent.model.event import Event
 from topevent.model.gate import Gate

@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from topevent.errors import InputError, Place, Problems
+from topevent.formats.model_file.document import MAX_NESTING
 from topevent.formats.open_psa.document import Element, check_depth, children, place, settings, unknown
 from topevent.formats.open_psa.identifiers import stands_for
-from topevent.formats.yaml_text import MAX_NESTING
 
 # The attribute in which an export carries, as JSON, what the standard has no place for.
 CARRIER = "topevent"

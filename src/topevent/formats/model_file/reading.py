@@ -1,4 +1,4 @@
-"""The model file."""
+"""One model file to its definitions."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from typing import Any
 
 from topevent.errors import InputError, Notice, Place
 from topevent.formats.definitions import Definitions
-from topevent.formats.yaml_text import read_yaml
+from topevent.formats.model_file.document import read_yaml
 from topevent.model.gate import KINDS
 from topevent.model.model import SECTIONS
 from topevent.model.scenario import Risk

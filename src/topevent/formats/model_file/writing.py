@@ -9,12 +9,12 @@ from typing import Any
 
 from topevent.failure.formula import Formula
 from topevent.formats.algebra import with_operands
-from topevent.formats.dimensioning import Dimensions, as_arithmetic
 from topevent.formats.explicit import Figure, explicit, with_quantities, written
 from topevent.formats.losses import GiveUp, Losses
+from topevent.formats.model_file.dimensioning import Dimensions, as_arithmetic
+from topevent.formats.model_file.layout import entry
+from topevent.formats.model_file.reading import FORMAT
 from topevent.formats.naming import Names
-from topevent.formats.yaml_layout import entry
-from topevent.formats.yaml_model import FORMAT
 from topevent.model.event import Event
 from topevent.model.graph import listed
 from topevent.model.model import SECTIONS, Model

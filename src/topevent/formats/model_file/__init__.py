@@ -1,0 +1,1 @@
+"""topevent's own model file, in YAML: in and out."""
