@@ -2,16 +2,14 @@ import json
 
 import openpyxl
 import pytest
-from click.testing import CliRunner
-
-from topevent.cli import topevent
+from running import command
 
 
 @pytest.fixture
 def run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "t.csv").write_text("hours\n1\n2\n4\n9\n")
-    return lambda line: CliRunner().invoke(topevent, line.split(), catch_exceptions=False)
+    return command
 
 
 def test_repair_renames_the_columns_but_not_the_keys(run):
@@ -26,9 +24,9 @@ def test_fit_ends_with_the_line_to_paste(run, tmp_path):
     assert (tmp_path / "p.svg").exists()
 
 
-@pytest.mark.parametrize(("command", "start"), [("life", "time,survivors,reliability"), ("fit", "distribution,param")])
-def test_tables_are_written_as_csv(run, command, start):
-    assert run(f"{command} t.csv --format csv").stdout.startswith(start)
+@pytest.mark.parametrize(("name", "start"), [("life", "time,survivors,reliability"), ("fit", "distribution,param")])
+def test_tables_are_written_as_csv(run, name, start):
+    assert run(f"{name} t.csv --format csv").stdout.startswith(start)
 
 
 def test_bad_input_is_a_message_and_status_2(run):
@@ -57,12 +55,12 @@ def test_a_normal_fit_with_negative_lives_is_ranked_but_not_recommended(run, tmp
     assert json.loads(run("fit t.csv --format json").stdout)["fits"]["normal"]["b10"] is None
 
 
-@pytest.mark.parametrize("command", ["life", "fit"])
-def test_the_output_names_the_sheet_the_form_and_the_columns(run, tmp_path, command):
+@pytest.mark.parametrize("name", ["life", "fit"])
+def test_the_output_names_the_sheet_the_form_and_the_columns(run, tmp_path, name):
     book = openpyxl.Workbook()
     for row in (["Meter", "Out"], [5, "x"], [7, None], [9, "x"]):
         book.active.append(row)
     book.save(tmp_path / "t.xlsx")
-    text = run(f"{command} t.xlsx --column time=Meter --column failed=Out").stdout
+    text = run(f"{name} t.xlsx --column time=Meter --column failed=Out").stdout
     assert "t.xlsx, sheet Sheet\nRead as times, each with its status: time from 'Meter', status from 'Out'" in text
-    assert "ROLE=HEADER" in run(f"{command} t.xlsx --column Meter").stderr
+    assert "ROLE=HEADER" in run(f"{name} t.xlsx --column Meter").stderr

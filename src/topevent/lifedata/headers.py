@@ -50,9 +50,11 @@ _FOREIGN_TIMES = {
     }.items()
     for name in names_of(names)
 }
-_TIME = names_of(
-    "t, time, times, age, life, lives, lifetime, lifetimes, duration, ttf, ttr, tbf, runtime, downtime"
-) | (names_of("uptime, mileage, distance, zeit, dauer, alter, lebensdauer, laufzeit, temps, duree, tiempo"))
+_DURATION = names_of(
+    "age, life, lives, lifetime, lifetimes, duration, ttf, ttr, tbf, runtime, downtime, uptime, mileage, distance, "
+    "dauer, alter, lebensdauer, laufzeit, duree"
+)
+_TIME = _DURATION | names_of("t, time, times, zeit, temps, tiempo")
 # Words that may stand beside the name of a time and leave it one: "operating hours to failure".
 _AROUND_TIME = names_of(
     "to, of, in, at, on, the, or, until, since, between, failure, failures, fail, repair, repairs, restore, service, "
@@ -123,6 +125,12 @@ def tells_of_failure(header: str) -> bool:
 
 def tells_of_repair(header: str) -> bool:
     return bool(_OF_REPAIR.search(" ".join(words_of(header))))
+
+
+def tells_of_duration(header: str) -> bool:
+    """Whether the header of a time names a span, and could not be that of a moment: "Age", "Time to failure"."""
+    spans = _DURATION | {"to", "between", "since", "until", "elapsed", "operating"}
+    return not spans.isdisjoint(words_of(header)) or tells_of_repair(header)
 
 
 def words_of(text: str) -> list[str]:

@@ -12,7 +12,18 @@ from topevent.files.table import Table
 from topevent.files.table_cells import Cell, Row, cells_of, quoted, text_of, width_of
 from topevent.files.table_numbers import is_date, is_number, parse
 from topevent.lifedata.chosen import Chosen, choosing, find_header, name_of, with_choice
-from topevent.lifedata.headers import NOTHING, TIMES, VAGUE_ENDS, Role, is_unit, role_of, same_unit, unit_in, words_of
+from topevent.lifedata.headers import (
+    NOTHING,
+    TIMES,
+    VAGUE_ENDS,
+    Role,
+    is_unit,
+    role_of,
+    same_unit,
+    tells_of_duration,
+    unit_in,
+    words_of,
+)
 
 FORMS = (
     "Name the columns 'time' and 'survivors'; 'time' and 'failures'; 'time' and 'status'; "
@@ -86,7 +97,7 @@ def _split_at_header(table: Table, chosen: Chosen) -> tuple[Row, dict[Role, int]
     for row in table.rows[:index]:
         if len(row.cells) == len(header.cells) and all(is_number(cell) for cell in row.cells):
             raise InputError("this row of numbers stands above the header. Move it below.", table.place(row))
-    roles = with_choice(table, header, _without_dates(_without_clocks(_roles(header), rows), rows), chosen)
+    roles = with_choice(table, header, _without_dates(_without_clocks(header, rows), rows), chosen)
     if not any(role in TIMES for role in roles):
         raise _no_times(table, header, rows)
     return header, _columns(table, header, roles, chosen), rows
@@ -113,11 +124,17 @@ def _likeliest_header(rows: Sequence[Row]) -> int | None:
     return best[0] if best else None
 
 
-def _without_clocks(roles: list[Role | None], rows: Sequence[Row]) -> list[Role | None]:
+def _without_clocks(header: Row, rows: Sequence[Row]) -> list[Role | None]:
     """Beside a column of lives, a "time" or a "month" without any number in it only says when the row was written."""
+    roles = _roles(header)
     times = [column for column, role in enumerate(roles) if role is Role.TIME]
-    clocks = [column for column in times if not any(is_number(row.cell(column)) for row in rows[:_MOST_TITLE_ROWS])]
-    return [None if column in clocks != times else role for column, role in enumerate(roles)]
+    clocks = [column for column in times if _is_clock(header.cells[column], cells_of(rows[:_MOST_TITLE_ROWS], column))]
+    return roles if clocks == times else [None if column in clocks else role for column, role in enumerate(roles)]
+
+
+def _is_clock(name: Cell, cells: list[Cell]) -> bool:
+    """A "downtime" of 02:30 or 12 h is none: were it set aside, a "year" beside it would be read as the time."""
+    return not any(map(is_number, cells)) and not (any(cells) and tells_of_duration(text_of(name)))
 
 
 def _without_dates(roles: list[Role | None], rows: Sequence[Row]) -> list[Role | None]:
