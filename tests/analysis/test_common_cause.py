@@ -103,3 +103,21 @@ def test_wrong_factors_are_refused(factors, cause):
 def test_members_must_fail_alike():
     with pytest.raises(te.InputError, match="alike"):
         group("and: [a, b]", "beta: 0.1", {"a": "exponential: 1e-3", "b": "exponential: 2e-3"})
+
+
+def test_members_whose_formulas_of_time_differ_are_refused(tmp_path):
+    def load(rate_of_b):
+        events = "".join(
+            f'<define-basic-event name="{name}"><mul><float value="{rate}"/><system-mission-time/></mul>'
+            "</define-basic-event>"
+            for name, rate in (("a", 1e-6), ("b", rate_of_b))
+        )
+        (tmp_path / "data.xml").write_text(f"<opsa-mef><model-data>{events}</model-data></opsa-mef>")
+        (tmp_path / "tree.yaml").write_text(
+            "gates: {top: {and: [a, b]}}\ncommon_cause: {g: {members: [a, b], beta: 1}}"
+        )
+        return te.load(tmp_path / "tree.yaml", tmp_path / "data.xml")
+
+    assert te.quantify(load(1e-6), time="100 h").probability == near(1e-4)
+    with pytest.raises(te.InputError, match="differ in their failure model"):
+        load(1e-4)

@@ -38,7 +38,8 @@ def _essence(value: Any) -> Any:
         data = value.data
         return value.key, rest, data.lower * value.hours_per_unit, data.upper * value.hours_per_unit, data.count
     if isinstance(value, Record):
-        return type(value).__name__, value.entries()
+        # The form of an Open-PSA formula is not among its entries.
+        return type(value).__name__, value.entries(), getattr(value, "form", None)
     return value
 
 
