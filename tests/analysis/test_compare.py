@@ -53,3 +53,17 @@ def test_versions_that_differ_only_in_their_data_file_are_told_apart(folder):
 @pytest.mark.parametrize(("other", "code"), [(None, "nothing_to_compare"), ("2 year", "mission_times_differ")])
 def test_a_comparison_that_misleads_warns(tank, other, code):
     assert codes(te.compare(tank, against=other and tank.with_values({"mission_time": other}))) == [code]
+
+
+def test_a_changed_formula_of_time_is_listed(tmp_path):
+    def version(slope):
+        path = tmp_path / f"{slope}.xml"
+        path.write_text(
+            '<opsa-mef><define-fault-tree name="f"><define-gate name="top"><basic-event name="a"/></define-gate>'
+            f'<define-basic-event name="a"><mul><float value="{slope}"/><system-mission-time/></mul>'
+            "</define-basic-event></define-fault-tree></opsa-mef>"
+        )
+        return te.load(path)
+
+    [change] = te.compare(version(0.001), against=version(0.002), time="10 h").changes
+    assert (change.name, change.before, change.after) == ("a", "{formula: 0.001 * t}", "{formula: 0.002 * t}")

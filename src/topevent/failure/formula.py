@@ -51,6 +51,10 @@ class Formula(FailureModel):
         """The expression of a formula that is not bound."""
         return self._filled(lambda name: self.terms[name].expression)
 
+    def to_data(self) -> str:
+        """As text, since its declared fields leave out the form."""
+        return spelt(self.whole())
+
     def _filled(self, term: Callable[[str], Expression]) -> Expression:
         def fill(part: Expression) -> Expression:
             if isinstance(part, Operation):
