@@ -9,6 +9,8 @@ from scipy import stats
 from small_models import alone, codes, near, tree
 
 import topevent as te
+from topevent.failure.proof_test import Schedule
+from topevent.failure.tested import RepairedAfterTest
 
 
 def stages(count, mean):
@@ -218,3 +220,12 @@ def test_many_columns_equal_one_at_a_time(event, measure):
     ]
     rows = te.sweep(model, cases=cases, measure=measure).rows
     assert [row.value for row in rows] == near([te.quantify(model, set=c, measure=measure).value for c in cases], 1e-5)
+
+
+def test_a_late_time_does_not_depend_on_the_times_asked_before_it():
+    """With first tests more than an interval apart, the tests known at an early time have a gap in them."""
+    part = te.Model(events={"a": {"exponential": "1e-4 /h", "repair": {"mttr": "8 h"}}})._point.event("a")
+    both = RepairedAfterTest(part.model, part.repair, Schedule(100.0, [100.0, 1000.0]))
+    both.state(np.array([350.0]))
+    chain_of_one = alone("exponential: 1e-4, repair: {mttr: 8}, proof_test: {interval: 100}", 401)
+    assert both.state(np.array([401.0])).failed[0] == near(te.quantify(chain_of_one).probability)

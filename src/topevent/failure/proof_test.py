@@ -51,6 +51,10 @@ class Schedule:
         """How many tests come before t; one at t itself is yet to be done."""
         return np.sum(np.broadcast_arrays(*self.counts(t)), axis=0).astype(np.int64)
 
+    def rounds(self, end: Values) -> float:
+        """The most tests before `end` from any one start, in any column."""
+        return float(max(np.max(counts) for counts in self.counts(end)))
+
     def last(self, t: Values) -> Values:
         """The time of the last test before t, or 0."""
         latest: Values = 0.0
@@ -60,7 +64,7 @@ class Schedule:
 
     def times(self, end: Values, limit: int) -> Array:
         """At least all the tests before `end`, in order, one to a row."""
-        count = max(np.max(counts) for counts in self.counts(end))
+        count = self.rounds(end)
         if count > limit:
             raise InputError(
                 f"the mission holds {count:,.9g} proof tests, and the limit for this model is {limit:,}. "
