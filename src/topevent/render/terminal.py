@@ -85,7 +85,8 @@ def _bands(least: list[int], width: int) -> Iterator[list[int]]:
             yield band
             band = [0]
         band.append(column)
-    yield from [band] if least else []
+    if least:
+        yield band
 
 
 def _share(least: list[int], most: list[int], room: int) -> list[int]:

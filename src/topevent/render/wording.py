@@ -34,9 +34,14 @@ def measure_heading(result: TreeResult) -> str:
 def measure_phrase(result: TreeResult, *, with_time: bool = True) -> str:
     """Such as "unreliability of Tank ruptures (tank) at 8760 h (1 year)"."""
     phrase = f"{measure_name(result.measure, result.meaning)} of {named(result._model, result.top)}"
-    if result.mission_time_h is None or not with_time:
-        return phrase
-    return f"{phrase} {'at' if result.measure == 'probability' else 'over'} {duration(result.mission_time_h)}"
+    return phrase + time_phrase(result) if with_time else phrase
+
+
+def time_phrase(result: TreeResult) -> str:
+    """Such as " over 8760 h (1 year)", with its space; empty if there is no mission time."""
+    if result.mission_time_h is None:
+        return ""
+    return f" {'at' if result.measure == 'probability' else 'over'} {duration(result.mission_time_h)}"
 
 
 def capitalised(text: str) -> str:
@@ -52,11 +57,12 @@ def measured(value: float, measure: str) -> Number:
 
 def measure_headings(result: TreeResult) -> list[str]:
     """The columns that `measure_cells` fills."""
-    return [measure_heading(result), *["Per year"] * (result.measure == "mean_frequency")]
+    heading = measure_heading(result)
+    return [heading, "Per year"] if result.measure == "mean_frequency" else [heading]
 
 
 def measure_cells(result: TreeResult, value: float) -> list[Cell]:
-    return [value, *[value * HOURS["year"]] * (result.measure == "mean_frequency")]
+    return [value, value * HOURS["year"]] if result.measure == "mean_frequency" else [value]
 
 
 def above_initiator(result: TreeResult) -> bool:
@@ -124,10 +130,8 @@ def inexact(value: float, bounds: tuple[float, float]) -> Number:
 
 def meaning_blocks(result: TreeResult) -> list[Block]:
     # These two show the mean and the peak beside it; elsewhere an instant just after a test would mislead.
-    alone = result.command not in ("quantify", "curve") and (result.measure, result.meaning) == (
-        "probability",
-        "unavailability",
-    )
+    shows_mean = result.command in ("quantify", "curve")
+    alone = not shows_mean and result.measure == "probability" and result.meaning == "unavailability"
     caution = "One instant may say little: see --measure mean_probability." if alone else ""
     return [Paragraph(" ".join(filter(None, (what_it_means(result), caution, settings_text(result)))))]
 

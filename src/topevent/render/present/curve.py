@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from topevent.analysis.curve import CurveResult
 from topevent.render import wording
-from topevent.render.blocks import Block, Cell, Number, Paragraph, Table, figure
+from topevent.render.blocks import Block, Number, Paragraph, Table, figure
+from topevent.render.present.quantify import mission_facts
 from topevent.units import duration
 
 _SIL_NOTE = (
@@ -33,25 +34,11 @@ def _is_tested(result: CurveResult) -> bool:
 
 
 def summary(result: CurveResult) -> list[Block]:
-    frequency, mttf, lasting = result.mean_frequency_per_h, result.mttf_h, bool(result.max_probability)
-    facts: list[tuple[str, Cell]] = [
-        ("Mean probability (PFDavg)", result.mean_probability if lasting else None),
-        ("Peak probability", result.max_probability if lasting else None),
-        (wording.frequency_name(result), None if frequency is None else wording.measured(frequency, "mean_frequency")),
-        ("Expected occurrences", result.expected_failures),
-        (
-            "Downtime",
-            f"{figure(result.downtime_min_per_year)} min a year"
-            if result.meaning == "unavailability" and lasting
-            else None,
-        ),
-        (
-            "MTTF",
-            None
-            if mttf is None
-            else Number(mttf, duration(mttf) if mttf < float("inf") else "inf: it may never occur"),
-        ),
-    ]
+    facts = mission_facts(result)
+    if result.meaning == "unavailability" and result.max_probability:
+        facts.append(("Downtime", f"{figure(result.downtime_min_per_year)} min a year"))
+    if (mttf := result.mttf_h) is not None:
+        facts.append(("MTTF", Number(mttf, duration(mttf) if mttf < float("inf") else "inf: it may never occur")))
     if wording.above_initiator(result):
         note = _ABOVE_INITIATOR
     else:
@@ -59,7 +46,7 @@ def summary(result: CurveResult) -> list[Block]:
         facts.append(("SIL band, low demand", _band(result.sil_low_demand)))
         facts.append(("SIL band, high demand", _band(result.sil_high_demand) or no_band))
         note = _SIL_NOTE
-    return [Table("Over the mission", (), [fact for fact in facts if fact[1] is not None]), Paragraph(note)]
+    return [Table("Over the mission", (), facts), Paragraph(note)]
 
 
 def _band(level: int | None) -> str | None:

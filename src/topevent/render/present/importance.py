@@ -26,7 +26,7 @@ def present(result: ImportanceResult) -> list[Block]:
     rows: list[list[Cell]] = [
         [
             name,
-            *[one.probability] * at_end,
+            *([one.probability] if at_end else []),
             one.criticality,
             one.fussell_vesely,
             one.birnbaum,
@@ -36,6 +36,6 @@ def present(result: ImportanceResult) -> list[Block]:
         ]
         for name, one in result.events.items()
     ]
-    table = Table("Importance", ("Event", *["Probability"] * at_end, *_MEASURES), rows)
+    table = Table("Importance", ("Event", *(["Probability"] if at_end else []), *_MEASURES), rows)
     key = " ".join(filter(None, (wording.settings_text(result), _KEY)))
     return [Paragraph(lead, strong=True), table, *wording.part_key(result, result.events), Paragraph(key)]

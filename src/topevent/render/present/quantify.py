@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
 
 from topevent.analysis.judging import RiskResult, Verdict
 from topevent.analysis.quantify import EventValue, GateValue, QuantifyResult
 from topevent.render import wording
 from topevent.render.blocks import Block, Cell, Code, Heading, Paragraph, Table, figure, percent
-from topevent.units import duration
+
+if TYPE_CHECKING:
+    from topevent.analysis.curve import CurveResult
 
 MAX_TREE_LINES = 500
 _DEEPEST = 25
@@ -33,6 +36,12 @@ def answer(result: QuantifyResult) -> list[Block]:
 
 
 def over_mission(result: QuantifyResult) -> list[Block]:
+    facts = mission_facts(result)
+    return [Table("Over the mission", (), facts)] if facts else []
+
+
+def mission_facts(result: QuantifyResult | CurveResult) -> list[tuple[str, Cell]]:
+    """Those that are known. A top that is never present, as above an initiator, has no mean or peak to tell of."""
     frequency = result.mean_frequency_per_h
     facts: list[tuple[str, Cell]] = [
         ("Mean probability (PFDavg)", result.mean_probability if result.max_probability else None),
@@ -40,8 +49,7 @@ def over_mission(result: QuantifyResult) -> list[Block]:
         (wording.frequency_name(result), None if frequency is None else wording.measured(frequency, "mean_frequency")),
         ("Expected occurrences", result.expected_failures),
     ]
-    known = [fact for fact in facts if fact[1] is not None]
-    return [Table("Over the mission", (), known)] if known else []
+    return [fact for fact in facts if fact[1] is not None]
 
 
 def targets(verdicts: Sequence[Verdict]) -> list[Block]:
@@ -96,13 +104,8 @@ def node_text(node: GateValue | EventValue, digits: int = 4) -> str:
 
 def tree_key(result: QuantifyResult) -> str:
     """What the numbers at the nodes are."""
-    when = (
-        ""
-        if result.mission_time_h is None
-        else f" {'at' if result.measure == 'probability' else 'over'} {duration(result.mission_time_h)}"
-    )
     kinds = {gate.measure for gate in result.gates.values()}
-    key = f"{wording.capitalised(result.meaning)}{when}."
+    key = f"{wording.capitalised(result.meaning)}{wording.time_phrase(result)}."
     if "mean_frequency" in kinds:
         key += " Values in /h are mean frequencies."
     if result.measure != "probability" and result.meaning != "probability":
