@@ -15,6 +15,8 @@ from topevent.failure.steady_state import SteadyState
 from topevent.model.event import Event
 
 _MOST_TERMS = 1_000_000
+# The cumulative hazard past which a term no longer counts.
+_NONE_LEFT = 40.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,8 +51,11 @@ def mean_of(life: Lifetime) -> float | None:
 
 
 def median_of(life: Lifetime) -> float | None:
+    """None where the data end while most units still last."""
     median = float(time_at(life, np.log(2))[0])
-    return None if median == np.inf and life.horizon < np.inf else median if median > 1e-29 else 0.0
+    if median == np.inf and life.horizon < np.inf:
+        return None
+    return median if median > 1e-29 else 0.0  # the search for it starts at 1e-30
 
 
 def repair_figures(event: Event, within: float | None) -> RepairFigures | None:
@@ -104,9 +109,9 @@ def _tested(event: Event, mttf: float, mttr: float) -> float | None:
         return 0.0
     if repair is None and life.constant_rate is not None:
         return float(mttf * -np.expm1(-interval / mttf) / interval)
-    terms = time_at(life, 40.0)[0] / interval + (0 if repair is None else time_at(repair, 40.0)[0] / interval)
     if mttr == np.inf:
         return 0.0
+    terms = sum(time_at(law, _NONE_LEFT)[0] / interval for law in (life, repair) if law is not None)
     if terms > _MOST_TERMS:
         # So many tests to a life that a failure waits half an interval.
         return float(mttf / (mttf + mttr + interval / 2)) if mttf > 100 * interval else None

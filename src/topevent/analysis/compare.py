@@ -73,11 +73,12 @@ def compare(model: Model, *, against: Model | None = None, **options: Unpack[Opt
     studies = []
     for subject, version, scenario in runs:
         with concerning(subject):
-            studies.append((subject, own := Study(version, {**plain, "scenario": scenario})))
+            own = Study(version, {**plain, "scenario": scenario})
+            studies.append((subject, own))
             if plain.get("measure") is None and above_initiator(own.model, own.top):
                 plain["measure"] = "mean_frequency"  # for all the cases, if any calls for it
     results: list[QuantifyResult] = []
-    notices: dict[Notice, None] = {}
+    notices: list[Notice] = []
     with progress.step("Comparing", len(runs)) as advance:
         for subject, own in studies:
             own.options["measure"] = plain.get("measure")
@@ -85,15 +86,15 @@ def compare(model: Model, *, against: Model | None = None, **options: Unpack[Opt
             with concerning(subject):
                 results.append(quantify_study(own, top_only=True))
             new = [notice for notice in results[-1].warnings if notice not in notices]
-            notices |= {Notice(code, f"{subject}: {text}" if subject else text): None for code, text in new}
+            notices += [Notice(code, f"{subject}: {text}" if subject else text) for code, text in new]
             advance(len(results))
     base = results[0]
     if len(runs) == 1:
-        notices[Notice("nothing_to_compare", "there is only the base. Add scenarios to the model, or --against.")] = (
-            None
+        notices.append(
+            Notice("nothing_to_compare", "there is only the base. Add scenarios to the model, or --against.")
         )
     if against is not None and results[-1].mission_time_h != base.mission_time_h:
-        notices[Notice("mission_times_differ", "the two versions have different mission times. Give --time.")] = None
+        notices.append(Notice("mission_times_differ", "the two versions have different mission times. Give --time."))
     scenarios = zip(names, results[1:], strict=False)
     return CompareResult(
         top=base.top,
@@ -110,12 +111,18 @@ def compare(model: Model, *, against: Model | None = None, **options: Unpack[Opt
     )
 
 
+def _ratio(value: float, base: float) -> float | None:
+    if base:
+        return value / base
+    return float("inf") if value else None
+
+
 def _case(label: str, result: QuantifyResult, base: QuantifyResult) -> Case:
     return Case(
         label=label,
         probability=result.probability,
         value=result.value,
-        ratio=result.value / base.value if base.value else float("inf") if result.value else None,
+        ratio=_ratio(result.value, base.value),
         exact=result.exact,
         bounds=result.bounds,
         mission_time_h=result.mission_time_h,

@@ -112,9 +112,14 @@ def event(
         figures = _figures(bound, process, start, None if end is None else float(end), within, notices)
     about = study.about_model(notices, event=name, from_h=start, repair_within_h=within)
     about["warnings"] = tuple(notice for notice in about["warnings"] if not notice.code.startswith("unused"))
-    ages = isinstance(bound.model, Lifetime)
-    meaning = "unavailability" if process.restored else "unreliability" if ages else "probability"
+    meaning = _meaning(bound, process)
     return EventResult(event=name, meaning=meaning, from_h=start, **figures, **explain(model, name), **about)
+
+
+def _meaning(event: Event, process: Process) -> str:
+    if process.restored:
+        return "unavailability"
+    return "unreliability" if isinstance(event.model, Lifetime) else "probability"
 
 
 def life_of(event: Event) -> Lifetime | None:
@@ -195,7 +200,7 @@ def _modes(event: Event, life: Lifetime, end: float) -> dict[str, ModeShare]:
         return {}
     if model.lacks_intensity:
         return dict.fromkeys(model.modes, ModeShare(share=None, hazard_per_h=None))
-    count = model.count or 1 if isinstance(model, Exponential) else 1
+    count = (model.count or 1) if isinstance(model, Exponential) else 1
 
     def failing(t: Any) -> Any:
         working = life.state(t).working

@@ -81,16 +81,20 @@ def importance(model: Model, **options: Unpack[Options]) -> ImportanceResult:
     if not top:
         evaluation.notices.append(Notice("top_is_zero", "the top's value is 0, so ratios to it are undefined."))
     with np.errstate(all="ignore"):
-        columns = np.array([sums.birnbaum, sums.critical, sums.joint, sums.if_failed, sums.if_working, unions]) + 0.0
-        columns[[1, 2, 3, 5]] /= top
-        columns[4] = top / columns[4]
+        columns = {
+            "birnbaum": sums.birnbaum,
+            "criticality": sums.critical / top,
+            "diagnostic": sums.joint / top,
+            "raw": sums.if_failed / top,
+            "rrw": top / (sums.if_working + 0.0),  # -0 would give -inf
+            "fussell_vesely": unions / top,
+        }
     p = evaluation.states(evaluation.mission, asked=True)[0][:, 0]
-    keys = ("birnbaum", "criticality", "diagnostic", "raw", "rrw", "fussell_vesely")
     events = {
         leaf.name: EventImportance(
             label=_label(study.model, leaf.members or (leaf.name,)),
             probability=float(p[number]),
-            **{key: None if np.isnan(x) else x for key, x in zip(keys, columns[:, number].tolist(), strict=True)},
+            **{key: _defined(column[number]) for key, column in columns.items()},
         )
         for number, leaf in enumerate(leaves)
     }
@@ -101,6 +105,11 @@ def importance(model: Model, **options: Unpack[Options]) -> ImportanceResult:
         events={name: events[name] for name in order},
         **study.about_tree(course, measure),
     )
+
+
+def _defined(value: float) -> float | None:
+    """None for NaN, and 0 for -0."""
+    return None if np.isnan(value) else float(value) + 0.0
 
 
 def _label(model: Model, members: tuple[str, ...]) -> str:
@@ -163,11 +172,12 @@ def _unions(course: Course, mission: SampledMission, measure: str) -> Array:
     try:
         sets, fixed = solve_cut_sets(course)
         unions = sets.unions(evaluation.budget)
-        if measure != "mean_frequency":
+        if measure == "mean_frequency":
+            for leaf in unions.ref_of:
+                evaluation.budget.check("uniting the cut sets")
+                values[leaf] = weighted_sum(w, unions.birnbaum(leaf, p, q)) @ weights
+        else:
             values[list(unions.ref_of)] = unions.probabilities(p, q)[0] @ weights
-        for leaf in unions.ref_of if measure == "mean_frequency" else ():
-            evaluation.budget.check("uniting the cut sets")
-            values[leaf] = weighted_sum(w, unions.birnbaum(leaf, p, q)) @ weights
     except BudgetError:
         pass
     for leaf, failed in fixed.items():

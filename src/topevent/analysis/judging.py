@@ -80,8 +80,11 @@ def targets_of(top: Course) -> Iterator[tuple[Course, str, Values]]:
 def judge(course: Course, measure: str, limit: Values) -> tuple[Array, Values]:
     """In each column, the value that counts and whether it is shown to meet the limit."""
     value = course.judged(measure)
-    met = value * (1 + (_NUMERICAL_MARGIN if course.accuracy > 1e-9 else -_ROUNDING)) <= limit
-    return value, met & (course.standing == 0) if measure == "mean_frequency" else met
+    margin = _NUMERICAL_MARGIN if course.accuracy > 1e-9 else -_ROUNDING
+    met = value * (1 + margin) <= limit
+    if measure == "mean_frequency":  # a frequency leaves out what constants alone cause
+        met = met & (course.standing == 0)
+    return value, met
 
 
 def verdicts(top: Course, estimates: Mapping[str, Estimate]) -> tuple[Verdict, ...]:
@@ -160,9 +163,12 @@ def _no_likelihood(course: Course) -> str | None:
 
 
 def _likelihood(course: Course, estimate: Estimate | None) -> tuple[tuple[float, float, float], str]:
+    """The likelihood with its lower and upper bound, and what kind it is."""
     if not (course.restored or course.initiators):
-        value = estimate.value if estimate else float(course.probability[0])
-        return (value, estimate.low, estimate.high) if estimate else (value, value, value), "probability"
+        if estimate:
+            return (estimate.value, estimate.low, estimate.high), "probability"
+        value = float(course.probability[0])
+        return (value, value, value), "probability"
     # Being present from the start is one occurrence too, though it has no frequency.
     value = float(course.expected_failures[0] + course.standing[0])
     course.evaluation.notices += course.frequency_notices()

@@ -144,10 +144,10 @@ def _solve_or_bound(
     for attempt in dict.fromkeys((tuple(gates), tuple(needed))):
         with suppress(BudgetError):
             share = 0.5 if len(attempt) == len(needed) else 0.35
-            occurs, complement = evaluation.solution(*attempt, budget=evaluation.budget.share(share)).probabilities(
-                p, q
-            )
-            exact = dict(zip(attempt, zip(occurs[:, 0].tolist(), complement[:, 0].tolist(), strict=True), strict=True))
+            solution = evaluation.solution(*attempt, budget=evaluation.budget.share(share))
+            occurs, complement = solution.probabilities(p, q)
+            pairs = zip(occurs[:, 0].tolist(), complement[:, 0].tolist(), strict=True)
+            exact = dict(zip(attempt, pairs, strict=True))
             break
     rest = [gate for gate in gates if gate not in exact]
     return exact, bound_gates(evaluation, rest, p, q) if rest else {}

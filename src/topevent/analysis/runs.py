@@ -115,7 +115,8 @@ def plan(model: Model, vary: Mapping[str, Any], cases: Any, sheet: str | None) -
     _check_size(math.prod(runs.size for runs in axes))
     positions = np.indices([runs.size for runs in axes]).reshape(len(axes), -1)
     spread = [runs.taken(rows) for runs, rows in zip(axes, positions, strict=True)]
-    return Runs([column for runs in spread for column in runs.columns], spread[0].origins, *axes[0][2:])
+    columns = [column for runs in spread for column in runs.columns]
+    return Runs(columns, spread[0].origins, axes[0].file, axes[0].notices)
 
 
 def _check_size(rows: int) -> None:
@@ -186,18 +187,19 @@ def _as_number(cell: Any) -> Constant | None:
 def _cases(model: Model, cases: Any, sheet: str | None) -> Runs:
     from topevent.analysis.run_table import read_runs, with_heading
 
-    provenance: Sequence[Any] = ()
     if isinstance(cases, str | os.PathLike):
-        rows, *provenance = read_runs(model, cases, sheet)
-    else:
-        rows = cases.to_dict("records") if hasattr(cases, "to_dict") else cases
+        table = read_runs(model, cases, sheet)
+        return Runs(_columns(model, table.rows), table.origins, table.file, table.notices)
+    rows = cases.to_dict("records") if hasattr(cases, "to_dict") else cases
     if not isinstance(rows, Sequence) or not rows or not all(isinstance(row, Mapping) and row for row in rows):
         raise InputError("cases must be a table's file, a data frame, or a list with a dictionary for each run.")
-    rows = (
-        rows if provenance else [dict(with_heading(model, str(key), cell) for key, cell in row.items()) for row in rows]
-    )
+    named = [dict(with_heading(model, str(key), cell) for key, cell in row.items()) for row in rows]
+    return Runs(_columns(model, named))
+
+
+def _columns(model: Model, rows: Sequence[Mapping[str, Any]]) -> list[Column]:
     names = list(dict.fromkeys(name for row in rows for name in row))
     for name in names:
         with concerning(f"cannot vary '{name}'"):
-            owner_of(model, str(name))
-    return Runs([_column(str(name), [row.get(name) for row in rows]) for name in names], *provenance)
+            owner_of(model, name)
+    return [_column(name, [row.get(name) for row in rows]) for name in names]

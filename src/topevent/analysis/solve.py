@@ -85,7 +85,7 @@ def solve(
     crossings = np.flatnonzero(met[:-1] != met[1:])
     if not len(crossings):
         raise _out_of_reach(for_, (low, high), dimension, values, limit, measure)
-    # Of several, the one that ends the first stretch in which the target is met.
+    # Of several, the first; but where the target is met at the high end and not at the low, the last.
     index = crossings[-1] if met[-1] and not met[0] else crossings[0]
     safe, unsafe = scan[[index, index + 1]] if met[index] else scan[[index + 1, index]]
     solution = _root(lambda amount: value_at(amount) - limit, float(safe), float(unsafe))

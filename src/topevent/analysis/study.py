@@ -126,7 +126,9 @@ def with_settings(model: Model, options: Options) -> Model:
             raise InputError(f"there is no scenario '{scenario}'.{did_you_mean(scenario, model.scenarios) or known}")
         model = model.with_values(model.scenarios[scenario].set)
     values = options.get("set")
-    if not isinstance(values := {} if values is None else values, Mapping):
+    if values is None:
+        values = {}
+    if not isinstance(values, Mapping):
         raise InputError(f"found {describe(values)}. Give `set` its values by name, as in {{'valve': 1e-5}}.")
     if (time := options.get("time")) is not None:
         if "mission_time" in values:

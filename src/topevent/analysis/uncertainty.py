@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from concurrent.futures import Executor
@@ -127,9 +128,8 @@ def uncertainty(
     size = columns_at_once(courses, integrated=measure != "probability" or bool(targets), singly=singly)
     rows = [range(start, min(start + size, samples)) for start in range(0, samples, size)]
     work = partial(_sample, tops, measure, design)
-    chunks = run_chunks(
-        "Sampling", work, study.model, rows, Workers(jobs, executor, dask), study.budget, -(-_FEWEST_SAMPLES // size)
-    )
+    enough = math.ceil(_FEWEST_SAMPLES / size)
+    chunks = run_chunks("Sampling", work, study.model, rows, Workers(jobs, executor, dask), study.budget, enough)
     values = np.concatenate([chunk.values for chunk in chunks])
     notices += _left_out(course, len(values), samples)
     samples = len(values)

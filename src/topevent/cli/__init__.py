@@ -11,7 +11,7 @@ import click
 
 from topevent import progress
 from topevent.cli.streams import BAD_INPUT, INTERRUPTED, OUT_OF_BUDGET, TerminalWatcher, prepare_streams, tell
-from topevent.errors import BudgetError, InputError, TopEventError
+from topevent.errors import BudgetError, InputError, TopEventError, did_you_mean
 from topevent.version import VERSION
 
 MAX_LISTED_ERRORS = 100
@@ -52,8 +52,6 @@ class _Commands(click.Group):
         self, ctx: click.Context, args: list[str]
     ) -> tuple[str | None, click.Command | None, list[str]]:
         if args[0] not in COMMANDS and not args[0].startswith("-"):
-            from topevent.errors import did_you_mean
-
             ctx.fail(f"there is no command '{args[0]}'.{did_you_mean(args[0], COMMANDS)}")
         return super().resolve_command(ctx, args)
 

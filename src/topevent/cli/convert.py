@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import click
 
 import topevent
+from topevent.cli.options import time_option
 from topevent.cli.output import say_written, summary_option
 
 
@@ -16,7 +17,7 @@ from topevent.cli.output import say_written, summary_option
 @click.option(
     "--freeze", is_flag=True, help="Write what the other format cannot hold as its value at the mission time."
 )
-@click.option("--time", metavar="TIME", help="The mission time, with its unit: '5 year'.")
+@time_option
 @summary_option
 def convert(models: Sequence[str], output: str, freeze: bool, time: str | None, form: str | None) -> None:
     """Convert a model between YAML and Open-PSA XML.

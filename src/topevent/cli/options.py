@@ -14,25 +14,26 @@ from topevent.formats.loading import load
 from topevent.model.model import Model
 from topevent.units import unit_of
 
-_OPTIONS = {
-    "time": click.option("--time", metavar="TIME", help="The mission time, with its unit: '5 year'."),
-    "top": click.option("--top", metavar="GATE", help="The gate to take as the top."),
-    "scenario": click.option("--scenario", metavar="NAME", help="Apply one of the model's scenarios."),
-    "set": click.option(
+time_option = click.option("--time", metavar="TIME", help="The mission time, with its unit: '5 year'.")
+_OPTIONS = (
+    time_option,
+    click.option("--top", metavar="GATE", help="The gate to take as the top."),
+    click.option("--scenario", metavar="NAME", help="Apply one of the model's scenarios."),
+    click.option(
         "--set",
         metavar="NAME=VALUE",
         multiple=True,
         help="Change a parameter, an event (a probability, failed, working), a gate, or a field such as "
         "pump.exponential.rate. Repeatable.",
     ),
-    "measure": click.option(
+    click.option(
         "--measure",
         metavar="MEASURE",
         help="probability, mean_probability (PFDavg) or mean_frequency (PFH).  "
         "[default: mean_frequency above an initiator, else probability]",
     ),
-    "budget": click.option("--budget", type=float, metavar="SECONDS", help="The time allowed.  [default: 60]"),
-}
+    click.option("--budget", type=float, metavar="SECONDS", help="The time allowed.  [default: 60]"),
+)
 
 
 def takes_model(run: Callable[..., Any]) -> Callable[..., Any]:
@@ -45,7 +46,7 @@ def takes_model(run: Callable[..., Any]) -> Callable[..., Any]:
         model = load(*models)
         return run(model, set=assignments(model, set, "--set"), **options)
 
-    for option in reversed(_OPTIONS.values()):
+    for option in reversed(_OPTIONS):
         command = option(command)
     return click.argument("models", metavar="MODEL...", nargs=-1, required=True)(command)
 

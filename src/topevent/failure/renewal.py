@@ -92,9 +92,8 @@ class Renewal(Restored):
             solved = np.array([0 * distinct, working, self.life.intensity(distinct), 0 * distinct])
             in_first = distinct <= self._life.end + self._repair.end
             solved[0, in_first] = self._first_repair(distinct[in_first])
-            repeats = (failed * self._repair.life.state(distinct).failed > _SECOND_NEGLIGIBLE * working) & (
-                distinct > 0
-            )
+            mended = self._repair.life.state(distinct).failed
+            repeats = (failed * mended > _SECOND_NEGLIGIBLE * working) & (distinct > 0)
             spans = np.minimum(2 ** np.ceil(np.log2(distinct)), min(self.life.horizon, self._repair.life.horizon))
             enough = _STEPS_FOR_ONE if len(distinct) == 1 else _STEPS_FOR_MANY
             for span in np.unique(spans[repeats]):

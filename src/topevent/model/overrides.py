@@ -71,9 +71,11 @@ class Overrides:
             return
         current = self.sections.get(section, {}).get(owner, getattr(self._model, section)[owner])
         state = STATES.get(keyword(value)) if isinstance(value, str) else None
+        if section == "events" and not path and _is_rate(value):
+            path = _path_of_rate(owner, current)
         if section == "parameters":
             self.sections[section][owner] = _changed_parameter(current, path, value)
-        elif path or (section == "events" and _is_rate(value) and (path := _path_of_rate(owner, current))):
+        elif path:
             if section == "events" and owner in self._forced:
                 raise InputError(f"'{owner}' is already set to failed or working.")
             self.sections[section][owner] = _changed(current, path, value)

@@ -29,7 +29,7 @@ class Operation(NamedTuple):
 
 
 class Uncertain(NamedTuple):
-    """`distribution` is a key of `distributions.DISTRIBUTIONS`; each operand has the name at the same position."""
+    """`distribution` is a key of `distributions.DEVIATES`; each operand has the name at the same position."""
 
     distribution: str
     names: tuple[str, ...]

@@ -42,9 +42,8 @@ def read_keys(data: Any, known: Collection[str], origin: Origin, problems: Probl
         if name in known and value is None and name in _MAY_BE_EMPTY:
             continue
         place = place_of(key) or origin.place
-        if name not in known and (
-            advice := next((say for key_meant, say in _MEANT.get(name, ()) if key_meant in known), None)
-        ):
+        advice = next((say for key_meant, say in _MEANT.get(name, ()) if key_meant in known), None)
+        if name not in known and advice:
             problems.add(f"unknown key '{key}'. {advice}", place)
         elif name not in known:
             problems.add_unknown(f"unknown key '{key}'.", name, known, place, f"The keys are {', '.join(known)}.")

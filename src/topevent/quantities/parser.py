@@ -88,7 +88,8 @@ def _tokens(text: str) -> list[Token]:
             tokens.append(_number(re.sub("[ _]", "", found["digits"]), f"e{exponent.strip('()')}" if exponent else ""))
         elif found["word"]:
             tokens.append("/" if found["word"].lower() == "per" else found["word"])
-            position += text.startswith(".", position) and unit_of(found["word"]) is not None  # "20 min."
+            if text.startswith(".", position) and unit_of(found["word"]):  # "20 min."
+                position += 1
         else:
             tokens.append(found["sign"])
         if len(tokens) > MAX_TOKENS:

@@ -162,7 +162,7 @@ class Record:
             except CannotVary as error:
                 raise CannotVary(error.within(self._subject(key), self.place)) from None
             except InputError as error:
-                failed = True
+                failed = True  # an error that lies in a parameter has been reported there, and lists no problem
                 problems.extend(error.within(self._subject(key), self.place))
         if failed:
             raise InputError(problems)

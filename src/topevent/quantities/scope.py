@@ -117,7 +117,11 @@ def amount_as(value: Value, dimension: int, text: str) -> Values:
 def _bare(values: list[Value]) -> str | None:
     """The unit of the bare numbers among some operands. One from outside leaves them all without."""
     units = {value.bare for value in values if value.dimension == NUMBER} - {_RATIO}
-    return OUTSIDE if OUTSIDE in units else _MIXED if len(units) > 1 else units.pop() if units else _RATIO
+    if OUTSIDE in units:
+        return OUTSIDE
+    if len(units) > 1:
+        return _MIXED
+    return units.pop() if units else _RATIO
 
 
 class _Evaluation:
