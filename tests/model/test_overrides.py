@@ -154,3 +154,14 @@ def test_open_psa_parameters_keep_the_check_of_dimensions(folder):
     assert "where a rate belongs" in refusal(model.with_values, {"plain": "1 year"})
     assert "with its unit" in refusal(model.with_values, {"drawn.mean": 0.1})
     assert "where a rate belongs" in refusal(beside, "{exponential: plain * 1 day}")
+
+
+def test_a_bare_factor_in_a_target_is_warned_of_once_and_not_laid_to_an_event():
+    model = te.loads(
+        "time_unit: h\nmission_time: 10\nparameters: {factor: 1, limit: 1e-6}\n"
+        "gates: {top: {or: [a], target: {mean_frequency: factor * limit}}}\nevents: {a: {initiator: 1e-7}}"
+    )
+    for values in ({"limit": 0.01}, {"limit": 0.01, "a": "2e-7 /h"}):
+        [(code, message)] = te.quantify(model, set=values).warnings
+        assert code == "bare_factor"
+        assert message.startswith("gate 'top': ")

@@ -102,7 +102,7 @@ class Study:
             "title": model.title,
             "mission_time_h": None if mission_time is None else float(mission_time),
             "warnings": tuple(
-                dict.fromkeys((*model._notices, *model._point.mission_notices, *forced_notices(model), *notices))
+                dict.fromkeys((*model._notices, *model._point.model_notices, *forced_notices(model), *notices))
             ),
             "settings": {**common, "budget_s": self.budget.seconds, **settings},
             "_model": model,

@@ -43,7 +43,8 @@ class Binding:
         self.model = model
         self.scope = Scope(sampling, other_names=model.graph)
         self.mission_time: Values | None = None
-        self.mission_notices: list[Notice] = []
+        # What the mission time, the gates, the groups and the risk gave cause to warn of. Each event has its own.
+        self.model_notices: list[Notice] = []
         self._events: dict[str, tuple[Event, Process, list[Notice]]] = {}
         self._groups: dict[str, CommonCause] = {}
         self._wholes: dict[tuple[str, frozenset[bytes]], Process] = {}
@@ -57,7 +58,7 @@ class Binding:
         if earlier is not None:
             self._keep_events(earlier, changed)
         if self.model.mission_time is not None:
-            self.scope.notices = self.mission_notices
+            self.scope.notices = self.model_notices
             with problems.gathering("mission_time"):
                 self.mission_time = _MISSION.bind(self.model.mission_time, self.scope, "mission_time")
             self.scope.notices = []
@@ -140,6 +141,7 @@ class Binding:
                 self._events[name] = event, event.process(), notices
             except InputError as error:
                 raise type(error)(error.within(f"event '{name}'", written.place)) from None
+            self.scope.notices = []
         return self._events[name]
 
     def numerical_state(self) -> bytes:
@@ -162,8 +164,12 @@ class Binding:
     def _bound(self, record: _R, name: str, subject: str) -> _R:
         if self.scope.sampling:
             self.scope.sampling.sharing = None
+        self.scope.notices = []
         with concerning(subject, record.place):
-            return record.bind(self.scope, name)
+            bound = record.bind(self.scope, name)
+        found = [Notice(code, f"{subject}: {message}") for code, message in self.scope.notices]
+        self.model_notices += [notice for notice in found if notice not in self.model_notices]
+        return bound
 
     def group(self, name: str) -> CommonCause:
         if name not in self._groups:
