@@ -6,15 +6,18 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from topevent.analysis.curve import CurveResult, trace
+from topevent.render import wording
 from topevent.render.plots.axes import mark_target, time_unit, top_title
 from topevent.render.plots.style import MUTED, new_figure
 
 
 def plot(result: CurveResult) -> Figure:
     times, probability, frequency = trace(result)
+    # With a demand among its causes, a frequency is that of an accident, not the PFH of a safety function.
+    frequency_called = "Mean" if wording.above_initiator(result) else "Mean (PFH)"
     panels = [
-        (probability, result.meaning.capitalize(), result.mean_probability, "PFDavg", "mean_probability"),
-        (frequency, "Frequency (/h)", result.mean_frequency_per_h, "PFH", "mean_frequency"),
+        (probability, result.meaning.capitalize(), result.mean_probability, "Mean (PFDavg)", "mean_probability"),
+        (frequency, "Frequency (/h)", result.mean_frequency_per_h, frequency_called, "mean_frequency"),
     ]
     shown = [panel for panel in panels if panel[0] is not None and panel[0].any()] or panels[:1]
     figure = new_figure(f"{top_title(result)} over the mission", 1.0 + 1.9 * len(shown))
@@ -23,7 +26,7 @@ def plot(result: CurveResult) -> Figure:
     for axes, (values, name, mean, called, measure) in zip(rows, shown, strict=True):
         assert values is not None
         axes.plot(times / hours, values)
-        axes.axhline(mean, color=MUTED, linestyle="--", linewidth=1, label=f"Mean ({called}) {mean:.3g}")
+        axes.axhline(mean, color=MUTED, linestyle="--", linewidth=1, label=f"{called} {mean:.3g}")
         # A density that is infinite at the start would flatten all the rest.
         if values[0] > 50 * np.median(values) > 0:
             axes.set_ylim(top=3 * np.max(values[times > times[-1] / 100]))
