@@ -1,7 +1,8 @@
 import pytest
-from running import codes, near
+from running import codes, near, single
 
 import topevent as te
+from topevent.render.present import blocks_of
 
 BASE = """
 risk: {unit: deaths, exponent: 2}
@@ -67,3 +68,12 @@ def test_a_changed_formula_of_time_is_listed(tmp_path):
 
     [change] = te.compare(version(0.001), against=version(0.002), time="10 h").changes
     assert (change.name, change.before, change.after) == ("a", "{formula: 0.001 * t}", "{formula: 0.002 * t}")
+
+
+def test_a_scenario_with_a_time_of_its_own_is_not_shown_under_the_bases():
+    model = single("{exponential: 1e-6 /h}", "100 h", "scenarios: {long: {set: {mission_time: 200 h}}}")
+    lead, *_, table = blocks_of(te.compare(model))
+    assert "100 h" not in lead.text and [row[table.columns.index("Mission time (h)")] for row in table.rows] == [
+        100,
+        200,
+    ]

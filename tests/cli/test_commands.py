@@ -191,7 +191,8 @@ def test_a_terminal_gets_style_unless_no_color_and_a_narrow_one_cuts_no_number()
 def test_a_long_run_shows_progress_on_a_terminal_only():
     arguments = ("uncertainty", "models/protection_layers.yaml", "--samples", "5000000", "--budget", "2")
     assert "Sampling" in on_terminal(*arguments)
-    assert process(*arguments).stderr.startswith(b"warning: the budget")
+    said = process(*arguments).stderr
+    assert b"budget" in said and b"Sampling" not in said
 
 
 def test_a_small_tree_imports_nothing_heavy():

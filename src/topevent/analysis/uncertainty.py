@@ -196,7 +196,7 @@ def _left_out(course: Course, drawn: int, asked: int) -> Iterator[Notice]:
     if from_data := [name for name in names if any(isinstance(part, FromData) for part in inside(events[name]))]:
         message = (
             f"the spread leaves out the statistical uncertainty of the records behind {listed(from_data)}. "
-            "Give them a `confidence`, or write their parameters as uncertain quantities."
+            "Give them a confidence level, or write their parameters as uncertain quantities."
         )
         yield Notice("data_not_sampled", message)
 

@@ -80,7 +80,8 @@ class Restored(Process):
         life = f"time to failure F(x) = {self.life.formula(say, 'x')}"
         if self.repair is None:
             return life
-        return f"{life}; time to repair G(x) = {self.repair.formula(say, 'x').replace('λ', 'μ')}"
+        repair = self.repair.formula(say, "x").replace("λ", "μ").replace(" failures among ", " repairs among ")
+        return f"{life}; time to repair G(x) = {repair}"
 
 
 class Repaired(Restored):

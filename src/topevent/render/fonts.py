@@ -12,7 +12,6 @@ from pathlib import Path
 from topevent.errors import Notice, TopEventError
 
 SANS = "DejaVu Sans"
-MONO = "DejaVu Sans Mono"
 
 _REGULAR = "DejaVuSans.ttf"
 _BOLD = "DejaVuSans-Bold.ttf"

@@ -11,7 +11,10 @@ def present(result: CompareResult) -> list[Block]:
     cases = result._cases()
     columns = ["Case", *wording.measure_headings(result), "Ratio to base"]
     rows: list[list[Cell]] = [[name, *_values(result, case), _ratio(case, result.base)] for name, case in cases]
+    times: list[Cell] = [case.mission_time_h for _, case in cases]
+    one_time = len(set(times)) == 1
     extras: dict[str, list[Cell]] = {
+        "Mission time (h)": [] if one_time else times,
         "Targets": [_targets(case) for _, case in cases],
         "Risk": [_risk(case) for _, case in cases],
         "Weighted risk": [case.risk.weighted if case.risk and case.risk.exponent != 1 else None for _, case in cases],
@@ -21,7 +24,7 @@ def present(result: CompareResult) -> list[Block]:
         if any(cell is not None for cell in cells):
             columns.append(heading)
             rows = [[*row, cell] for row, cell in zip(rows, cells, strict=True)]
-    lead = f"{wording.capitalised(wording.measure_phrase(result))}, case by case"
+    lead = f"{wording.capitalised(wording.measure_phrase(result, with_time=one_time))}, case by case"
     blocks: list[Block] = [Paragraph(lead, strong=True), *wording.meaning_blocks(result), Table("", columns, rows)]
     if result.against and not result.changes:
         blocks.append(Paragraph("The two versions define the same."))

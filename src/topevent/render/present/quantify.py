@@ -105,10 +105,13 @@ def node_text(node: GateValue | EventValue, digits: int = 4) -> str:
 def tree_key(result: QuantifyResult) -> str:
     """What the numbers at the nodes are."""
     kinds = {gate.measure for gate in result.gates.values()}
-    key = f"{wording.capitalised(result.meaning)}{wording.time_phrase(result)}."
+    is_mean = result.measure != "probability" and result.meaning != "probability"
+    key = (
+        f"{wording.capitalised(f'mean {result.meaning}' if is_mean else result.meaning)}{wording.time_phrase(result)}."
+    )
     if "mean_frequency" in kinds:
         key += " Values in /h are mean frequencies."
-    if result.measure != "probability" and result.meaning != "probability":
+    if is_mean:
         key += " A gate's mean is that of its own curve, not the product of its inputs' means."
     if result._model.common_cause:
         key += " The gates count common causes, so they do not follow from their inputs alone."
