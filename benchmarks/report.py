@@ -1,6 +1,6 @@
 """The time to write an HTML report, against the most that is allowed.
 
-    python benchmarks/report.py FOLDER
+    python benchmarks/report.py TREES_FOLDER
 
 FOLDER holds edf9203.xml, of the Aralia trees. No peer writes a report, so the limits are in seconds.
 """
@@ -17,7 +17,7 @@ def main(folder: Path) -> int:
     print("| model | `report` | `quantify` | size | limit | |\n|---|---:|---:|---:|---:|---|")
     with tempfile.TemporaryDirectory() as scratch:
         page = Path(scratch, "report.html")
-        for model, limit in ((Path(TANK), 5), (folder / "edf9203.xml", 60)):
+        for model, limit in ((Path(TANK), 5), (next(folder.rglob("edf9203.xml")), 60)):
             report, quantify = medians(3, (TOPEVENT, "report", model, "-o", page), (TOPEVENT, "quantify", model))
             missed |= report > limit
             size, verdict = page.stat().st_size / 1e6, "MISSED" if report > limit else "met"

@@ -1,14 +1,19 @@
 """Time whole commands, and print each target as met or missed."""
 
+import compileall
 import os
 import statistics
 import subprocess
 import sys
 import time
+from importlib.util import find_spec
 from pathlib import Path
 
 TOPEVENT = str(Path(sys.executable).with_name("topevent"))
 TANK = str(Path(__file__).resolve().parent.parent / "models/pressure_tank.yaml")
+
+# pip compiles what it installs, as it did the peers. An editable install may have no bytecode.
+compileall.compile_dir(Path(find_spec("topevent").origin).parent, quiet=1)
 
 
 def run(*command):

@@ -9,7 +9,6 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from topevent.analysis.availability import mean_state
 from topevent.analysis.course import Course
 from topevent.analysis.sampled_mission import sample_mission
 from topevent.errors import BudgetError, Notice
@@ -91,5 +90,7 @@ def measured_event(top: Course, measure: str, name: str) -> Measured | None:
         return "mean_frequency", float(process.intensity(0.0))
     if measure == "probability" or not process.varies:
         return None
+    from topevent.analysis.availability import mean_state
+
     with np.errstate(all="ignore"):
         return "mean_probability", mean_state(process, 0.0, float(top.evaluation.mission[0, 0]))[0]
