@@ -23,6 +23,7 @@ class Definitions:
         # What the files hold and a model does not. It changes no answer, so only a conversion warns of it.
         self.not_kept: list[Notice] = []
         self.inputs: list[InputFile] = []
+        self.named: tuple[str, ...] = ()
         self.sections: dict[str, Any] = {section: {} for section in SECTIONS}
         self.settings: dict[str, Any] = {}
         # A file that cannot be read at all may define anything, so no name can then be called undefined.
@@ -68,7 +69,13 @@ class Definitions:
         if self.problems:
             self.sections["scenarios"].clear()
         try:
-            model = Model(**self.sections, **self.settings, _inputs=tuple(self.inputs), _notices=tuple(self.notices))
+            model = Model(
+                **self.sections,
+                **self.settings,
+                _inputs=tuple(self.inputs),
+                _notices=tuple(self.notices),
+                _named=self.named,
+            )
         except InputError as error:
             self.problems.extend(error.problems)
         self.problems.raise_any()

@@ -30,7 +30,9 @@ def gather(*paths: StrPath) -> Definitions:
     loader = _Loader(frozenset(os.path.realpath(each) for each in paths if "\0" not in os.fspath(each)))
     for each in paths:
         loader.add_path(os.fspath(each), None)
-    return loader.definitions()
+    definitions = loader.definitions()
+    definitions.named = tuple(map(os.fspath, paths))
+    return definitions
 
 
 def loads(text: str) -> Model:

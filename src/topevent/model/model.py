@@ -61,6 +61,8 @@ class Model(Displayable):
     # What the loader knows: the files behind the model, and what it has to warn of.
     _inputs: tuple[InputFile, ...] = ()
     _notices: tuple[Notice, ...] = ()
+    # Those of the files that the user named, in that order; the rest are included.
+    _named: tuple[str, ...] = ()
     # Gates, and members of common-cause groups, that are set to failed (True) or working.
     _forced: Mapping[str, bool] = field(default_factory=dict)
     # Every value set since the model was read, by name.

@@ -55,7 +55,8 @@ _STATEMENTS = {
     ),
     "Uncertainty": (
         "Results use the mean of each uncertain quantity. In Latin hypercube sampling, a parameter is drawn once for "
-        "all that use it, and anything else once per event."
+        "all that use it, and anything else once per event; the members of a common-cause group share their draws, "
+        "but for that of their first test."
     ),
 }
 

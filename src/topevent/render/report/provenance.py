@@ -37,10 +37,12 @@ def parts(findings: Findings, request: Request, *, sampled: bool) -> list[Part]:
         ("Samples asked for", request.samples if sampled else None),
         ("Seed", str(request.seed) if sampled else "none needed: nothing is uncertain"),
     ]
-    from_files = bool(model._inputs) and model._inputs[0].path != _FROM_TEXT
-    lead = "Run this in the model's folder." if from_files else "The model was made in Python. Save it, then run this."
+    lead = (
+        "Run this in the model's folder." if model._named else "The model was made in Python. Save it, then run this."
+    )
     lead += " The same inputs and version give the same report, except for results that the budget cuts short."
-    names = [shown_path(model, file.path) for file in model._inputs] if from_files else ["MODEL"]
+    # An included file must not be named as well: it would then bring its own top and mission time.
+    names = [shown_path(model, path) for path in model._named] or ["MODEL"]
     return [
         Paragraph(lead),
         Code(shlex.join(["topevent", "report", *map(_not_an_option, names), *_arguments(findings, request, sampled)])),
