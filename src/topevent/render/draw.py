@@ -101,7 +101,7 @@ def _nodes(model: Model, top: str, values: Mapping[str, str]) -> dict[str, Node]
     for name in nx.dfs_preorder_nodes(model.graph, top):
         note = f"common cause: {model._group_of[name]}" if name in model._group_of else ""
         if name in model._forced:
-            note = f"set to {'failed' if model._forced[name] else 'working'}"
+            note = wording.forced_state(model, name)
         if gate := model.gates.get(name):
             inputs = tuple(dict.fromkeys(map(str, gate.inputs)))
             nodes[name] = Node(name, gate.kind, gate.label, values.get(name, ""), inputs, gate.k or 0, note)

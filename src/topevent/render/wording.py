@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from topevent.analysis import study
 from topevent.analysis.study import TreeResult
 from topevent.model.contents import as_text
+from topevent.model.gate import Gate
 from topevent.model.model import Model
 from topevent.render.blocks import Block, Cell, Number, Paragraph, figure
 from topevent.units import HOURS, duration
@@ -17,6 +18,15 @@ def named(model: Model, name: str) -> str:
     """A gate or an event as "label (name)"."""
     label = (model.gates.get(name) or model.events[name]).label
     return f"{' '.join(label.split())} ({name})" if label else name
+
+
+def logic_name(gate: Gate) -> str:
+    return f"{gate.k} of {len(gate.inputs)}" if gate.k else gate.kind.upper()
+
+
+def forced_state(model: Model, name: str) -> str:
+    """For a gate or a member that is set to failed or working."""
+    return f"set to {'failed' if model._forced[name] else 'working'}"
 
 
 def measure_name(measure: str, meaning: str = "probability") -> str:

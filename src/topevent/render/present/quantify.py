@@ -127,9 +127,9 @@ def _tree(result: QuantifyResult) -> Iterator[str]:
         gate = model.gates.get(name)
         node = result.gates[name] if gate else result.events[name]
         remark = " ".join(node.label.split())
-        logic = "" if gate is None else f" [{f'{gate.k} of {len(gate.inputs)}' if gate.k else gate.kind.upper()}]"
+        logic = "" if gate is None else f" [{wording.logic_name(gate)}]"
         if name in model._forced:
-            logic += f" (set to {'failed' if model._forced[name] else 'working'})"
+            logic += f" ({wording.forced_state(model, name)})"
         if name in seen:
             remark = "(as above)"
         elif gate and len(indent) >= 3 * _DEEPEST:

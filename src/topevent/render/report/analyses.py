@@ -11,12 +11,11 @@ from topevent.analysis import importance as weighing
 from topevent.analysis import uncertainty as sampling
 from topevent.analysis.quantify import QuantifyResult
 from topevent.analysis.result import Result
-from topevent.model.contents import as_text, inside, parameters_behind
-from topevent.quantities.expression import Quantity, Uncertain, parts
+from topevent.model.contents import as_text, holds_distribution, parameters_behind
 from topevent.render import wording
 from topevent.render.blocks import Block, Cell, Number, Paragraph, Table, counted, figure
 from topevent.render.present import blocks_of, quantify
-from topevent.render.report.basis import event_value
+from topevent.render.report.basis import event_value, groups_in_use
 from topevent.render.report.document import Alarm, Caution, Part, filled_table, warning
 from topevent.render.report.findings import Findings
 from topevent.render.report.request import Request
@@ -146,15 +145,12 @@ def risk(answer: QuantifyResult) -> list[Part]:
 
 def _is_uncertain(findings: Findings) -> bool:
     model, answer = findings.model, findings.answer
-    groups = {model._group_of[name] for name in answer.events if name in model._group_of}
     used = (
         *(model.events[name] for name in answer.events),
-        *(model.common_cause[name] for name in groups),
+        *(model.common_cause[name] for name in groups_in_use(findings)),
         model.mission_time,
     )
-    quantities = [*inside(used), *(model.parameters[name] for name in parameters_behind(model, used))]
-    expressions = (quantity.expression for quantity in quantities if isinstance(quantity, Quantity))
-    return any(isinstance(part, Uncertain) for expression in expressions for part in parts(expression))
+    return holds_distribution((*used, *(model.parameters[name] for name in parameters_behind(model, used))))
 
 
 def _illustrated(findings: Findings, request: Request, result: Result, caption: str) -> list[Part]:

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 from topevent.analysis.quantify import EventValue
 from topevent.model.contents import as_text, parameters_behind
+from topevent.render import wording
 from topevent.render.blocks import Cell, Heading, Number, Paragraph, counted, figure
 from topevent.render.present.quantify import node_text
 from topevent.render.report import records
@@ -89,7 +90,7 @@ def _model_name(findings: Findings, name: str, event: EventValue) -> str:
     upkeep = [key for key in ("age", "exposure", "repair", "proof_test") if getattr(written, key) is not None]
     marks = [event.model, *upkeep, *(["undeveloped"] if written.undeveloped else [])]
     if name in findings.model._forced:
-        marks.append(f"set to {'failed' if findings.model._forced[name] else 'working'}")
+        marks.append(wording.forced_state(findings.model, name))
     return ", ".join(marks)
 
 
@@ -97,7 +98,7 @@ def event_value(event: EventValue) -> Cell:
     return None if event.value is None else Number(event.value, node_text(event))
 
 
-def _groups(findings: Findings) -> list[str]:
+def groups_in_use(findings: Findings) -> list[str]:
     group_of = findings.model._group_of
     return list(dict.fromkeys(group_of[name] for name in findings.answer.events if name in group_of))
 
@@ -109,7 +110,7 @@ def _parameters(findings: Findings) -> list[Part]:
         (
             *(model.events[name] for name in answer.events),
             *(model.gates[name] for name in model._judged),
-            *(model.common_cause[name] for name in _groups(findings)),
+            *(model.common_cause[name] for name in groups_in_use(findings)),
             model.mission_time,
             model.risk,
         ),
@@ -124,7 +125,7 @@ def _parameters(findings: Findings) -> list[Part]:
 
 def _common_cause(findings: Findings) -> list[Part]:
     rows: list[list[Cell]] = []
-    for name in _groups(findings):
+    for name in groups_in_use(findings):
         group = findings.model.common_cause[name]
         kind = next(key for key in group.one_of if getattr(group, key) is not None)
         factors = f"{kind}: {as_text(getattr(group, kind))}{', staggered' if group.staggered else ''}"

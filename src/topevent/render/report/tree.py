@@ -6,7 +6,6 @@ from collections import Counter
 from typing import NamedTuple
 
 from topevent.analysis.quantify import EventValue, GateValue, QuantifyResult
-from topevent.model.gate import Gate
 from topevent.render import wording
 from topevent.render.blocks import Cell, Code, Number, Paragraph, counted, figure
 from topevent.render.draw import tree_of
@@ -99,15 +98,11 @@ def _lead(findings: Findings) -> str:
 
 def _gate_row(answer: QuantifyResult, name: str) -> list[Cell]:
     gate, found = answer._model.gates[name], answer.gates[name]
-    logic = _logic(gate)
+    logic = wording.logic_name(gate)
     if name in answer._model._forced:
-        logic += f", set to {'failed' if answer._model._forced[name] else 'working'}"
+        logic += f", {wording.forced_state(answer._model, name)}"
     remarks = "\n".join(filter(None, (gate.source, gate.notes)))
     return [name, gate.label, logic, ", ".join(gate.inputs), _value(found), remarks]
-
-
-def _logic(gate: Gate) -> str:
-    return f"{gate.k} of {len(gate.inputs)}" if gate.k else gate.kind.upper()
 
 
 def _value(gate: GateValue) -> Cell:
@@ -129,7 +124,7 @@ def _details(findings: Findings, name: str) -> list[tuple[str, str]]:
             ("Description", gate.label),
             ("Value in the report", value.text if isinstance(value, Number) else "no frequency"),
             _at_the_end(answer.gates[name]),
-            ("Logic", _logic(gate)),
+            ("Logic", wording.logic_name(gate)),
             ("Inputs", ", ".join(gate.inputs)),
         ]
     else:
