@@ -31,7 +31,7 @@ def gather(*paths: StrPath) -> Definitions:
     for each in paths:
         loader.add_path(os.fspath(each), None)
     definitions = loader.definitions()
-    definitions.named = tuple(map(os.fspath, paths))
+    definitions.named = tuple(os.fspath(each) for each in paths)
     return definitions
 
 
