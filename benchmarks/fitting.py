@@ -17,7 +17,7 @@ from timing import Table
 
 from topevent.analysis.fit import fit
 from topevent.lifedata.data import LifeData
-from topevent.lifedata.fitting import estimate
+from topevent.lifedata.mle.fitting import estimate
 
 ROWS = 100_000
 

@@ -8,7 +8,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from topevent.engine import Formula, Structure
+from topevent.engine import IndexedGate, Structure
 
 COHERENT = ("and", "or", "or", "at_least")
 EVERY_KIND = (*COHERENT, "and", "not", "xor", "nand", "nor")
@@ -27,7 +27,7 @@ def random_structure(rng: random.Random, kinds=EVERY_KIND, most_events=8):
             for _ in range(1 if kind == "not" else rng.choice([1, 2, 2, 2, 3, 3, 4, 5]))
         ]
         inputs = inputs if kind == "at_least" else list(dict.fromkeys(inputs))
-        gates.append(Formula(kind, tuple(inputs), rng.randint(1, len(inputs))))
+        gates.append(IndexedGate(kind, tuple(inputs), rng.randint(1, len(inputs))))
         unused.append(node)
     return Structure(n_events, gates)
 
@@ -92,8 +92,8 @@ def pairs_in_a_grid(side, seed=0):
     rng = random.Random(seed)
     cell = np.reshape(rng.sample(range(side**2), side**2), (side, side))
     pairs = [pair for lines in (cell, cell.T) for line in lines.tolist() for pair in itertools.pairwise(line)]
-    gates = [Formula("and", pair) for pair in rng.sample(pairs, len(pairs))]
-    return Structure(side**2, [*gates, Formula("or", tuple(range(side**2, side**2 + len(gates))))])
+    gates = [IndexedGate("and", pair) for pair in rng.sample(pairs, len(pairs))]
+    return Structure(side**2, [*gates, IndexedGate("or", tuple(range(side**2, side**2 + len(gates))))])
 
 
 def grid_survives(side, p):

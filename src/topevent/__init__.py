@@ -26,24 +26,25 @@ if _TYPE_CHECKING:
     from topevent.errors import BudgetError as BudgetError
     from topevent.errors import InputError as InputError
     from topevent.errors import TopEventError as TopEventError
-    from topevent.failure.exponential import Exponential as Exponential
-    from topevent.failure.fitted import Fitted as Fitted
-    from topevent.failure.gamma import Gamma as Gamma
-    from topevent.failure.initiator import Initiator as Initiator
-    from topevent.failure.life_table import LifeTable as LifeTable
-    from topevent.failure.lognormal import Lognormal as Lognormal
-    from topevent.failure.modes import Modes as Modes
-    from topevent.failure.normal import Normal as Normal
-    from topevent.failure.on_demand_cycle import OnDemandCycle as OnDemandCycle
-    from topevent.failure.polynomial import Polynomial as Polynomial
-    from topevent.failure.probability import House as House
-    from topevent.failure.probability import Probability as Probability
-    from topevent.failure.proof_test import ProofTest as ProofTest
-    from topevent.failure.repair import Repair as Repair
-    from topevent.failure.repetitive_load import RepetitiveLoad as RepetitiveLoad
-    from topevent.failure.steady_state import SteadyState as SteadyState
-    from topevent.failure.weibull import Weibull as Weibull
-    from topevent.formats.convert import convert as convert
+    from topevent.errors import TopEventWarning as TopEventWarning
+    from topevent.failure.maintenance.proof_test import ProofTest as ProofTest
+    from topevent.failure.maintenance.repair import Repair as Repair
+    from topevent.failure.models.exponential import Exponential as Exponential
+    from topevent.failure.models.fitted import Fitted as Fitted
+    from topevent.failure.models.gamma import Gamma as Gamma
+    from topevent.failure.models.initiator import Initiator as Initiator
+    from topevent.failure.models.life_table import LifeTable as LifeTable
+    from topevent.failure.models.lognormal import Lognormal as Lognormal
+    from topevent.failure.models.modes import Modes as Modes
+    from topevent.failure.models.normal import Normal as Normal
+    from topevent.failure.models.on_demand_cycle import OnDemandCycle as OnDemandCycle
+    from topevent.failure.models.polynomial import Polynomial as Polynomial
+    from topevent.failure.models.probability import House as House
+    from topevent.failure.models.probability import Probability as Probability
+    from topevent.failure.models.repetitive_load import RepetitiveLoad as RepetitiveLoad
+    from topevent.failure.models.steady_state import SteadyState as SteadyState
+    from topevent.failure.models.weibull import Weibull as Weibull
+    from topevent.formats.conversion.convert import convert as convert
     from topevent.formats.examples import example as example
     from topevent.formats.examples import examples as examples
     from topevent.formats.loading import load as load
@@ -66,9 +67,10 @@ _HOMES = {
     "BudgetError": "errors",
     "InputError": "errors",
     "TopEventError": "errors",
+    "TopEventWarning": "errors",
     "load": "formats.loading",
     "loads": "formats.loading",
-    "convert": "formats.convert",
+    "convert": "formats.conversion.convert",
     "example": "formats.examples",
     "examples": "formats.examples",
     "schema": "formats.schema",
@@ -79,23 +81,23 @@ _HOMES = {
     "CommonCause": "model.common_cause",
     "Risk": "model.scenario",
     "Scenario": "model.scenario",
-    "House": "failure.probability",
-    "Probability": "failure.probability",
-    "Exponential": "failure.exponential",
-    "LifeTable": "failure.life_table",
-    "OnDemandCycle": "failure.on_demand_cycle",
-    "RepetitiveLoad": "failure.repetitive_load",
-    "Weibull": "failure.weibull",
-    "Lognormal": "failure.lognormal",
-    "Normal": "failure.normal",
-    "Gamma": "failure.gamma",
-    "Polynomial": "failure.polynomial",
-    "Modes": "failure.modes",
-    "Fitted": "failure.fitted",
-    "SteadyState": "failure.steady_state",
-    "Initiator": "failure.initiator",
-    "Repair": "failure.repair",
-    "ProofTest": "failure.proof_test",
+    "House": "failure.models.probability",
+    "Probability": "failure.models.probability",
+    "Exponential": "failure.models.exponential",
+    "LifeTable": "failure.models.life_table",
+    "OnDemandCycle": "failure.models.on_demand_cycle",
+    "RepetitiveLoad": "failure.models.repetitive_load",
+    "Weibull": "failure.models.weibull",
+    "Lognormal": "failure.models.lognormal",
+    "Normal": "failure.models.normal",
+    "Gamma": "failure.models.gamma",
+    "Polynomial": "failure.models.polynomial",
+    "Modes": "failure.models.modes",
+    "Fitted": "failure.models.fitted",
+    "SteadyState": "failure.models.steady_state",
+    "Initiator": "failure.models.initiator",
+    "Repair": "failure.maintenance.repair",
+    "ProofTest": "failure.maintenance.proof_test",
     "quantify": "analysis.quantify",
     "check": "analysis.check",
     "cut_sets": "analysis.cutsets",
@@ -120,6 +122,8 @@ if not _TYPE_CHECKING:
         if name not in _HOMES:
             raise AttributeError(f"module 'topevent' has no attribute '{name}'")
         globals()[name] = found = getattr(_import(f"topevent.{_HOMES[name]}"), name)
+        if hasattr(found, "__dataclass_fields__"):
+            _import("topevent.signatures").show_plain_signature(found)
         return found
 
 

@@ -31,11 +31,72 @@ class Problem(NamedTuple):
         return f"{self.place}: {self.message}" if self.place else self.message
 
 
-class Notice(NamedTuple):
-    """A warning that travels with a result. Scripts may rely on `code`; `message` says what to do next."""
-
+class _CodeAndMessage(NamedTuple):
     code: str
     message: str
+
+
+class Notice(_CodeAndMessage):
+    """A warning that travels with a result. Scripts may rely on `code`; `message` says what to do next."""
+
+    # What it concerns, without the figures that may change from run to run.
+    _subjects: tuple[str, ...] = ()
+
+    def about(self, *subjects: str) -> Notice:
+        """The same warning, marked as concerning these gates, events or files."""
+        marked = Notice(*self)
+        marked._subjects = (*subjects, *self._subjects)
+        return marked
+
+    def within(self, subject: str) -> Notice:
+        """The warning, told of `subject`."""
+        return Notice(self.code, f"{subject}: {self.message}").about(subject, *self._subjects)
+
+    @property
+    def topic(self) -> tuple[str, ...]:
+        """Equal for two warnings that say the same, but for their figures."""
+        return (self.code, *(self._subjects or [self.message]))
+
+
+def distinct(runs: Iterable[Iterable[Notice]]) -> list[Notice]:
+    """The warnings of many runs, each topic as the first run that has it tells it."""
+    kept: list[Notice] = []
+    told: set[tuple[str, ...]] = set()
+    for notices in runs:
+        new = [notice for notice in dict.fromkeys(notices) if notice.topic not in told]
+        told.update(notice.topic for notice in new)
+        kept += new
+    return kept
+
+
+class TopEventWarning(UserWarning):
+    """A warning of a result, as Python's `warnings` issues it.
+
+    Parameters
+    ----------
+    message : str
+        What is in doubt, and what to do about it.
+    code : str
+        A name for this kind of warning. It is kept as the attribute `code`, and scripts may rely on it.
+
+    Examples
+    --------
+    Turn every warning into an error, so that none can pass unseen:
+
+    >>> import warnings
+    >>> import topevent as te
+    >>> model = te.Model(gates={"top": {"or": ["a"]}}, events={"a": 0.1, "b": 0.2})
+    >>> with warnings.catch_warnings(action="error", category=te.TopEventWarning):
+    ...     try:
+    ...         te.quantify(model)
+    ...     except te.TopEventWarning as warning:
+    ...         print(warning.code)
+    unused_event
+    """
+
+    def __init__(self, message: str, code: str = "") -> None:
+        super().__init__(message)
+        self.code = code
 
 
 class TopEventError(Exception):
@@ -61,6 +122,10 @@ class InputError(TopEventError):
 
 class BudgetError(TopEventError):
     """The time or memory allowed ran out before there was any answer."""
+
+
+class MemoryLimitError(BudgetError):
+    """It was the memory, so more time would not help."""
 
 
 @contextmanager

@@ -8,7 +8,7 @@ import pytest
 from running import MODELS, codes, near, refusal, single
 
 import topevent as te
-from topevent.engine.bounds import Estimate
+from topevent.engine.approximate.bounds import Estimate
 from topevent.errors import BudgetError
 from topevent.render.present import blocks_of
 from topevent.render.terminal import as_text
@@ -209,8 +209,8 @@ def unsolvable(monkeypatch):
         raise BudgetError("out of time")
 
     estimate = Estimate(0.085, 0.08, 0.09, (0.084, 0.086), exact=False)
-    monkeypatch.setattr("topevent.analysis.circuit.solve", out_of_time)
-    monkeypatch.setattr("topevent.engine.bounds.bound", lambda _, roots, *rest: [estimate] * len(roots))
+    monkeypatch.setattr("topevent.analysis.core.indexed_tree.solve", out_of_time)
+    monkeypatch.setattr("topevent.engine.approximate.bounds.bound", lambda _, roots, *rest: [estimate] * len(roots))
     top = {"or": ["a", "b"], "target": {"probability": 0.0875}, "consequence": 2}
     return te.Model(gates={"top": top}, events={"a": 0.05, "b": 0.04})
 

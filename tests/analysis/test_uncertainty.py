@@ -10,7 +10,7 @@ from running import MODELS, codes, json_of, near, refusal, single
 from scipy import stats
 
 import topevent as te
-from topevent.analysis.hypercube import Design
+from topevent.analysis.batch.latin_hypercube import Design
 
 LOGNORMAL = "{uncertain: lognormal, mean: 1e-3, error_factor: 3}"
 VARIANCE = (math.log(3) / stats.norm.ppf(0.95)) ** 2

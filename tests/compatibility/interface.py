@@ -32,7 +32,7 @@ RUNS = {
 def python_names():
     """Each public name's parameters, in order, with their kind and default."""
     import topevent as te
-    from topevent.analysis.study import Options
+    from topevent.analysis.core.setup import Options
 
     def parameters(called):
         if isinstance(called, type) and issubclass(called, Exception):

@@ -1,6 +1,6 @@
 import pytest
 
-from topevent.engine import compiling
+from topevent.engine import jit
 
 
 @pytest.fixture(params=["interpreted", "compiled"])
@@ -10,4 +10,4 @@ def either_way(request, monkeypatch):
     def sized(kernel, steps):
         return kernel._interpret if request.param == "interpreted" else kernel._compiled or kernel._compile
 
-    monkeypatch.setattr(compiling.Kernel, "sized", sized)
+    monkeypatch.setattr(jit.Kernel, "sized", sized)

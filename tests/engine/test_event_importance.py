@@ -6,7 +6,7 @@ import truth_tables as tables
 from truth_tables import close
 
 from topevent.budget import Budget
-from topevent.engine import Formula, Structure, solve
+from topevent.engine import IndexedGate, Structure, solve
 from topevent.engine.importance import importance
 
 
@@ -31,7 +31,7 @@ def test_every_event_agrees_with_the_truth_table_even_if_fixed(either_way, kinds
 
 
 def test_a_fixed_event_that_the_budget_does_not_allow_has_no_number():
-    structure = Structure(2, [Formula("or", (0, 1))])
+    structure = Structure(2, [IndexedGate("or", (0, 1))])
     solution = solve(structure, [2], {0: False}, Budget())
     p = np.array([[0.0], [0.25]])
     found = importance(structure, 2, {0: False}, p, 1 - p, Budget().share(0), solution)

@@ -24,7 +24,7 @@ from truth_tables import (
 )
 
 from topevent.budget import Budget
-from topevent.engine import Formula, Structure, solve
+from topevent.engine import IndexedGate, Structure, solve
 
 
 def test_random_trees_agree_with_their_truth_tables(either_way):
@@ -60,8 +60,8 @@ def test_birnbaum_keeps_nine_digits_however_small(either_way, kinds):
 
 def test_a_difference_hidden_under_a_large_probability_keeps_its_digits(either_way):
 
-    gates = [Formula("and", pair) for pair in [(1, 2), (2, 3), (3, 1), (0, 4), (4, 1)]]
-    structure = Structure(5, [*gates, Formula("at_least", (0, 4, 5, 6, 7, 8, 9), 2)])
+    gates = [IndexedGate("and", pair) for pair in [(1, 2), (2, 3), (3, 1), (0, 4), (4, 1)]]
+    structure = Structure(5, [*gates, IndexedGate("at_least", (0, 4, 5, 6, 7, 8, 9), 2)])
     states = states_where(truth_table(structure), 10)
     for tiny in itertools.product([Fraction(1, 2), Fraction(1, 10**40)], repeat=5):
         birnbaum = solve(structure, [10], {}, Budget()).birnbaum(10, *columns(tiny))[:, 0]
@@ -82,7 +82,7 @@ def test_many_columns_equal_one_at_a_time(either_way):
 
 
 def test_gates_without_inputs_are_constants():
-    solution = solve(Structure(0, [Formula("and", ()), Formula("or", ())]), [0, 1], {}, Budget())
+    solution = solve(Structure(0, [IndexedGate("and", ()), IndexedGate("or", ())]), [0, 1], {}, Budget())
     assert solution.probabilities(np.empty((0, 1)), np.empty((0, 1)))[0].tolist() == [[1.0], [0.0]]
 
 
@@ -91,7 +91,7 @@ def test_a_chain_far_deeper_than_the_stack_with_a_shared_event():
     depth, gates = 3000, []
     for event in range(1, depth + 1):
         below = (depth + len(gates),) if gates else ()
-        gates += [Formula("or", (event, *below)), Formula("and", (0, depth + 1 + len(gates)))]
+        gates += [IndexedGate("or", (event, *below)), IndexedGate("and", (0, depth + 1 + len(gates)))]
     structure = Structure(depth + 1, gates)
     p, top = np.full((depth + 1, 1), 1e-4), top_of(structure)
     for roots in ([top], range(top, depth, -1)):
@@ -101,7 +101,7 @@ def test_a_chain_far_deeper_than_the_stack_with_a_shared_event():
 
 def test_a_wide_vote_follows_the_binomial_distribution():
     p = np.full((300, 1), 1e-3)
-    solution = solve(Structure(300, [Formula("at_least", tuple(range(300)), 20)]), [300], {}, Budget())
+    solution = solve(Structure(300, [IndexedGate("at_least", tuple(range(300)), 20)]), [300], {}, Budget())
     assert solution.probabilities(p, 1 - p)[0][0, 0] == close(binom.sf(19, 300, 1e-3), 1e-11)
 
 

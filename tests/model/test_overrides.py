@@ -93,7 +93,7 @@ def test_a_wrong_setting_is_refused(values, cause):
 
 def test_the_original_is_unchanged_and_its_structure_is_reused(tank, monkeypatch):
     before = te.quantify(tank).probability
-    monkeypatch.setattr("topevent.analysis.circuit.solve", lambda *_: pytest.fail("solved again"))
+    monkeypatch.setattr("topevent.analysis.core.indexed_tree.solve", lambda *_: pytest.fail("solved again"))
     assert te.quantify(tank.with_values({"relief_valve": "working"})).probability == near(8.75999616355912e-07)
     assert te.quantify(tank).probability == before
 

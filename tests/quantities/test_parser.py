@@ -1,10 +1,10 @@
 import pytest
 from running import near, refusal
 
+from topevent.quantities.evaluate import Scope
 from topevent.quantities.expression import OUTSIDE
-from topevent.quantities.located import Origin
 from topevent.quantities.reading import read_quantity
-from topevent.quantities.scope import Scope
+from topevent.quantities.source_location import Origin
 from topevent.units import NUMBER, RATE, TIME
 
 

@@ -5,13 +5,14 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any, Unpack
 
-from topevent.analysis.course import Course
-from topevent.analysis.judging import targets_of
-from topevent.analysis.result import Row
-from topevent.analysis.study import ModelResult, Options, Study
+from topevent.analysis.core.gate_measures import GateMeasures
+from topevent.analysis.core.result import Row
+from topevent.analysis.core.setup import AnalysisSetup, ModelResult, Options
+from topevent.analysis.core.targets import targets_of
 from topevent.errors import Notice
 from topevent.model.graph import listed, roots
-from topevent.model.model import Model
+from topevent.model.model import Model, internals
+from topevent.script_warnings import warns_caller
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,25 +29,28 @@ class CheckResult(ModelResult):
         return [{key: getattr(self, key) for key in ("title", "gates", "events", "parameters", "scenarios")}]
 
 
+@warns_caller
 def check(model: Model, **options: Unpack[Options]) -> CheckResult:
     """Find what loading cannot: that every event has a value at the mission time, and what the events warn of."""
-    study = Study(model, options)
-    model, notices = study.model, []
+    setup = AnalysisSetup(model, options)
+    model, notices = setup.model, []
     named = options.get("top") is not None or model.top is not None
-    tops = [study.top] if named else roots(model.graph, model.gates)
+    tops = [setup.top] if named else roots(model.graph, model.gates)
     if len(tops) > 1:
         notices.append(
             Notice("several_tops", f"several gates have no parent: {listed(tops)}. Analyses will need --top.")
         )
     if not tops:
         notices.append(Notice("no_gate", "there is no gate, so this file can serve only as a library of events."))
-    elif model.mission_time is None and any(model._point.process(name).varies for name in model.events):
+    elif model.mission_time is None and any(
+        internals(model).point_values.behaviour(name).varies for name in model.events
+    ):
         notices.append(Notice("no_mission_time", "there is no mission time. Analyses will need --time."))
     else:
-        study.top = tops[0]
-        evaluation = study.evaluation(*tops, *model._judged)
-        evaluation.states(evaluation.mission, asked=True)
-        list(targets_of(Course(evaluation, tops[0])))
+        setup.top = tops[0]
+        evaluation = setup.evaluation(*tops, *internals(model).judged_gates)
+        evaluation.states(evaluation.mission, snap_to_tests=True)
+        list(targets_of(GateMeasures(evaluation, tops[0])))
         notices += evaluation.warnings()
     sizes: dict[str, Any] = {key: len(getattr(model, key)) for key in ("gates", "events", "parameters", "scenarios")}
-    return CheckResult(tops=tuple(tops), **sizes, **study.about_model(notices))
+    return CheckResult(tops=tuple(tops), **sizes, **setup.about_model(notices))

@@ -7,14 +7,15 @@ from dataclasses import dataclass
 from typing import Unpack
 
 from topevent import progress
-from topevent.analysis.changes import Change, changes
-from topevent.analysis.judging import RiskResult, Verdict
-from topevent.analysis.quantify import QuantifyResult, quantify_study
-from topevent.analysis.result import Row
-from topevent.analysis.study import Options, Study, TreeResult, above_initiator
+from topevent.analysis.core.model_diff import Change, changes
+from topevent.analysis.core.result import Row
+from topevent.analysis.core.setup import AnalysisSetup, Options, TreeResult, above_initiator
+from topevent.analysis.core.targets import RiskResult, Verdict
+from topevent.analysis.quantify import QuantifyResult, quantify_setup
 from topevent.errors import Notice, concerning
-from topevent.model.contents import input_files
-from topevent.model.model import Model
+from topevent.model.model import Model, internals
+from topevent.model.traversal import input_files
+from topevent.script_warnings import warns_caller
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,15 +58,16 @@ class CompareResult(TreeResult):
         ]
 
 
+@warns_caller
 def compare(model: Model, *, against: Model | None = None, **options: Unpack[Options]) -> CompareResult:
     """Quantify the base, each scenario (or the one named by `scenario`), and the model `against` if it is given.
 
     `set` and `time` apply to every case.
     """
     plain: Options = {**options, "scenario": None}
-    study = Study(model, plain)
+    setup = AnalysisSetup(model, plain)
     chosen = options.get("scenario")
-    Study(model, options)  # refuses a scenario that the model lacks
+    AnalysisSetup(model, options)  # refuses a scenario that the model lacks
     names = list(model.scenarios) if chosen is None else [chosen]
     runs: list[tuple[str, Model, str | None]] = [("", model, None)]
     runs += [(f"scenario '{name}'", model, name) for name in names]
@@ -73,7 +75,7 @@ def compare(model: Model, *, against: Model | None = None, **options: Unpack[Opt
     studies = []
     for subject, version, scenario in runs:
         with concerning(subject):
-            own = Study(version, {**plain, "scenario": scenario})
+            own = AnalysisSetup(version, {**plain, "scenario": scenario})
             studies.append((subject, own))
             if plain.get("measure") is None and above_initiator(own.model, own.top):
                 plain["measure"] = "mean_frequency"  # for all the cases, if any calls for it
@@ -82,9 +84,9 @@ def compare(model: Model, *, against: Model | None = None, **options: Unpack[Opt
     with progress.step("Comparing", len(runs)) as advance:
         for subject, own in studies:
             own.options["measure"] = plain.get("measure")
-            own.budget = study.budget.share(1 / (len(runs) - len(results)))
+            own.budget = setup.budget.share(1 / (len(runs) - len(results)))
             with concerning(subject):
-                results.append(quantify_study(own, top_only=True))
+                results.append(quantify_setup(own, top_only=True))
             new = [notice for notice in results[-1].warnings if notice not in notices]
             notices += [Notice(code, f"{subject}: {text}" if subject else text) for code, text in new]
             advance(len(results))
@@ -105,8 +107,8 @@ def compare(model: Model, *, against: Model | None = None, **options: Unpack[Opt
         against=None if against is None else _case(against.title, results[-1], base),
         changes=() if against is None else changes(model, against),
         _inputs=() if against is None else input_files(against),
-        **study.about_model(
-            notices, top=base.top, measure=base.measure, against=against and [f.path for f in against._inputs]
+        **setup.about_model(
+            notices, top=base.top, measure=base.measure, against=against and [f.path for f in internals(against).files]
         ),
     )
 

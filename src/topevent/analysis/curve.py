@@ -8,17 +8,18 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from topevent.analysis.course import Course
-from topevent.analysis.evaluation import Evaluation
-from topevent.analysis.result import Row
-from topevent.analysis.study import Options, Study, TreeResult, whole_number
+from topevent.analysis.core.gate_measures import GateMeasures
+from topevent.analysis.core.result import Row
+from topevent.analysis.core.setup import AnalysisSetup, Options, TreeResult, whole_number
+from topevent.analysis.core.tree_evaluation import TreeEvaluation
 from topevent.arrays import Array, Values
 from topevent.budget import Budget
 from topevent.errors import InputError, Notice
 from topevent.failure.base import State
-from topevent.failure.moments import mean_life
-from topevent.failure.quadrature import edges_between, inner_times
+from topevent.failure.numerics.moments import mean_life
+from topevent.failure.numerics.quadrature import edges_between, inner_times
 from topevent.model.model import Model
+from topevent.script_warnings import warns_caller
 from topevent.units import MINUTES_A_YEAR
 
 MAX_POINTS = 1_000_000
@@ -54,63 +55,66 @@ class CurveResult(TreeResult):
         return [{"time_h": time, "probability": p, "frequency_per_h": w} for time, p, w in columns]
 
 
+@warns_caller
 def curve(model: Model, *, points: int = 101, **options: Unpack[Options]) -> CurveResult:
     """Probability and failure frequency at evenly spaced times; PFDavg, PFH, expected failures and MTTF."""
     points = whole_number("points", points, 2, MAX_POINTS)
-    study = Study(model, options)
-    evaluation = study.evaluation()
+    setup = AnalysisSetup(model, options)
+    evaluation = setup.evaluation()
     if not evaluation.mission.all():
         raise InputError("a curve needs a mission time above 0. Give mission_time in the model, or --time.")
-    course = Course(evaluation, study.top)
-    measure = study.measure_of(course)
-    value, mean = float(course.value(measure)[0]), float(course.mean_probability[0])
+    measures = GateMeasures(evaluation, setup.top)
+    measure = setup.measure_of(measures)
+    value, mean = float(measures.value(measure)[0]), float(measures.mean_probability[0])
     times = np.linspace(0, evaluation.mission[0], points)
     return CurveResult(
         value=value,
         times_h=tuple(times[:, 0].tolist()),
-        probability=tuple(course.at(times, asked=True)[0, :, 0].tolist()),
+        probability=tuple(measures.at(times, snap_to_tests=True)[0, :, 0].tolist()),
         mean_probability=mean,
-        max_probability=float(course.max_probability[0]),
+        max_probability=float(measures.max_probability[0]),
         downtime_min_per_year=mean * MINUTES_A_YEAR,
-        mttf_h=_mttf(course),
-        sil_low_demand=None if course.initiators else _band(course, mean, _LOW_DEMAND),
-        **_frequencies(course, times),
-        **study.about_tree(course, measure, points=points),
+        mttf_h=_mttf(measures),
+        sil_low_demand=None if measures.initiators else _band(measures, mean, _LOW_DEMAND),
+        **_frequencies(measures, times),
+        **setup.about_tree(measures, measure, points=points),
     )
 
 
-def _frequencies(course: Course, times: Array) -> dict[str, Any]:
+def _frequencies(measures: GateMeasures, times: Array) -> dict[str, Any]:
     found: dict[str, Any] = {"frequency_per_h": (None,) * len(times)}
     found |= dict.fromkeys(("mean_frequency_per_h", "mean_hazard_per_h", "expected_failures", "sil_high_demand"))
-    if cause := course.no_frequency():
-        course.evaluation.notices.append(Notice("no_frequency", cause))
+    if cause := measures.no_frequency():
+        measures.evaluation.notices.append(Notice("no_frequency", cause))
     else:
-        found["frequency_per_h"] = tuple(course.frequency(times, asked=True)[:, 0].tolist())
-    if not course.no_frequency(mean=True):
-        cautions, hazard = course.frequency_notices(), float(course.mean_hazard[0])
-        course.evaluation.notices += cautions
-        found["mean_frequency_per_h"], found["mean_hazard_per_h"] = float(course.mean_frequency[0]), hazard
-        found["expected_failures"] = float(course.expected_failures[0])
-        found["sil_high_demand"] = None if cautions else _band(course, hazard, _HIGH_DEMAND)
+        found["frequency_per_h"] = tuple(measures.frequency(times, snap_to_tests=True)[:, 0].tolist())
+    if not measures.no_frequency(mean=True):
+        cautions, hazard = measures.frequency_notices(), float(measures.mean_hazard[0])
+        measures.evaluation.notices += cautions
+        found["mean_frequency_per_h"], found["mean_hazard_per_h"] = float(measures.mean_frequency[0]), hazard
+        found["expected_failures"] = float(measures.expected_failures[0])
+        found["sil_high_demand"] = None if cautions else _band(measures, hazard, _HIGH_DEMAND)
     return found
 
 
-def _band(course: Course, value: float, limits: Iterable[float]) -> int:
+def _band(measures: GateMeasures, value: float, limits: Iterable[float]) -> int:
     """A value on a boundary, to within its own error, gets the lower level."""
-    return sum(value * (1 + 5 * course.accuracy) < limit for limit in limits)
+    return sum(value * (1 + 5 * measures.accuracy) < limit for limit in limits)
 
 
-def _mttf(course: Course) -> float | None:
+def _mttf(measures: GateMeasures) -> float | None:
     """Where nothing is repaired, the integral of the system's reliability over all time."""
-    if not course.varies or not course.never_cleared:
+    if not measures.varies or not measures.never_cleared:
         return None
-    evaluation = course.evaluation
+    evaluation = measures.evaluation
     try:
-        mean = mean_life(lambda times: State(*course.at(times)), evaluation.breakpoints([course.gate], np.inf))
+        mean = mean_life(lambda times: State(*measures.at(times)), evaluation.breakpoints([measures.gate], np.inf))
     except InputError:  # the data of some event end before its life does
         return None
     with np.errstate(all="ignore"):
-        late = [notice for process in evaluation.under(course.gate) for notice in process.notices(np.float64(1e30))]
+        late = [
+            notice for behaviour in evaluation.under(measures.gate) for notice in behaviour.notices(np.float64(1e30))
+        ]
     if any(notice.code == "life_table_extrapolated" for notice in late):
         evaluation.notices.append(Notice("mttf_extrapolated", "the MTTF rests on a life table continued past its end."))
     return mean
@@ -125,7 +129,11 @@ def plot_times(end: float, breakpoints: Iterable[Values]) -> Array:
 
 def trace(result: CurveResult) -> tuple[Array, Array, Array | None]:
     """Times, probability and frequency for a plot, whatever number of points was asked for."""
-    evaluation = Evaluation(result._model._point, (result.top,), Budget(result.settings["budget_s"]))
-    course = Course(evaluation, result.top)
+    evaluation = TreeEvaluation(result._model, (result.top,), Budget(result.settings["budget_s"]))
+    measures = GateMeasures(evaluation, result.top)
     times = plot_times(result.times_h[-1], evaluation.breakpoints([result.top], evaluation.mission))
-    return times[:, 0], course.at(times)[0, :, 0], None if course.no_frequency() else course.frequency(times)[:, 0]
+    return (
+        times[:, 0],
+        measures.at(times)[0, :, 0],
+        None if measures.no_frequency() else measures.frequency(times)[:, 0],
+    )

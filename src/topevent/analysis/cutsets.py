@@ -9,15 +9,16 @@ from typing import Unpack
 
 import numpy as np
 
-from topevent.analysis.course import Course
-from topevent.analysis.result import Row
-from topevent.analysis.sampled_mission import SampledMission, sample_mission
-from topevent.analysis.study import Options, Study, TreeResult, whole_number
-from topevent.engine.cutsets import CutSets, minimal_cut_sets
+from topevent.analysis.core.gate_measures import GateMeasures
+from topevent.analysis.core.mission_quadrature import MissionQuadrature, mission_quadrature
+from topevent.analysis.core.result import Row
+from topevent.analysis.core.setup import AnalysisSetup, Options, TreeResult, whole_number
+from topevent.engine.mcs.minimal_cut_sets import CutSets, minimal_cut_sets
 from topevent.errors import Notice, concerning
-from topevent.failure.probability import House
+from topevent.failure.models.probability import House
 from topevent.model.graph import listed
 from topevent.model.model import Model
+from topevent.script_warnings import warns_caller
 
 MAX_LISTED = 1_000_000
 # A model with more events of probability 0 or 1 than this uses them as switches.
@@ -60,6 +61,7 @@ class CutSetsResult(TreeResult):
         ]
 
 
+@warns_caller
 def cut_sets(
     model: Model,
     *,
@@ -74,21 +76,21 @@ def cut_sets(
     """
     limit = whole_number("limit", limit, 0, MAX_LISTED)
     max_order = None if max_order is None else whole_number("max_order", max_order, 1, 10**9)
-    study = Study(model, options)
-    evaluation = study.evaluation()
-    course = Course(evaluation, study.top)
-    measure = study.measure_of(course)
+    setup = AnalysisSetup(model, options)
+    evaluation = setup.evaluation()
+    measures = GateMeasures(evaluation, setup.top)
+    measure = setup.measure_of(measures)
     with concerning("cutoff"):
-        least = study.value_by(measure, cutoff)
-    sets, _ = solve_cut_sets(course)
-    mission = sample_mission(course, measure, course.sources if measure == "mean_frequency" else [])
-    p = evaluation.states(evaluation.mission, asked=True)[0][:, 0].tolist()
+        least = setup.value_by(measure, cutoff)
+    sets, _ = solve_cut_sets(measures)
+    mission = mission_quadrature(measures, measure, measures.sources if measure == "mean_frequency" else [])
+    p = evaluation.states(evaluation.mission, snap_to_tests=True)[0][:, 0].tolist()
     if measure == "probability":
-        ranked, total = sets.likeliest(mission.p, limit, max_order, least, study.budget), sets.rare_event(mission.p)[0]
+        ranked, total = sets.likeliest(mission.p, limit, max_order, least, setup.budget), sets.rare_event(mission.p)[0]
     else:
-        ranked = _ranked_over_mission(course, sets, mission, measure, limit, max_order, least)
+        ranked = _ranked_over_mission(measures, sets, mission, measure, limit, max_order, least)
         total = _total_over_mission(sets, mission, measure)
-    names, value = [leaf.name for leaf in evaluation.circuit.leaves], float(course.value(measure)[0])
+    names, value = [leaf.name for leaf in evaluation.tree.leaves], float(measures.value(measure)[0])
     found = [
         CutSet(
             events=tuple(sorted(names[leaf] for leaf in leaves)),
@@ -101,31 +103,31 @@ def cut_sets(
     ]
     return CutSetsResult(
         value=value,
-        probability=float(course.probability[0]),
+        probability=float(measures.probability[0]),
         count=sum(sets.by_order.values()),
         by_order=sets.by_order,
         single_points=tuple(sorted(names[leaf] for leaf in sets.single_points())),
         cut_sets=tuple(sorted(found, key=lambda one: (-float(f"{one.value:.12e}"), one.order, one.events))),
         rare_event=None if total is None else float(total),
-        **study.about_tree(course, measure, limit=limit, max_order=max_order, cutoff=least),
+        **setup.about_tree(measures, measure, limit=limit, max_order=max_order, cutoff=least),
     )
 
 
-def solve_cut_sets(course: Course) -> tuple[CutSets, Mapping[int, bool]]:
+def solve_cut_sets(measures: GateMeasures) -> tuple[CutSets, Mapping[int, bool]]:
     """The sets, and the leaves that were taken as conditions and not as events."""
-    evaluation, circuit = course.evaluation, course.evaluation.circuit
+    evaluation, tree = measures.evaluation, measures.evaluation.tree
     fixed = dict(evaluation.fixed)
-    constants = [leaf for leaf in fixed if not isinstance(evaluation.processes[leaf], House)]
+    constants = [leaf for leaf in fixed if not isinstance(evaluation.behaviours[leaf], House)]
     if len(constants) > MOST_KEPT_CONSTANTS:
         message = (
             f"{len(constants):,} events have a probability of exactly 0 or 1, and are taken as house events, which are "
-            f"in no cut set: {listed(circuit.leaves[leaf].name for leaf in constants)}."
+            f"in no cut set: {listed(tree.leaves[leaf].name for leaf in constants)}."
         )
         evaluation.notices.append(Notice("constants_as_house_events", message))
     else:
         fixed = {leaf: state for leaf, state in fixed.items() if leaf not in constants}
-    solution = circuit.solution([course.gate], fixed, evaluation.budget, folded=True)
-    sets = minimal_cut_sets(circuit.structure, circuit.node[course.gate], fixed, evaluation.budget, solution)
+    solution = tree.solution([measures.gate], fixed, evaluation.budget, folded=True)
+    sets = minimal_cut_sets(tree.structure, tree.node[measures.gate], fixed, evaluation.budget, solution)
     if sets.negated:
         message = (
             "the tree negates events. They are dropped from the cut sets, which are then minimised again, so a set "
@@ -135,7 +137,7 @@ def solve_cut_sets(course: Course) -> tuple[CutSets, Mapping[int, bool]]:
     return sets, fixed
 
 
-def _value(leaves: Sequence[int], mission: SampledMission, measure: str) -> float:
+def _value(leaves: Sequence[int], mission: MissionQuadrature, measure: str) -> float:
     """The mean of Π p, or of its frequency Σ w_i Π_j≠i p_j."""
     product, frequency = np.ones(len(mission.weights)), np.zeros(len(mission.weights))
     for leaf in leaves:
@@ -144,9 +146,9 @@ def _value(leaves: Sequence[int], mission: SampledMission, measure: str) -> floa
 
 
 def _ranked_over_mission(
-    course: Course,
+    measures: GateMeasures,
     sets: CutSets,
-    mission: SampledMission,
+    mission: MissionQuadrature,
     measure: str,
     limit: int,
     max_order: int | None,
@@ -164,8 +166,8 @@ def _ranked_over_mission(
     ceilings = (mission.p + scale * mission.w).max(axis=1)
     examined = max(4 * limit, 256)
     while limit:
-        course.evaluation.budget.check("ranking the cut sets")
-        candidates = sets.likeliest(ceilings, examined, max_order, budget=course.evaluation.budget)
+        measures.evaluation.budget.check("ranking the cut sets")
+        candidates = sets.likeliest(ceilings, examined, max_order, budget=measures.evaluation.budget)
         valued = [(leaves, _value(leaves, mission, measure)) for leaves, _ in candidates]
         ranked = sorted((pair for pair in valued if pair[1] >= least * (1 - 1e-12)), key=lambda pair: -pair[1])[:limit]
         needed = ranked[-1][1] if len(ranked) == limit else least
@@ -176,13 +178,13 @@ def _ranked_over_mission(
                 f"the list is the best of {examined:,} cut sets examined; one that is left out may have up to "
                 f"{candidates[-1][1] / scale:.3g}."
             )
-            course.evaluation.notices.append(Notice("ranking_incomplete", message))
+            measures.evaluation.notices.append(Notice("ranking_incomplete", message))
             return ranked
         examined = min(8 * examined, _MOST_EXAMINED)
     return []
 
 
-def _total_over_mission(sets: CutSets, mission: SampledMission, measure: str) -> float | None:
+def _total_over_mission(sets: CutSets, mission: MissionQuadrature, measure: str) -> float | None:
     if measure == "mean_probability":
         return float(sets.rare_event(mission.p) @ mission.weights)
     if (count := sum(sets.by_order.values())) > _MOST_EXAMINED:

@@ -8,7 +8,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from topevent.analysis.availability import (
+from topevent.analysis.core.event_availability import (
     Availability,
     RepairFigures,
     long_run,
@@ -17,21 +17,22 @@ from topevent.analysis.availability import (
     median_of,
     repair_figures,
 )
-from topevent.analysis.explanation import Explanation, explain
-from topevent.analysis.result import Row
-from topevent.analysis.study import ModelResult, Options, Study
+from topevent.analysis.core.explanation import Explanation, explain
+from topevent.analysis.core.result import Row
+from topevent.analysis.core.setup import AnalysisSetup, ModelResult, Options
 from topevent.errors import InputError, Notice, concerning, did_you_mean
-from topevent.failure.ageing import Aged
-from topevent.failure.base import Lifetime, Process
-from topevent.failure.exponential import Exponential
-from topevent.failure.modes import Modes
-from topevent.failure.moments import standard_deviation
-from topevent.failure.quadrature import edges_between, integrate
-from topevent.failure.steady_state import SteadyState
+from topevent.failure.age_and_exposure import Aged
+from topevent.failure.base import EventBehaviour, Lifetime
+from topevent.failure.models.exponential import Exponential
+from topevent.failure.models.modes import Modes
+from topevent.failure.models.steady_state import SteadyState
+from topevent.failure.numerics.moments import standard_deviation
+from topevent.failure.numerics.quadrature import edges_between, integrate
 from topevent.model.event import Event
-from topevent.model.model import Model
-from topevent.quantities.kinds import Amount
-from topevent.quantities.located import require_name
+from topevent.model.model import Model, internals
+from topevent.quantities.fields.field_types import Amount
+from topevent.quantities.source_location import require_name
+from topevent.script_warnings import warns_caller
 from topevent.units import MINUTES_A_YEAR, TIME, duration
 
 
@@ -83,6 +84,7 @@ def _flattened(data: Mapping[str, Any], lead: str) -> Iterator[tuple[str, Any]]:
             yield lead + key, float(value) if value == "inf" and key.endswith("_h") else value
 
 
+@warns_caller
 def event(
     model: Model, name: str, *, from_: str | None = None, repair_within: str | None = None, **options: Unpack[Options]
 ) -> EventResult:
@@ -90,47 +92,52 @@ def event(
 
     `from_` starts the interval of the interval and conditional probabilities and of the mean availability.
     """
-    study = Study(model, options)
-    model = study.model
+    setup = AnalysisSetup(model, options)
+    model = setup.model
     if require_name(name) not in model.events:
         hint = " It is a gate: use quantify --top." if name in model.gates else did_you_mean(str(name), model.events)
         raise InputError(f"there is no event '{name}'.{hint}")
-    if options.get("top") or options.get("measure") or name in model._forced:
+    if options.get("top") or options.get("measure") or name in internals(model).forced:
         raise InputError("`event` tells of an event's own model: --top, --measure and a forced state do not apply.")
     with concerning("--from"):
-        start = study.value_of(Amount(TIME), from_ or 0)
+        start = setup.value_of(Amount(TIME), from_ or 0)
     with concerning("--repair-within"):
-        within = None if repair_within is None else study.value_of(Amount(TIME), repair_within)
-    bound, process = model._point.event(name), model._point.process(name)
-    end = model._point.mission_time if bound.exposure is None else bound.exposure
+        within = None if repair_within is None else setup.value_of(Amount(TIME), repair_within)
+    resolved, behaviour = internals(model).point_values.event(name), internals(model).point_values.behaviour(name)
+    end = internals(model).point_values.mission_time if resolved.exposure is None else resolved.exposure
     if end is not None and start > end:
         raise InputError(f"--from is {duration(start)}, after the end at {duration(end)}. Give an earlier time.")
-    if within is not None and bound.repair is None:
+    if within is not None and resolved.repair is None:
         raise InputError(f"--repair-within needs a distribution of repair times, and '{name}' has no repair. Add one.")
-    notices = list(model._point.notices(name))
-    with concerning(f"event '{name}'", bound.place), np.errstate(all="ignore"):
-        figures = _figures(bound, process, start, None if end is None else float(end), within, notices)
-    about = study.about_model(notices, event=name, from_h=start, repair_within_h=within)
+    notices = list(internals(model).point_values.notices(name))
+    with concerning(f"event '{name}'", resolved.place), np.errstate(all="ignore"):
+        figures = _figures(resolved, behaviour, start, None if end is None else float(end), within, notices)
+    about = setup.about_model(notices, event=name, from_h=start, repair_within_h=within)
     about["warnings"] = tuple(notice for notice in about["warnings"] if not notice.code.startswith("unused"))
-    meaning = _meaning(bound, process)
+    meaning = _meaning(resolved, behaviour)
     return EventResult(event=name, meaning=meaning, from_h=start, **figures, **explain(model, name), **about)
 
 
-def _meaning(event: Event, process: Process) -> str:
-    if process.restored:
+def _meaning(event: Event, behaviour: EventBehaviour) -> str:
+    if behaviour.repairable:
         return "unavailability"
     return "unreliability" if isinstance(event.model, Lifetime) else "probability"
 
 
 def life_of(event: Event) -> Lifetime | None:
-    """The distribution of a bound event's time to its first failure, where it has one."""
+    """The distribution of a resolved event's time to its first failure, where it has one."""
     if not isinstance(event.model, Lifetime):
         return None
     return event.model if event.age is None else Aged(life=event.model, age=event.age)
 
 
 def _figures(
-    event: Event, process: Process, start: float, end: float | None, within: float | None, notices: list[Notice]
+    event: Event,
+    behaviour: EventBehaviour,
+    start: float,
+    end: float | None,
+    within: float | None,
+    notices: list[Notice],
 ) -> dict[str, Any]:
     life, repair = life_of(event), repair_figures(event, within)
     figures: dict[str, Any] = {"time_h": end, "repair": repair, "modes": {}}
@@ -139,17 +146,17 @@ def _figures(
     elif isinstance(event.model, SteadyState):
         figures["mttf_h"] = float(event.model.mttf)
     point = mean = None
-    if end is not None or not process.varies:
-        figures["probability"], point = mean_state(process, end or 0.0, end or 0.0)
-        down, mean = mean_state(process, start, start if end is None else end)
+    if end is not None or not behaviour.varies:
+        figures["probability"], point = mean_state(behaviour, end or 0.0, end or 0.0)
+        down, mean = mean_state(behaviour, start, start if end is None else end)
         figures["downtime_min_per_year"] = down * MINUTES_A_YEAR
     else:
         notices.append(Notice("no_mission_time", "there is no mission time, so the figures at it are left out."))
     if end is not None:
-        notices += process.notices(np.float64(end))
+        notices += behaviour.notices(np.float64(end))
         if life is not None:
             figures |= _at_time(life, np.float64(start), np.float64(end)) | {"modes": _modes(event, life, end)}
-        figures["expected_failures"] = _expected_failures(process, life, end)
+        figures["expected_failures"] = _expected_failures(behaviour, life, end)
     lasting = long_run(event, figures.get("mttf_h"), repair.mttr_h if repair else None)
     return figures | {"availability": Availability(point=point, mean=mean, **lasting)}
 
@@ -181,16 +188,16 @@ def _at_time(life: Lifetime, start: np.float64, end: np.float64) -> dict[str, An
     }
 
 
-def _expected_failures(process: Process, life: Lifetime | None, end: float) -> float | None:
-    if life is not None and not process.restored:
+def _expected_failures(behaviour: EventBehaviour, life: Lifetime | None, end: float) -> float | None:
+    if life is not None and not behaviour.repairable:
         return float(life.state(np.float64(end)).failed)
-    if not process.varies:
-        return float(process.intensity(0.0) * end) if process.restored or process.instantaneous else None
-    if process.lacks_intensity:
+    if not behaviour.varies:
+        return float(behaviour.intensity(0.0) * end) if behaviour.repairable or behaviour.instantaneous else None
+    if behaviour.lacks_intensity:
         return None
-    edges = edges_between(0.0, end, process.breakpoints(end), 1)
-    failures = integrate(lambda t: process.intensity(t)[None], edges, max(1e-8, process.accuracy)).values[0, 0]
-    return float(failures + np.ravel(process.standing().failed)[0])
+    edges = edges_between(0.0, end, behaviour.breakpoints(end), 1)
+    failures = integrate(lambda t: behaviour.intensity(t)[None], edges, max(1e-8, behaviour.accuracy)).values[0, 0]
+    return float(failures + np.ravel(behaviour.initial_state().failed)[0])
 
 
 def _modes(event: Event, life: Lifetime, end: float) -> dict[str, ModeShare]:

@@ -10,14 +10,15 @@ from typing import ClassVar
 
 import numpy as np
 
-from topevent.analysis.result import Result, Row
+from topevent.analysis.core.result import Result, Row
 from topevent.errors import InputError, Notice, Place
 from topevent.lifedata.data import LifeData
-from topevent.lifedata.distributions import Distribution, Exponential
-from topevent.lifedata.fitting import DISTRIBUTIONS, Estimate, check_choice, estimate, scale_lower_bound
-from topevent.lifedata.model_text import distribution_text
-from topevent.lifedata.source import Source, life_data_from
-from topevent.lifedata.survival import check_confidence
+from topevent.lifedata.importing.source import Source, life_data_from
+from topevent.lifedata.mle.distributions import Distribution, Exponential
+from topevent.lifedata.mle.fitting import DISTRIBUTIONS, Estimate, check_choice, estimate, scale_lower_bound
+from topevent.lifedata.mle.yaml_snippet import distribution_text
+from topevent.lifedata.nonparametric.kaplan_meier import check_confidence
+from topevent.script_warnings import warns_caller
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,6 +71,7 @@ class Fit(Result):
         ]
 
 
+@warns_caller
 def fit(
     data: Source,
     *,

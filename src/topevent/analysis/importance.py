@@ -9,16 +9,17 @@ from typing import NamedTuple, Unpack
 import numpy as np
 
 from topevent import progress
-from topevent.analysis.course import Course, weighted_sum
+from topevent.analysis.core.gate_measures import GateMeasures, weighted_sum
+from topevent.analysis.core.mission_quadrature import MissionQuadrature, mission_quadrature
+from topevent.analysis.core.result import Row
+from topevent.analysis.core.setup import AnalysisSetup, Options, TreeResult
 from topevent.analysis.cutsets import MOST_KEPT_CONSTANTS, solve_cut_sets
-from topevent.analysis.result import Row
-from topevent.analysis.sampled_mission import SampledMission, sample_mission
-from topevent.analysis.study import Options, Study, TreeResult
 from topevent.arrays import Array
 from topevent.engine.importance import importance as conditional_probabilities
 from topevent.errors import BudgetError, Notice
 from topevent.model.graph import listed
 from topevent.model.model import Model
+from topevent.script_warnings import warns_caller
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,18 +64,19 @@ class _Sums(NamedTuple):
     if_working: Array
 
 
+@warns_caller
 def importance(model: Model, **options: Unpack[Options]) -> ImportanceResult:
     """Birnbaum, criticality, diagnostic, RAW, RRW and Fussell-Vesely importance of every event, by the measure."""
-    study = Study(model, options)
-    evaluation = study.evaluation()
-    course = Course(evaluation, study.top)
-    measure = study.measure_of(course)
+    setup = AnalysisSetup(model, options)
+    evaluation = setup.evaluation()
+    measures = GateMeasures(evaluation, setup.top)
+    measure = setup.measure_of(measures)
     if measure == "mean_frequency":
-        mission, top, sums = _by_frequency(course)
+        mission, top, sums = _by_frequency(measures)
     else:
-        mission, top, sums = _by_probability(course, measure)
-    unions = _unions(course, mission, measure)
-    leaves = evaluation.circuit.leaves
+        mission, top, sums = _by_probability(measures, measure)
+    unions = _unions(measures, mission, measure)
+    leaves = evaluation.tree.leaves
     if unknown := np.flatnonzero(np.isnan(sums.birnbaum)).tolist():
         message = f"the importance of {listed(leaves[leaf].name for leaf in unknown)} costs too much, and is left out."
         evaluation.notices.append(Notice("importance_incomplete", message))
@@ -89,10 +91,10 @@ def importance(model: Model, **options: Unpack[Options]) -> ImportanceResult:
             "rrw": top / (sums.if_working + 0.0),  # -0 would give -inf
             "fussell_vesely": unions / top,
         }
-    p = evaluation.states(evaluation.mission, asked=True)[0][:, 0]
+    p = evaluation.states(evaluation.mission, snap_to_tests=True)[0][:, 0]
     events = {
         leaf.name: EventImportance(
-            label=_label(study.model, leaf.members or (leaf.name,)),
+            label=_label(setup.model, leaf.members or (leaf.name,)),
             probability=float(p[number]),
             **{key: _defined(column[number]) for key, column in columns.items()},
         )
@@ -101,9 +103,9 @@ def importance(model: Model, **options: Unpack[Options]) -> ImportanceResult:
     order = sorted(events, key=lambda name: (-float(f"{events[name].criticality or 0:.12e}"), name))
     return ImportanceResult(
         value=top,
-        probability=float(course.probability[0]),
+        probability=float(measures.probability[0]),
         events={name: events[name] for name in order},
-        **study.about_tree(course, measure),
+        **setup.about_tree(measures, measure),
     )
 
 
@@ -116,31 +118,31 @@ def _label(model: Model, members: tuple[str, ...]) -> str:
     return str(model.events[members[0]].label) if len(members) == 1 else "Common cause"
 
 
-def _by_probability(course: Course, measure: str) -> tuple[SampledMission, float, _Sums]:
-    evaluation, circuit = course.evaluation, course.evaluation.circuit
-    solution = evaluation.solution(course.gate, folded=True)
-    p, q, _, weights = mission = sample_mission(course, measure, [])
-    root, budget = circuit.node[course.gate], evaluation.budget.share(0.6)
-    found = conditional_probabilities(circuit.structure, root, evaluation.fixed, p, q, budget, solution)
+def _by_probability(measures: GateMeasures, measure: str) -> tuple[MissionQuadrature, float, _Sums]:
+    evaluation, tree = measures.evaluation, measures.evaluation.tree
+    solution = evaluation.solution(measures.gate, folded=True)
+    p, q, _, weights = mission = mission_quadrature(measures, measure, [])
+    root, budget = tree.node[measures.gate], evaluation.budget.share(0.6)
+    found = conditional_probabilities(tree.structure, root, evaluation.fixed, p, q, budget, solution)
     parts = found.birnbaum, p * found.birnbaum, p * found.if_failed, found.if_failed, found.if_working
     return mission, float(found.top @ weights), _Sums(*(part @ weights for part in parts))
 
 
-def _by_frequency(course: Course) -> tuple[SampledMission, float, _Sums]:
+def _by_frequency(measures: GateMeasures) -> tuple[MissionQuadrature, float, _Sums]:
     """The frequency W = Σ w_j·B_j again, with each event in turn held failed and held working.
 
     An event adds to W by failing last, w_i·B_i, and by being present when another does, p_i·(W1 − W0).
     An initiator cannot be held failed: its Birnbaum value is dW/dw, and it has no RAW.
     """
-    evaluation, circuit = course.evaluation, course.evaluation.circuit
+    evaluation, tree = measures.evaluation, measures.evaluation.tree
     # With a constant held the other way, the top may occur without an initiator, so every intensity must count.
-    dynamic = [leaf for leaf in course.below.leaves if leaf not in evaluation.fixed]
-    simple = course.below.negated.isdisjoint(leaf for leaf in dynamic if evaluation.processes[leaf].varies)
-    simple = simple and not any(evaluation.processes[leaf].lacks_intensity for leaf in dynamic)
+    dynamic = [leaf for leaf in measures.below.leaves if leaf not in evaluation.fixed]
+    simple = measures.below.negated.isdisjoint(leaf for leaf in dynamic if evaluation.behaviours[leaf].varies)
+    simple = simple and not any(evaluation.behaviours[leaf].lacks_intensity for leaf in dynamic)
     unfold = simple and len(evaluation.fixed) <= MOST_KEPT_CONSTANTS
     fixed = {} if unfold else evaluation.fixed
-    p, q, w, weights = mission = sample_mission(course, "mean_frequency", dynamic if unfold else course.sources)
-    solution, root = circuit.solution([course.gate], fixed, evaluation.budget, folded=True), circuit.node[course.gate]
+    p, q, w, weights = mission = mission_quadrature(measures, "mean_frequency", dynamic if unfold else measures.sources)
+    solution, root = tree.solution([measures.gate], fixed, evaluation.budget, folded=True), tree.node[measures.gate]
     birnbaum = solution.birnbaum(root, p, q)
 
     def held(leaf: int, failed: bool) -> Array:
@@ -159,18 +161,18 @@ def _by_frequency(course: Course) -> tuple[SampledMission, float, _Sums]:
             failed, working = weighted_sum(w, when_failed), weighted_sum(w, when_working)
             critical, joint = (last + weighted_sum(rate[None], p[[leaf]]) for rate in (change, failed))
             sums[:, leaf] = np.array([change, critical, joint, failed, working]) @ weights
-            if leaf in course.initiators:
+            if leaf in measures.initiators:
                 sums[0, leaf], sums[3, leaf] = birnbaum[leaf] @ weights, np.nan
             advance(leaf)
     return mission, float(weighted_sum(w, birnbaum) @ weights), _Sums(*sums)
 
 
-def _unions(course: Course, mission: SampledMission, measure: str) -> Array:
+def _unions(measures: GateMeasures, mission: MissionQuadrature, measure: str) -> Array:
     """For each leaf, the measure of "some minimal cut set that holds it occurs"."""
-    evaluation, (p, q, w, weights) = course.evaluation, mission
+    evaluation, (p, q, w, weights) = measures.evaluation, mission
     values, fixed = np.full(len(p), np.nan), evaluation.fixed
     try:
-        sets, fixed = solve_cut_sets(course)
+        sets, fixed = solve_cut_sets(measures)
         unions = sets.unions(evaluation.budget)
         if measure == "mean_frequency":
             for leaf in unions.ref_of:

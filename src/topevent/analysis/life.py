@@ -7,15 +7,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import ClassVar, NamedTuple
 
-from topevent.analysis.result import Result, Row
+from topevent.analysis.core.result import Result, Row
 from topevent.errors import Notice
 from topevent.lifedata.data import LifeData, Reading
-from topevent.lifedata.model_text import polynomial_text
-from topevent.lifedata.phases import Phase, phases
-from topevent.lifedata.polynomial import DensityPolynomial, fit_polynomial
-from topevent.lifedata.source import Source, life_data_from
-from topevent.lifedata.survival import check_confidence
-from topevent.lifedata.table import LifeTable, life_table, natural_bin, summary
+from topevent.lifedata.importing.source import Source, life_data_from
+from topevent.lifedata.mle.yaml_snippet import polynomial_text
+from topevent.lifedata.nonparametric.bathtub_phases import Phase, phases
+from topevent.lifedata.nonparametric.kaplan_meier import check_confidence
+from topevent.lifedata.nonparametric.life_table import LifeTableEstimate, life_table, natural_bin, summary
+from topevent.lifedata.nonparametric.polynomial_density import DensityPolynomial, fit_polynomial
+from topevent.script_warnings import warns_caller
 
 _POOR_MISFIT = 0.1
 
@@ -57,8 +58,8 @@ class Life(Result):
     model: str | None
     rows: tuple[LifeRow, ...] = field(repr=False)
     _reading: Reading | None = field(repr=False, compare=False)
-    _curve: LifeTable = field(repr=False, compare=False)
-    _histogram: LifeTable = field(repr=False, compare=False)
+    _curve: LifeTableEstimate = field(repr=False, compare=False)
+    _histogram: LifeTableEstimate = field(repr=False, compare=False)
 
     def table(self) -> list[Row]:
         return [
@@ -68,6 +69,7 @@ class Life(Result):
         ]
 
 
+@warns_caller
 def life(
     data: Source,
     *,
@@ -126,7 +128,7 @@ def life(
     )
 
 
-def _rows(table: LifeTable) -> tuple[LifeRow, ...]:
+def _rows(table: LifeTableEstimate) -> tuple[LifeRow, ...]:
     columns = (
         table.times.tolist(),
         table.survivors.astype(int).tolist(),
@@ -140,7 +142,7 @@ def _rows(table: LifeTable) -> tuple[LifeRow, ...]:
     return tuple(map(LifeRow._make, zip(*columns, strict=True)))
 
 
-def _notices(data: LifeData, curve: LifeTable, density: DensityPolynomial | None) -> list[Notice]:
+def _notices(data: LifeData, curve: LifeTableEstimate, density: DensityPolynomial | None) -> list[Notice]:
     found = []
     if curve.reliability[-1] > 0:
         message = (

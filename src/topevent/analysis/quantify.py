@@ -9,19 +9,20 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 
-from topevent.analysis.course import Course
-from topevent.analysis.evaluation import Evaluation
-from topevent.analysis.explanation import Explanation, OnDemand, explain
-from topevent.analysis.judging import RiskResult, Verdict, risk_of, verdicts
-from topevent.analysis.mission_values import measured_event, measured_gates, over_mission
-from topevent.analysis.result import Row
-from topevent.analysis.study import Options, Study, TreeResult
+from topevent.analysis.core.explanation import Explanation, LazyMapping, explain
+from topevent.analysis.core.gate_measures import GateMeasures
+from topevent.analysis.core.mission_summary import measured_event, measured_gates, over_mission
+from topevent.analysis.core.result import Row
+from topevent.analysis.core.setup import AnalysisSetup, Options, TreeResult
+from topevent.analysis.core.targets import RiskResult, Verdict, risk_of, verdicts
+from topevent.analysis.core.tree_evaluation import TreeEvaluation
 from topevent.arrays import Array
 from topevent.errors import BudgetError, Notice
-from topevent.model.model import Model
+from topevent.model.model import Model, internals
+from topevent.script_warnings import warns_caller
 
 if TYPE_CHECKING:
-    from topevent.engine.bounds import Estimate
+    from topevent.engine.approximate.bounds import Estimate
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -79,6 +80,7 @@ class QuantifyResult(TreeResult):
         return rows + [row(name, "event", event) for name, event in self.events.items()]
 
 
+@warns_caller
 def quantify(model: Model, *, top_only: bool = False, **options: Unpack[Options]) -> QuantifyResult:
     """The exact probability of the top event at the mission time, with the model's targets and risk.
 
@@ -87,29 +89,29 @@ def quantify(model: Model, *, top_only: bool = False, **options: Unpack[Options]
     >>> quantify(Model(gates={"top": {"and": ["a", "b"]}}, events={"a": 0.5, "b": 0.25})).probability
     0.125
     """
-    return quantify_study(Study(model, options), top_only=top_only)
+    return quantify_setup(AnalysisSetup(model, options), top_only=top_only)
 
 
-def quantify_study(study: Study, *, top_only: bool) -> QuantifyResult:
-    top, judged = study.top, study.model._judged
-    evaluation = study.evaluation(*judged)
+def quantify_setup(setup: AnalysisSetup, *, top_only: bool) -> QuantifyResult:
+    top, judged = setup.top, internals(setup.model).judged_gates
+    evaluation = setup.evaluation(*judged)
     needed = list(dict.fromkeys((top, *judged)))
-    gates = needed if top_only else list(dict.fromkeys((top, *reversed(evaluation.circuit.gates))))
-    p, q = evaluation.states(evaluation.mission, asked=True)
-    course = Course(evaluation, top)
-    measure = study.measure_of(course)
+    gates = needed if top_only else list(dict.fromkeys((top, *reversed(evaluation.tree.gates))))
+    p, q = evaluation.states(evaluation.mission, snap_to_tests=True)
+    measures = GateMeasures(evaluation, top)
+    measure = setup.measure_of(measures)
     if measure != "probability":
-        course.value(measure)  # no bounds can stand in for a mean, so it has the first call on the budget
+        measures.value(measure)  # no bounds can stand in for a mean, so it has the first call on the budget
     exact, estimates = _solve_or_bound(evaluation, gates, needed, p, q)
-    means = over_mission(course, measure, solved=top not in estimates or estimates[top].exact)
-    measured = measured_gates(course, measure, gates, list(exact))
+    means = over_mission(measures, measure, solved=top not in estimates or estimates[top].exact)
+    measured = measured_gates(measures, measure, gates, list(exact))
 
     def gate_value(name: str) -> GateValue:
         estimate = estimates.get(name)
         probability, complement = (estimate.value, 1 - estimate.value) if estimate else exact[name]
         own_measure, value = measured.get(name, ("probability", probability))
         return GateValue(
-            label=study.model.gates[name].label,
+            label=setup.model.gates[name].label,
             probability=probability,
             complement=complement,
             measure=own_measure,
@@ -119,7 +121,7 @@ def quantify_study(study: Study, *, top_only: bool) -> QuantifyResult:
         )
 
     answer = gate_value(top)
-    targets, risk = verdicts(course, estimates), risk_of(course, estimates)
+    targets, risk = verdicts(measures, estimates), risk_of(measures, estimates)
     return QuantifyResult(
         value=answer.probability if answer.value is None else answer.value,
         probability=answer.probability,
@@ -130,14 +132,14 @@ def quantify_study(study: Study, *, top_only: bool) -> QuantifyResult:
         **means,
         targets=targets,
         risk=risk,
-        gates=OnDemand(dict.fromkeys(gates), gate_value),
-        events=_event_values(course, measure, p, q),
-        **study.about_tree(course, measure, top_only=top_only),
+        gates=LazyMapping(dict.fromkeys(gates), gate_value),
+        events=_event_values(measures, measure, p, q),
+        **setup.about_tree(measures, measure, top_only=top_only),
     )
 
 
 def _solve_or_bound(
-    evaluation: Evaluation, gates: Sequence[str], needed: Sequence[str], p: Array, q: Array
+    evaluation: TreeEvaluation, gates: Sequence[str], needed: Sequence[str], p: Array, q: Array
 ) -> tuple[dict[str, tuple[float, float]], dict[str, Estimate]]:
     """For one column: each gate's probability and complement if it can be solved in time, and else its estimate."""
     exact: dict[str, tuple[float, float]] = {}
@@ -153,12 +155,12 @@ def _solve_or_bound(
     return exact, bound_gates(evaluation, rest, p, q) if rest else {}
 
 
-def bound_gates(evaluation: Evaluation, rest: Sequence[str], p: Array, q: Array) -> dict[str, Estimate]:
+def bound_gates(evaluation: TreeEvaluation, rest: Sequence[str], p: Array, q: Array) -> dict[str, Estimate]:
     """Guaranteed bounds, in what is left of the budget. The first gate gets most of it."""
-    from topevent.engine.bounds import bound
+    from topevent.engine.approximate.bounds import bound
 
-    circuit, budget = evaluation.circuit, evaluation.budget.share(0.9)
-    found = bound(circuit.structure, [circuit.node[gate] for gate in rest], evaluation.fixed, p, q, budget)
+    tree, budget = evaluation.tree, evaluation.budget.share(0.9)
+    found = bound(tree.structure, [tree.node[gate] for gate in rest], evaluation.fixed, p, q, budget)
     if inexact := [gate for gate, estimate in zip(rest, found, strict=True) if not estimate.exact]:
         which = f"gate '{inexact[0]}'" + (f" and {len(inexact) - 1:,} more" if len(inexact) > 1 else "")
         message = (
@@ -169,18 +171,18 @@ def bound_gates(evaluation: Evaluation, rest: Sequence[str], p: Array, q: Array)
     return dict(zip(rest, found, strict=True))
 
 
-def _event_values(top: Course, measure: str, p: Array, q: Array) -> Mapping[str, EventValue]:
+def _event_values(top: GateMeasures, measure: str, p: Array, q: Array) -> Mapping[str, EventValue]:
     evaluation = top.evaluation
-    model, node = evaluation.model, evaluation.circuit.node
+    model, node = evaluation.model, evaluation.tree.node
 
     def event_value(name: str) -> EventValue:
         state: Any
-        if name in model._forced:
-            state = model._forced[name], not model._forced[name]
-        elif name in model._group_of:  # its total, of which the leaves are parts
-            process = model._point.process(name)
+        if name in internals(model).forced:
+            state = internals(model).forced[name], not internals(model).forced[name]
+        elif name in internals(model).group_of:  # its total, of which the leaves are parts
+            behaviour = internals(model).point_values.behaviour(name)
             with np.errstate(all="ignore"):
-                state = [np.ravel(value)[0] for value in process.state(process.instant(evaluation.mission))]
+                state = [np.ravel(value)[0] for value in behaviour.state(behaviour.instant(evaluation.mission))]
         else:
             state = p[node[name], 0], q[node[name], 0]
         probability, complement = map(float, state)
@@ -189,4 +191,4 @@ def _event_values(top: Course, measure: str, p: Array, q: Array) -> Mapping[str,
             probability=probability, complement=complement, measure=own_measure, value=value, **explain(model, name)
         )
 
-    return OnDemand(dict.fromkeys(evaluation.circuit.events), event_value)
+    return LazyMapping(dict.fromkeys(evaluation.tree.events), event_value)

@@ -9,14 +9,15 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from topevent.analysis.course import Course
-from topevent.analysis.evaluation import Evaluation
-from topevent.analysis.result import Row
-from topevent.analysis.runs import constant, ends
-from topevent.analysis.study import Options, Study, TreeResult, idle_notices
+from topevent.analysis.batch.sweep_cases import constant, ends
+from topevent.analysis.core.gate_measures import GateMeasures
+from topevent.analysis.core.result import Row
+from topevent.analysis.core.setup import AnalysisSetup, Options, TreeResult, idle_notices
+from topevent.analysis.core.tree_evaluation import TreeEvaluation
 from topevent.errors import InputError, Notice, concerning
 from topevent.model.model import Model
 from topevent.model.overrides import owner_of
+from topevent.script_warnings import warns_caller
 from topevent.units import HOURS, unit_name, with_unit
 
 _SCAN_POINTS = 17
@@ -40,6 +41,7 @@ class SolveResult(TreeResult):
         return [{key: getattr(self, key) for key in ("name", "solution", "unit", "met", "measure", "target", "value")}]
 
 
+@warns_caller
 def solve(
     model: Model, *, for_: str, target: float | str, between: Sequence[Any], **options: Unpack[Options]
 ) -> SolveResult:
@@ -47,8 +49,8 @@ def solve(
 
     As with any probability target, the value that counts is the peak over the mission.
     """
-    study = Study(model, options)
-    owner_of(study.model, for_)
+    setup = AnalysisSetup(model, options)
+    owner_of(setup.model, for_)
     with concerning("--between"):
         if isinstance(between, str) or not isinstance(between, Collection) or len(between) != 2:
             raise InputError("give two ends, as in ('1 h', '1 year').")
@@ -56,25 +58,25 @@ def solve(
     (low, high), dimension = sorted(pair), int(dimension)
 
     @cache
-    def course_at(amount: float) -> Course:
-        study.budget.check("looking for the solution")
-        changed = study.model.with_values({for_: constant(amount, dimension)})
-        return Course(Evaluation(changed._point, (study.top,), study.budget), study.top)
+    def measures_at(amount: float) -> GateMeasures:
+        setup.budget.check("looking for the solution")
+        changed = setup.model.with_values({for_: constant(amount, dimension)})
+        return GateMeasures(TreeEvaluation(changed, (setup.top,), setup.budget), setup.top)
 
-    measure = study.measure_of(course_at(high))
-    if measure != "mean_frequency" and course_at(high).initiators:
-        raise InputError(f"gate '{study.top}' is above an initiator, so its target must be a mean_frequency.")
+    measure = setup.measure_of(measures_at(high))
+    if measure != "mean_frequency" and measures_at(high).initiators:
+        raise InputError(f"gate '{setup.top}' is above an initiator, so its target must be a mean_frequency.")
     with concerning("--target"):
-        limit = study.value_by(measure, target)
+        limit = setup.value_by(measure, target)
 
     def value_at(amount: float) -> float:
-        course = course_at(amount)
-        if measure == "mean_frequency" and course.standing.any():
+        measures = measures_at(amount)
+        if measure == "mean_frequency" and measures.initial_unavailability.any():
             raise InputError(
-                f"gate '{study.top}' can occur through constant probabilities alone, which have no frequency, so no "
+                f"gate '{setup.top}' can occur through constant probabilities alone, which have no frequency, so no "
                 f"value of '{for_}' can be shown to meet a frequency target. Give those events a rate."
             )
-        return float(course.judged(measure)[0])
+        return float(measures.value_for_target(measure)[0])
 
     scan = np.geomspace(low, high, _SCAN_POINTS) if high > 10 * low > 0 else np.linspace(low, high, _SCAN_POINTS)
     values = np.array([value_at(amount) for amount in scan.tolist()])
@@ -89,17 +91,17 @@ def solve(
     index = crossings[-1] if met[-1] and not met[0] else crossings[0]
     safe, unsafe = scan[[index, index + 1]] if met[index] else scan[[index + 1, index]]
     solution = _root(lambda amount: value_at(amount) - limit, float(safe), float(unsafe))
-    course, value = course_at(solution), value_at(solution)
-    notices = idle_notices(course.evaluation, [for_])
+    measures, value = measures_at(solution), value_at(solution)
+    notices = idle_notices(measures.evaluation, [for_])
     if len(crossings) > 1:
         message = (
             "the value crosses the target more than once in this range; this is one crossing. See it with `sweep`."
         )
         notices.append(Notice("several_solutions", message))
-    if abs(value - limit) > max(1e-6, 10 * course.accuracy) * limit:
+    if abs(value - limit) > max(1e-6, 10 * measures.accuracy) * limit:
         notices.append(Notice("value_jumps", f"the value jumps across the target here, from {value:.4g}."))
-    about = study.about_tree(course, measure, notices, **{"for": for_, "target": limit, "between": [low, high]})
-    if (mission_time := course.evaluation.binding.mission_time) is not None:
+    about = setup.about_tree(measures, measure, notices, **{"for": for_, "target": limit, "between": [low, high]})
+    if (mission_time := measures.evaluation.resolved.mission_time) is not None:
         about["mission_time_h"] = float(mission_time)
     return SolveResult(
         name=for_,
@@ -108,7 +110,7 @@ def solve(
         met="below" if safe < unsafe else "above",
         target=limit,
         value=value,
-        basis=course.basis(measure),
+        basis=measures.basis(measure),
         **about,
     )
 

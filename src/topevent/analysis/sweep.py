@@ -2,39 +2,33 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from functools import partial
-from typing import TYPE_CHECKING, Any, NamedTuple, Unpack
+from typing import Any, NamedTuple, Unpack
 
 import numpy as np
 
-from topevent.analysis.chunks import Workers, columns_at_once, run_chunks
-from topevent.analysis.course import Course
-from topevent.analysis.evaluation import Evaluation
-from topevent.analysis.quantify import bound_gates
-from topevent.analysis.result import Row
-from topevent.analysis.runs import Runs, plan
-from topevent.analysis.study import (
+from topevent.analysis.batch.parallel import Workers, columns_at_once, run_chunks
+from topevent.analysis.batch.run_cases import Outcome, measures_of_runs, run_together
+from topevent.analysis.batch.sweep_cases import Runs, plan
+from topevent.analysis.core.gate_measures import GateMeasures
+from topevent.analysis.core.result import Row
+from topevent.analysis.core.setup import (
+    AnalysisSetup,
     Options,
-    Study,
     TreeResult,
     above_initiator,
     forced_notices,
     idle_notices,
-    measure_notices,
 )
-from topevent.arrays import Array
-from topevent.budget import Budget
-from topevent.errors import BudgetError, InputError, Notice
-from topevent.model.contents import as_text
-from topevent.model.model import Model
+from topevent.analysis.quantify import bound_gates
+from topevent.analysis.tornado import TornadoResult, rank_inputs
+from topevent.errors import BudgetError, InputError, distinct
+from topevent.model.model import Model, internals
+from topevent.script_warnings import warns_caller
 from topevent.units import unit_name
-
-if TYPE_CHECKING:
-    from topevent.analysis.tornado import TornadoResult
 
 _MOST_BOUNDED_ROWS = 100
 _RESULT_COLUMNS = ("probability", "measure", "value", "exact", "low", "high")
@@ -78,13 +72,7 @@ class SweepResult(TreeResult):
         return table
 
 
-class Outcome(NamedTuple):
-    """`numbers` holds each run's probability, value, and lower and upper bound."""
-
-    numbers: Array
-    notices: list[Notice]
-
-
+@warns_caller
 def sweep(
     model: Model,
     *,
@@ -102,19 +90,17 @@ def sweep(
     `vary` maps a name to a list, or to text such as "1e-4..1e-2:5:log". `cases` is a CSV or XLSX file, a data frame
     or a list of dictionaries. `tornado` varies one input at a time instead, and ranks the inputs by their effect.
     """
-    study = Study(model, options)
+    setup = AnalysisSetup(model, options)
     if not isinstance(vary or {}, Mapping):
         raise InputError("vary must map names to their values, as in {'valve': [1e-3, 1e-4]}.")
     if tornado:
-        from topevent.analysis.tornado import rank_inputs
-
         if cases is not None:
             raise InputError("--tornado varies one input at a time, so it takes --vary and not --cases.")
-        return rank_inputs(study, vary or {})
-    runs = plan(study.model, vary or {}, cases, sheet)
-    first = _leading_course(study, runs)
-    measure = study.measure_of(first)
-    numbers, notices = _run_all(study, first, measure, runs, Workers(jobs, executor, dask))
+        return rank_inputs(setup, vary or {})
+    runs = plan(setup.model, vary or {}, cases, sheet)
+    first = _leading_run(setup, runs)
+    measure = setup.measure_of(first)
+    numbers, notices = _run_all(setup, first, measure, runs, Workers(jobs, executor, dask))
     names = [column.name for column in runs.columns]
     shown = zip(*(column.shown() for column in runs.columns), strict=True)
     labels = [label for _, label in runs.origins] or [""] * runs.size
@@ -123,9 +109,9 @@ def sweep(
         for values, (probability, value, low, high), label in zip(shown, numbers.T.tolist(), labels, strict=True)
     )
     asked = {name: values if isinstance(values, str) else "a list" for name, values in (vary or {}).items()}
-    about = study.about_model(
-        [*runs.notices, *notices, *idle_notices(first.evaluation, [*study.model._changes, *names])],
-        top=study.top,
+    about = setup.about_model(
+        [*runs.notices, *notices, *idle_notices(first.evaluation, [*internals(setup.model).changes, *names])],
+        top=setup.top,
         measure=measure,
         vary=asked,
         cases=runs.file and runs.file.path,
@@ -133,7 +119,7 @@ def sweep(
     if "mission_time" in names:
         about["mission_time_h"] = None
     return SweepResult(
-        top=study.top,
+        top=setup.top,
         measure=measure,
         meaning=first.meaning,
         units={column.name: unit_name(column.dimension) for column in runs.columns},
@@ -143,89 +129,50 @@ def sweep(
     )
 
 
-def _leading_course(study: Study, runs: Runs) -> Course:
+def _leading_run(setup: AnalysisSetup, runs: Runs) -> GateMeasures:
     """The run that sets the default measure: the first, or the first that leaves an initiator under the top."""
-    starts = sorted(int(rows[0]) for rows in runs.alike()) if above_initiator(study.model, study.top) else [0]
-    courses = (_course(study.model, study.top, runs.taken(np.array([row])), study.budget) for row in starts)
-    first = next(courses)
-    return first if first.initiators else next((course for course in courses if course.initiators), first)
+    starts = sorted(int(rows[0]) for rows in runs.alike()) if above_initiator(setup.model, setup.top) else [0]
+    all_measures = (
+        measures_of_runs(setup.model, setup.top, runs.taken(np.array([row])), setup.budget) for row in starts
+    )
+    first = next(all_measures)
+    return first if first.initiators else next((measures for measures in all_measures if measures.initiators), first)
 
 
-def _run_all(study: Study, first: Course, measure: str, runs: Runs, workers: Workers) -> Outcome:
+def _run_all(setup: AnalysisSetup, first: GateMeasures, measure: str, runs: Runs, workers: Workers) -> Outcome:
     try:
-        first.evaluation.solution(study.top, budget=study.budget.share(0.5))
+        first.evaluation.solution(setup.top, budget=setup.budget.share(0.5))
     except BudgetError:
         if measure != "probability" or runs.size > _MOST_BOUNDED_ROWS:
             raise
-        return _bounded(study, runs)
-    size = columns_at_once([first], integrated=measure != "probability", singly=_solved_singly(study, runs))
+        return _bounded(setup, runs)
+    size = columns_at_once([first], integrated=measure != "probability", singly=_solved_singly(setup, runs))
     pieces = [rows[start : start + size] for rows in runs.alike() for start in range(0, len(rows), size)]
-    work = partial(run_together, study.top, measure)
-    outcomes = run_chunks("Sweeping", work, study.model, [runs.taken(rows) for rows in pieces], workers, study.budget)
+    work = partial(run_together, setup.top, measure)
+    outcomes = run_chunks("Sweeping", work, setup.model, [runs.taken(rows) for rows in pieces], workers, setup.budget)
     numbers = np.empty((4, runs.size))
     numbers[:, np.concatenate(pieces)] = np.hstack([outcome.numbers for outcome in outcomes])
-    return Outcome(numbers, distinct(notice for outcome in outcomes for notice in outcome.notices))
+    return Outcome(numbers, distinct(outcome.notices for outcome in outcomes))
 
 
-def _solved_singly(study: Study, runs: Runs) -> bool:
+def _solved_singly(setup: AnalysisSetup, runs: Runs) -> bool:
     """Whether the runs vary an event that needs a numerical solution for each."""
     rows = max(runs.alike(), key=len)
     try:
-        trial = _course(study.model, study.top, runs.taken(rows[[0, len(rows) // 3, -1]]), study.budget)
+        trial = measures_of_runs(setup.model, setup.top, runs.taken(rows[[0, len(rows) // 3, -1]]), setup.budget)
     except InputError:  # they go one by one, or one is wrong and will say so in its turn
         return True
-    return any(process.one_at_a_time for process in trial.evaluation.processes)
+    return any(behaviour.one_at_a_time for behaviour in trial.evaluation.behaviours)
 
 
-def run_together(top: str, measure: str, model: Model, runs: Runs, budget: Budget) -> Outcome:
-    """Rows that are alike, as columns. If that fails they are halved, down to the row at fault or to single values."""
-    try:
-        course = _course(model, top, runs, budget)
-        probability, value = course.probability, course.value(measure)
-        evaluation = course.evaluation
-        notices = [*forced_notices(evaluation.model), *measure_notices(course, measure), *evaluation.warnings()]
-        return Outcome(np.array([probability, value, probability, probability]), notices)
-    except InputError as error:
-        if runs.size == 1:
-            raise _in_run(error, runs) from None
-    budget.check("sweeping")
-    halves = [
-        run_together(top, measure, model, runs.taken(rows), budget) for rows in np.array_split(np.arange(runs.size), 2)
-    ]
-    return Outcome(np.hstack([half.numbers for half in halves]), distinct([*halves[0].notices, *halves[1].notices]))
-
-
-def _course(model: Model, top: str, runs: Runs, budget: Budget) -> Course:
-    try:
-        return Course(Evaluation(model.with_values(runs.settings())._point, (top,), budget, runs.size), top)
-    except InputError as error:
-        raise _in_run(error, runs) from None
-
-
-def _in_run(error: InputError, runs: Runs) -> InputError:
-    if runs.size > 1 or all(problem.message.startswith("in the run") for problem in error.problems):
-        return error
-    lead = "in the run with " + ", ".join(f"{name} = {as_text(value)}" for name, value in runs.settings().items())
-    placed = [problem._replace(place=runs.origins[0][0]) if runs.origins else problem for problem in error.problems]
-    return InputError(InputError(placed).within(lead))
-
-
-def _bounded(study: Study, runs: Runs) -> Outcome:
+def _bounded(setup: AnalysisSetup, runs: Runs) -> Outcome:
     """The tree cannot be solved, so each row gets its share of the time to narrow its bounds."""
     numbers, notices = np.empty((4, runs.size)), []
     for row in range(runs.size):
-        budget = study.budget.share(1 / (runs.size - row))
-        evaluation = _course(study.model, study.top, runs.taken(np.array([row])), budget).evaluation
-        p, q = evaluation.states(evaluation.mission, asked=True)
-        estimate = bound_gates(evaluation, [study.top], p, q)[study.top]
+        budget = setup.budget.share(1 / (runs.size - row))
+        evaluation = measures_of_runs(setup.model, setup.top, runs.taken(np.array([row])), budget).evaluation
+        p, q = evaluation.states(evaluation.mission, snap_to_tests=True)
+        estimate = bound_gates(evaluation, [setup.top], p, q)[setup.top]
         numbers[:, row] = estimate.value, estimate.value, estimate.low, estimate.high
-        notices += [*forced_notices(evaluation.model), *evaluation.warnings()]
+        notices.append([*forced_notices(evaluation.model), *evaluation.warnings()])
     return Outcome(numbers, distinct(notices))
-
-
-def distinct(notices: Iterable[Notice]) -> list[Notice]:
-    """One of each, where runs repeat a warning with only its later figures changed."""
-    kept: dict[tuple[str, str], Notice] = {}
-    for notice in notices:
-        kept.setdefault((notice.code, re.sub(r"(?<= )[0-9][0-9.e+-]*", "", notice.message)), notice)
-    return list(kept.values())

@@ -9,18 +9,18 @@ from typing import Any
 import numpy as np
 
 from topevent import progress
-from topevent.analysis.course import Course
-from topevent.analysis.evaluation import Evaluation
-from topevent.analysis.result import Row
-from topevent.analysis.runs import constant, plan
-from topevent.analysis.study import Study, TreeResult, idle_notices
-from topevent.analysis.sweep import distinct, run_together
-from topevent.errors import InputError, Notice, Problems
-from topevent.model.binding import Binding
-from topevent.model.contents import parameters_behind
+from topevent.analysis.batch.run_cases import run_together
+from topevent.analysis.batch.sweep_cases import constant, plan
+from topevent.analysis.core.gate_measures import GateMeasures
+from topevent.analysis.core.result import Row
+from topevent.analysis.core.setup import AnalysisSetup, TreeResult, idle_notices
+from topevent.analysis.core.tree_evaluation import TreeEvaluation
+from topevent.errors import InputError, Notice, Problems, distinct
 from topevent.model.graph import listed
+from topevent.model.model import internals
+from topevent.model.traversal import parameters_behind
+from topevent.quantities.evaluate import Sampling, Value
 from topevent.quantities.expression import Constant, Quantity, Uncertain, references
-from topevent.quantities.scope import Sampling, Value
 from topevent.units import NUMBER, unit_name
 
 FACTOR = 2.0
@@ -54,27 +54,27 @@ class TornadoResult(TreeResult):
         return [{**asdict(swing), "measure": self.measure} for swing in self.tornado]
 
 
-def rank_inputs(study: Study, vary: Mapping[str, Any]) -> TornadoResult:
-    course = Course(study.evaluation(), study.top)
-    measure = study.measure_of(course)
-    value, notices = float(course.value(measure)[0]), idle_notices(course.evaluation, vary)
+def rank_inputs(setup: AnalysisSetup, vary: Mapping[str, Any]) -> TornadoResult:
+    measures = GateMeasures(setup.evaluation(), setup.top)
+    measure = setup.measure_of(measures)
+    value, notices = float(measures.value(measure)[0]), idle_notices(measures.evaluation, vary)
     if vary:
-        swings = [_over_values(study, measure, name, values, notices) for name, values in vary.items()]
+        swings = [_over_values(setup, measure, name, values, notices) for name, values in vary.items()]
     else:
-        swings = list(_over_all_inputs(study, course.evaluation, measure, value, notices))
+        swings = list(_over_all_inputs(setup, measures.evaluation, measure, value, notices))
     ranked = tuple(sorted(swings, key=lambda swing: (-swing.swing, swing.name)))
-    about = study.about_tree(course, measure, distinct(notices), tornado=True, vary=list(vary))
+    about = setup.about_tree(measures, measure, notices, tornado=True, vary=list(vary))
     return TornadoResult(value=value, tornado=ranked, **about)
 
 
-def _over_values(study: Study, measure: str, name: str, values: Any, notices: list[Notice]) -> Swing:
+def _over_values(setup: AnalysisSetup, measure: str, name: str, values: Any, notices: list[Notice]) -> Swing:
     """Between the two of the given values that take the top lowest and highest."""
-    runs = plan(study.model, {name: values}, None, None)
+    runs = plan(setup.model, {name: values}, None, None)
     results = np.empty(runs.size)
     for rows in runs.alike():
-        outcome = run_together(study.top, measure, study.model, runs.taken(rows), study.budget)
+        outcome = run_together(setup.top, measure, setup.model, runs.taken(rows), setup.budget)
         results[rows] = outcome.numbers[1]
-        notices += outcome.notices
+        notices[:] = distinct([notices, outcome.notices])
     shown = runs.columns[0].shown()
     first, last = sorted((int(results.argmin()), int(results.argmax()))) if np.ptp(results) else (0, -1)
     return _swing(name, runs.columns[0].dimension, (shown[first], results[first]), (shown[last], results[last]))
@@ -94,24 +94,24 @@ def _swing(name: str, dimension: int, low: tuple[Any, float], high: tuple[Any, f
 
 
 def _over_all_inputs(
-    study: Study, evaluation: Evaluation, measure: str, base: float, notices: list[Notice]
+    setup: AnalysisSetup, evaluation: TreeEvaluation, measure: str, base: float, notices: list[Notice]
 ) -> Iterator[Swing]:
     """An uncertain input goes from its 5th to its 95th percentile, and any other is halved and doubled."""
     points = _inputs(evaluation, None)
     uncertain = any(isinstance(quantity.expression, Uncertain) for quantity, _ in points.values())
     percentiles = (
-        _inputs(evaluation, Sampling(lambda name: np.array([0.05, 0.95]), study.model._point.scope))
+        _inputs(evaluation, Sampling(lambda name: np.array([0.05, 0.95]), internals(setup.model).point_values.scope))
         if uncertain
         else {}
     )
     stuck = []
     with progress.step("Varying each input", len(points)) as advance:
         for done, (name, (quantity, point)) in enumerate(points.items()):
-            study.budget.check("varying each input")
+            setup.budget.check("varying each input")
             goals = (point.amount / FACTOR, point.amount * FACTOR)
             if isinstance(quantity.expression, Uncertain) and name in percentiles:
                 goals = percentiles[name][1].amount
-            low, high = (_toward(study, measure, name, point, float(goal)) for goal in goals)
+            low, high = (_toward(setup, measure, name, point, float(goal)) for goal in goals)
             if low is None and high is None:
                 stuck.append(name)
             else:
@@ -123,30 +123,30 @@ def _over_all_inputs(
         notices.append(Notice("not_ranked", message))
 
 
-def _inputs(evaluation: Evaluation, sampling: Sampling | None) -> dict[str, tuple[Quantity, Value]]:
+def _inputs(evaluation: TreeEvaluation, sampling: Sampling | None) -> dict[str, tuple[Quantity, Value]]:
     """The parameters in use, and the numbers that are written straight into events, groups and the mission time."""
-    model, circuit = evaluation.model, evaluation.circuit
-    binding = Binding(model, sampling)
-    binding.scope.fields = {}
-    binding.start(Problems())
+    model, tree = evaluation.model, evaluation.tree
+    resolved = internals(model).point_values.afresh(sampling)
+    resolved.scope.fields = {}
+    resolved.start(Problems())
     if not evaluation.varying:
-        binding.scope.fields.clear()
-    groups = list(dict.fromkeys(leaf.group for leaf in circuit.leaves if leaf.group))
+        resolved.scope.fields.clear()
+    groups = list(dict.fromkeys(leaf.group for leaf in tree.leaves if leaf.group))
     with np.errstate(all="ignore"):
-        for name in circuit.events:
-            binding.event(name)
+        for name in tree.events:
+            resolved.event(name)
         for name in groups:
-            binding.group(name)
-    fields = {name: pair for name, pair in binding.scope.fields.items() if not references(pair[0].expression)}
-    definitions = (*map(model.events.get, circuit.events), *map(model.common_cause.get, groups), model.mission_time)
+            resolved.group(name)
+    fields = {name: pair for name, pair in resolved.scope.fields.items() if not references(pair[0].expression)}
+    definitions = (*map(model.events.get, tree.events), *map(model.common_cause.get, groups), model.mission_time)
     used = parameters_behind(model, definitions)
     parameters = {
-        name: (model.parameters[name], binding.scope.look_up(name)) for name in model.parameters if name in used
+        name: (model.parameters[name], resolved.scope.look_up(name)) for name in model.parameters if name in used
     }
     return {name: pair for name, pair in (parameters | fields).items() if np.any(pair[1].amount)}
 
 
-def _toward(study: Study, measure: str, name: str, point: Value, goal: float) -> tuple[float, float] | None:
+def _toward(setup: AnalysisSetup, measure: str, name: str, point: Value, goal: float) -> tuple[float, float] | None:
     """The input as near to `goal` as its range allows, and the top's value there."""
     for step in _STEPS:
         amount = float(point.amount + step * (goal - point.amount))
@@ -154,9 +154,9 @@ def _toward(study: Study, measure: str, name: str, point: Value, goal: float) ->
         if point.dimension is None or point.dimension == NUMBER:  # as bare, or as unchecked, as it was
             setting = Quantity(Constant(amount), setting.text, None, point.bare, checked=point.dimension is not None)
         try:
-            changed = study.model.with_values({name: setting})
-            course = Course(Evaluation(changed._point, (study.top,), study.budget), study.top)
-            return amount, float(course.value(measure)[0])
+            changed = setup.model.with_values({name: setting})
+            measures = GateMeasures(TreeEvaluation(changed, (setup.top,), setup.budget), setup.top)
+            return amount, float(measures.value(measure)[0])
         except InputError:
             continue
     return None

@@ -12,24 +12,23 @@ from typing import NamedTuple, Unpack
 
 import numpy as np
 
-from topevent.analysis.chunks import Workers, columns_at_once, run_chunks
-from topevent.analysis.course import Course
-from topevent.analysis.evaluation import Evaluation
-from topevent.analysis.hypercube import Design
-from topevent.analysis.judging import judge, targets_of
-from topevent.analysis.result import Row
-from topevent.analysis.study import Options, Study, TreeResult, whole_number
-from topevent.analysis.sweep import distinct
+from topevent.analysis.batch.latin_hypercube import Design
+from topevent.analysis.batch.parallel import Workers, columns_at_once, run_chunks
+from topevent.analysis.core.gate_measures import GateMeasures
+from topevent.analysis.core.result import Row
+from topevent.analysis.core.setup import AnalysisSetup, Options, TreeResult, whole_number
+from topevent.analysis.core.targets import judge, targets_of
+from topevent.analysis.core.tree_evaluation import TreeEvaluation
 from topevent.arrays import Array
 from topevent.budget import Budget
-from topevent.errors import InputError, Notice, Problems, concerning
-from topevent.failure.from_data import FromData
-from topevent.model.binding import Binding
-from topevent.model.contents import holds_distribution, inside
+from topevent.errors import InputError, Notice, Problems, concerning, distinct
+from topevent.failure.models.from_data import FromData
 from topevent.model.graph import listed
-from topevent.model.model import Model
-from topevent.quantities.located import keyword
-from topevent.quantities.scope import Sampling
+from topevent.model.model import Model, internals
+from topevent.model.traversal import holds_distribution, inside
+from topevent.quantities.evaluate import Sampling
+from topevent.quantities.source_location import keyword
+from topevent.script_warnings import warns_caller
 
 MAX_SAMPLES = 10_000_000
 METHODS = ("latin_hypercube", "monte_carlo")
@@ -96,6 +95,7 @@ class _Chunk(NamedTuple):
     notices: list[Notice]
 
 
+@warns_caller
 def uncertainty(
     model: Model,
     *,
@@ -112,30 +112,34 @@ def uncertainty(
         raise InputError(f"'{method}' is not a method of sampling. The methods are {', '.join(METHODS)}.")
     samples, seed = whole_number("samples", samples, 2, MAX_SAMPLES), whole_number("seed", seed, 0, 2**63 - 1)
     design = Design(samples, seed, latin=method == METHODS[0])
-    study = Study(model, options)
-    tops = tuple(dict.fromkeys((study.top, *(name for name in study.model._judged if study.model.gates[name].target))))
-    course = Course(study.evaluation(*tops), study.top)
-    measure = study.measure_of(course)
-    point, targets = float(course.value(measure)[0]), list(targets_of(course))
+    setup = AnalysisSetup(model, options)
+    tops = tuple(
+        dict.fromkeys(
+            (setup.top, *(name for name in internals(setup.model).judged_gates if setup.model.gates[name].target))
+        )
+    )
+    measures = GateMeasures(setup.evaluation(*tops), setup.top)
+    measure = setup.measure_of(measures)
+    point, targets = float(measures.value(measure)[0]), list(targets_of(measures))
     notices = []
     for own, by, limit in targets:
         judge(own, by, limit)  # solves the gate here, once, for all the workers
         notices += own.frequency_notices() if by == "mean_frequency" else []
-    courses = [course, *(own for own, _, _ in targets)]
+    all_measures = [measures, *(own for own, _, _ in targets)]
     singly = any(
-        process.one_at_a_time for process in _drawn(tops, design, study.model, range(2), study.budget).processes
+        behaviour.one_at_a_time for behaviour in _drawn(tops, design, setup.model, range(2), setup.budget).behaviours
     )
-    size = columns_at_once(courses, integrated=measure != "probability" or bool(targets), singly=singly)
+    size = columns_at_once(all_measures, integrated=measure != "probability" or bool(targets), singly=singly)
     rows = [range(start, min(start + size, samples)) for start in range(0, samples, size)]
     work = partial(_sample, tops, measure, design)
     enough = math.ceil(_FEWEST_SAMPLES / size)
-    chunks = run_chunks("Sampling", work, study.model, rows, Workers(jobs, executor, dask), study.budget, enough)
+    chunks = run_chunks("Sampling", work, setup.model, rows, Workers(jobs, executor, dask), setup.budget, enough)
     values = np.concatenate([chunk.values for chunk in chunks])
-    notices += _left_out(course, len(values), samples)
+    notices += _left_out(measures, len(values), samples)
     samples = len(values)
     clipped = dict(sum((Counter(chunk.clipped) for chunk in chunks), Counter[str]()))
     notices += [
-        *distinct(notice for chunk in chunks for notice in chunk.notices),
+        *distinct(chunk.notices for chunk in chunks),
         *_notices(chunks[0].drawn, clipped, samples),
     ]
     misses = np.sum([chunk.misses for chunk in chunks], axis=0)
@@ -158,41 +162,48 @@ def uncertainty(
         drivers=_drivers(design, chunks[0].drawn, values),
         clipped=clipped,
         histogram=_histogram(values),
-        **study.about_tree(course, measure, notices, samples=design.samples, seed=seed, method=method),
+        **setup.about_tree(measures, measure, notices, samples=design.samples, seed=seed, method=method),
     )
 
 
-def _drawn(tops: tuple[str, ...], design: Design, model: Model, rows: range, budget: Budget) -> Evaluation:
-    binding, problems = Binding(model, Sampling(partial(design.levels, rows=rows), model._point.scope)), Problems()
+def _drawn(tops: tuple[str, ...], design: Design, model: Model, rows: range, budget: Budget) -> TreeEvaluation:
+    resolved, problems = (
+        internals(model).point_values.afresh(
+            Sampling(partial(design.levels, rows=rows), internals(model).point_values.scope)
+        ),
+        Problems(),
+    )
     with concerning("in a sample"):
         # An event that nothing uncertain reaches keeps its point process, with whatever that has solved.
-        binding.start(
-            problems, model._point, [name for name, event in model.events.items() if holds_distribution(event)]
+        resolved.start(
+            problems,
+            internals(model).point_values,
+            [name for name, event in model.events.items() if holds_distribution(event)],
         )
         problems.raise_any()
-        return Evaluation(binding, tops, budget, len(rows))
+        return TreeEvaluation(model, tops, budget, len(rows), resolved)
 
 
 def _sample(tops: tuple[str, ...], measure: str, design: Design, model: Model, rows: range, budget: Budget) -> _Chunk:
     evaluation = _drawn(tops, design, model, rows, budget)
     with concerning("in a sample"):
-        top = Course(evaluation, tops[0])
+        top = GateMeasures(evaluation, tops[0])
         values = top.value(measure)
         misses = [int(np.count_nonzero(~judge(*target)[1])) for target in targets_of(top)]
-    sampling = evaluation.binding.scope.sampling
+    sampling = evaluation.resolved.scope.sampling
     assert sampling is not None
     return _Chunk(values, misses, list(sampling.drawn), sampling.clipped, evaluation.warnings())
 
 
-def _left_out(course: Course, drawn: int, asked: int) -> Iterator[Notice]:
+def _left_out(measures: GateMeasures, drawn: int, asked: int) -> Iterator[Notice]:
     if drawn < asked:
         message = (
             f"the budget ran out after {drawn:,} of {asked:,} samples, and the figures are those of that many. "
             "For a result that repeats exactly, give fewer --samples or a larger --budget."
         )
         yield Notice("fewer_samples", message)
-    events = course.evaluation.model.events
-    names = course.evaluation.circuit.events
+    events = measures.evaluation.model.events
+    names = measures.evaluation.tree.events
     if from_data := [name for name in names if any(isinstance(part, FromData) for part in inside(events[name]))]:
         message = (
             f"the spread leaves out the statistical uncertainty of the records behind {listed(from_data)}. "

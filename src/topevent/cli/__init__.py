@@ -12,6 +12,7 @@ import click
 from topevent import progress
 from topevent.cli.streams import BAD_INPUT, INTERRUPTED, OUT_OF_BUDGET, TerminalWatcher, prepare_streams, tell
 from topevent.errors import BudgetError, InputError, TopEventError, did_you_mean
+from topevent.script_warnings import warnings_taken_over
 from topevent.version import VERSION
 
 MAX_LISTED_ERRORS = 100
@@ -28,13 +29,13 @@ COMMANDS = {
     "sweep": "what_if",
     "solve": "what_if",
     "uncertainty": "what_if",
-    "draw": "pictures",
+    "draw": "draw",
     "report": "report",
-    "life": "records",
-    "fit": "records",
+    "life": "life_data",
+    "fit": "life_data",
     "convert": "convert",
-    "example": "starting",
-    "schema": "starting",
+    "example": "example_and_schema",
+    "schema": "example_and_schema",
 }
 
 
@@ -57,7 +58,7 @@ class _Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> object:
         try:
-            with progress.watched_by(TerminalWatcher()):
+            with progress.watched_by(TerminalWatcher()), warnings_taken_over():
                 return super().invoke(ctx)
         except InputError as error:
             for problem in error.problems[:MAX_LISTED_ERRORS]:

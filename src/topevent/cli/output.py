@@ -11,7 +11,7 @@ from typing import Any
 
 import click
 
-from topevent.analysis.result import Result
+from topevent.analysis.core.result import Result
 from topevent.cli.streams import TARGET_MISSED, show, tell
 from topevent.errors import InputError, Notice
 from topevent.files.output import check_target, kind_of, write_whole

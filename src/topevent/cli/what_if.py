@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 import topevent
-from topevent.analysis.result import Result
+from topevent.analysis.core.result import Result
 from topevent.cli.options import assignments, takes_model
 from topevent.cli.output import plot_option, prints_result
 from topevent.model.model import Model

@@ -2,6 +2,6 @@
 
 from topevent.engine.solution import Solution
 from topevent.engine.solving import solve
-from topevent.engine.structure import Formula, Structure
+from topevent.engine.structure import IndexedGate, Structure
 
-__all__ = ["Formula", "Solution", "Structure", "solve"]
+__all__ = ["IndexedGate", "Solution", "Structure", "solve"]

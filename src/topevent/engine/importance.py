@@ -11,7 +11,7 @@ import numpy as np
 from topevent import progress
 from topevent.arrays import Array
 from topevent.budget import Budget
-from topevent.engine import importance_kernels as kernels
+from topevent.engine.bdd import importance_kernels as kernels
 from topevent.engine.solution import Solution
 from topevent.engine.solving import solve
 from topevent.engine.structure import Structure

@@ -8,8 +8,8 @@ from contextlib import contextmanager
 
 from topevent import progress
 from topevent.budget import Budget
-from topevent.engine.compiling import working_time
-from topevent.errors import BudgetError
+from topevent.engine.jit import working_time
+from topevent.errors import BudgetError, MemoryLimitError
 
 # With its hash tables a node takes 22 bytes. The rest of 2 GB is for rival orders, growing and copying.
 MOST_NODES = 2**25
@@ -18,7 +18,7 @@ MOST_CUT_SET_NODES = 2**21
 
 
 def out_of_memory() -> BudgetError:
-    return BudgetError("the tree needs more than the memory limit of about 2 GB. Solve a part of it with --top.")
+    return MemoryLimitError("the tree needs more than the memory limit of about 2 GB. Solve a part of it with --top.")
 
 
 class Meter:

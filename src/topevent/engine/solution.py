@@ -10,11 +10,12 @@ from typing import Any
 import numpy as np
 
 from topevent.arrays import Array
-from topevent.engine import limits, pass_kernels
-from topevent.engine.compiling import Integers, worth_compiling
-from topevent.engine.diagram_kernels import BOTTOM, HIGH, LOW
-from topevent.engine.logic import FALSE, TRUE
-from topevent.engine.pass_kernels import MOST_CANCELLATION, TEST
+from topevent.engine import limits
+from topevent.engine.bdd import probability_kernels
+from topevent.engine.bdd.diagram_kernels import BOTTOM, HIGH, LOW
+from topevent.engine.bdd.probability_kernels import MOST_CANCELLATION, TEST
+from topevent.engine.jit import Integers, worth_compiling
+from topevent.engine.preprocess.normal_form import FALSE, TRUE
 
 _COLUMNS_IN_A_STEP = 400  # numpy passes this many columns in the time of one step of Python.
 _NUMPY_COLUMNS = 4096
@@ -86,7 +87,7 @@ class Solution:
             start = min(start, total - width)
             columns = slice(start, start + width)
             value[2:end:2], value[3:end:2] = p[:, columns], q[:, columns]
-            pass_kernels.carry_up.sized(steps)(self.decisions, value, self.n_events + 1)
+            probability_kernels.carry_up.sized(steps)(self.decisions, value, self.n_events + 1)
             yield columns, value, steps
 
     @cached_property
@@ -94,7 +95,7 @@ class Solution:
         """For each node, the places in `order` of the first and the last event under it."""
         first, last = np.full(self.size, BOTTOM, np.int32), np.full(self.size, -1, np.int32)
         first[self.order + 1] = last[self.order + 1] = np.arange(len(self.order))
-        pass_kernels.find_spans.sized(self.size / 4)(self.decisions, first, last, self.n_events + 1)
+        probability_kernels.find_spans.sized(self.size / 4)(self.decisions, first, last, self.n_events + 1)
         return first, last
 
     def slopes(self, ref: int, value: Array, steps: float) -> Array:
@@ -104,7 +105,7 @@ class Solution:
         while True:
             slope, terms = np.zeros((2, self.size, value.shape[1]))
             slope[ref >> 1] = -1.0 if ref & 1 else 1.0
-            pass_kernels.carry_slopes_down.sized(2 * steps)(
+            probability_kernels.carry_slopes_down.sized(2 * steps)(
                 self.decisions, value, exact, row_of, slope, terms, ref >> 1, self.n_events + 1
             )
             tests = self._tests
@@ -126,7 +127,7 @@ class Solution:
         rows = 1 << (2 * len(doubtful) + 64).bit_length()
         while rows * (value.shape[1] + 3) <= 4 * limits.MOST_NODES:
             exact, pairs = np.zeros((rows, value.shape[1])), np.zeros((2 * rows, 3), np.int32)
-            expand = pass_kernels.expand_differences.sized(10 * rows * steps / self.size)
+            expand = probability_kernels.expand_differences.sized(10 * rows * steps / self.size)
             if expand(decisions, self.spans[0], value, doubtful, pairs, stack, exact, row_of):
                 return exact, row_of
             rows *= 4

@@ -6,12 +6,12 @@ import math
 from collections.abc import Collection, Mapping, Sequence
 
 from topevent.budget import Budget
-from topevent.engine.assembly import Assembly
+from topevent.engine.bdd.join_modules import Assembly
+from topevent.engine.bdd.order_search import build_with_best_order
 from topevent.engine.limits import Meter, metered
-from topevent.engine.logic import TRUE
-from topevent.engine.modules import ABOVE_ROOTS, Module, find_modules
-from topevent.engine.race import race
-from topevent.engine.simplifying import simplify
+from topevent.engine.preprocess.modules import ABOVE_ROOTS, Module, find_modules
+from topevent.engine.preprocess.normal_form import TRUE
+from topevent.engine.preprocess.simplify import simplify
 from topevent.engine.solution import Solution
 from topevent.engine.structure import Structure
 
@@ -51,7 +51,7 @@ class Solver:
         elif module.gates:
             wanted = [node for node in module.gates if node in self._asked or node == module.head]
             constants = {node: solved[node] for node in module.variables if solved[node] <= TRUE}
-            order, nodes, refs = race(module, wanted, constants, meter)
+            order, nodes, refs = build_with_best_order(module, wanted, constants, meter)
             refs = self._assembly.add_diagram(nodes, [solved[node] for node in order], refs)
             solved.update(zip(wanted, refs, strict=True))
         self._orders[module.head] = order

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 
-class Formula(NamedTuple):
+class IndexedGate(NamedTuple):
     """A gate: "and", "or", "at_least" (`k` inputs), "not", "xor" (an odd number of inputs), "nand" or "nor".
 
     Its inputs are nodes with lower numbers. An "and" of nothing is true, and an "or" of nothing false.
@@ -23,7 +23,7 @@ class Structure:
     """Nodes 0 to n_events − 1 are independent events, and node n_events + i is gates[i]."""
 
     n_events: int
-    gates: Sequence[Formula]
+    gates: Sequence[IndexedGate]
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "gates", tuple(self.gates))

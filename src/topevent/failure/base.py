@@ -14,7 +14,7 @@ import numpy as np
 
 from topevent.arrays import Array, Values
 from topevent.errors import Notice
-from topevent.quantities.record import Record
+from topevent.quantities.fields.record import Record
 from topevent.units import NUMBER, RATE
 
 
@@ -28,13 +28,13 @@ class State(NamedTuple):
 WORKING = State(0.0, 1.0)
 
 
-class Say(Protocol):
+class TermFormatter(Protocol):
     """Writes one term of a formula: its name, or its value with its unit."""
 
     def __call__(self, name: str, value: Values, dimension: int = NUMBER) -> str: ...
 
 
-class Process:
+class EventBehaviour:
     """An event's probability over the mission: a failure model, alone or with age, repair or tests."""
 
     @property
@@ -43,7 +43,7 @@ class Process:
         return True
 
     @property
-    def restored(self) -> bool:
+    def repairable(self) -> bool:
         """Whether failures are put right, so that the probability is an unavailability."""
         return False
 
@@ -74,7 +74,7 @@ class Process:
         """w(t), the expected number of failures per hour at t."""
         raise NotImplementedError
 
-    def standing(self) -> State:
+    def initial_state(self) -> State:
         """The part of the probability that is there from the start, and that no intensity accounts for."""
         return self.state(np.zeros(1))
 
@@ -90,13 +90,13 @@ class Process:
         """What to warn of in a mission of length t."""
         return ()
 
-    def formula(self, say: Say, t: str) -> str:
+    def formula(self, term: TermFormatter, t: str) -> str:
         """The probability at the time written `t`."""
         raise NotImplementedError
 
 
 @dataclass(frozen=True, kw_only=True)
-class FailureModel(Record, Process):
+class FailureModel(Record, EventBehaviour):
     """A model as a file names it: `key` is its key there."""
 
     key: ClassVar[str]
@@ -142,7 +142,7 @@ class Lifetime(FailureModel):
         return False
 
     @property
-    def is_bound(self) -> bool:
+    def is_confidence_bound(self) -> bool:
         """Whether F is an upper confidence bound, not an estimate."""
         return False
 
@@ -176,7 +176,7 @@ class ConstantRate(Lifetime):
     def constant_rate(self) -> Values:
         raise NotImplementedError
 
-    def rate_formula(self, say: Say) -> str:
+    def rate_formula(self, term: TermFormatter) -> str:
         raise NotImplementedError
 
     def cumulative_hazard(self, t: Values) -> Values:
@@ -185,8 +185,8 @@ class ConstantRate(Lifetime):
     def hazard(self, t: Values) -> Values:
         return self.constant_rate + 0.0 * t
 
-    def formula(self, say: Say, t: str) -> str:
-        rate, derivation = say("λ", self.constant_rate, RATE), self.rate_formula(say)
+    def formula(self, term: TermFormatter, t: str) -> str:
+        rate, derivation = term("λ", self.constant_rate, RATE), self.rate_formula(term)
         return f"1 − exp(−{rate} × {t})" + ("" if derivation == rate else f", where λ = {derivation}")
 
 

@@ -1,5 +1,5 @@
 """Files to models and back, with positions for errors.
 
 Each format has a folder with its `document`, its `reading` and its `writing`. Beside them stand the functions that
-users call (`loading`, `convert`, `examples`, `schema`), and what both formats share.
+users call (`loading`, `conversion`, `examples`, `schema`), and what both formats share.
 """

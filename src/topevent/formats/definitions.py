@@ -7,11 +7,11 @@ from typing import Any
 
 from topevent.errors import InputError, Notice, Place, Problems
 from topevent.files.text import InputFile
-from topevent.model.binding import UNREADABLE
 from topevent.model.event import Event
 from topevent.model.gate import Gate
-from topevent.model.model import SECTIONS, Model
-from topevent.quantities.located import Origin
+from topevent.model.model import SECTIONS, Model, internals
+from topevent.model.resolved import UNREADABLE
+from topevent.quantities.source_location import Origin
 
 _SHARED_NAMESPACE = ("parameters", "gates", "events")
 
@@ -49,7 +49,7 @@ class Definitions:
         elif section == "gates":
             stand_in = "\0unreadable"
             self.sections["events"][stand_in] = Event(0.0)
-            self.define(section, name, Gate("or", [stand_in, *inputs], _origin=Origin(place)), place)
+            self.define(section, name, Gate.written_at(Origin(place), "or", [stand_in, *inputs]), place)
 
     def settle(self, key: str, value: Any, place: Place | None) -> None:
         """Give a setting that a model has once: `top`, `mission_time` or `risk`."""
@@ -69,14 +69,11 @@ class Definitions:
         if self.problems:
             self.sections["scenarios"].clear()
         try:
-            model = Model(
-                **self.sections,
-                **self.settings,
-                _inputs=tuple(self.inputs),
-                _notices=tuple(self.notices),
-                _named=self.named,
-            )
+            model = Model(**self.sections, **self.settings)
         except InputError as error:
             self.problems.extend(error.problems)
         self.problems.raise_any()
+        own = internals(model)
+        own.files, own.named_files = tuple(self.inputs), self.named
+        own.notices = tuple(dict.fromkeys((*self.notices, *own.notices)))
         return model

@@ -7,8 +7,8 @@ from pathlib import Path
 from topevent.errors import InputError, Place, did_you_mean
 from topevent.files.output import StrPath, write_whole
 from topevent.formats.loading import load
-from topevent.model.contents import input_files
-from topevent.quantities.located import require_name
+from topevent.model.traversal import input_files
+from topevent.quantities.source_location import require_name
 
 
 def _bundled() -> dict[str, Path]:

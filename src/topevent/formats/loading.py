@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 
 from topevent.errors import InputError, Place
-from topevent.files.collector import collector_paused
+from topevent.files.gc_pause import collector_paused
 from topevent.files.output import StrPath
 from topevent.files.text import MAX_FILE_BYTES, InputFile, decode, read_file
 from topevent.formats.definitions import Definitions

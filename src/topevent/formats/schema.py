@@ -10,8 +10,8 @@ from topevent.model.common_cause import CommonCause
 from topevent.model.event import Event
 from topevent.model.gate import Gate
 from topevent.model.scenario import Risk, Scenario
-from topevent.quantities.distributions import DISTRIBUTIONS, Distribution
-from topevent.quantities.kinds import Schema, UnitOfTime, Words
+from topevent.quantities.fields.field_types import Schema, UnitOfTime, Words
+from topevent.quantities.uncertainty_distributions import DISTRIBUTIONS, Distribution
 
 _QUANTITY = {"$ref": "#/$defs/quantity"}
 

@@ -2,30 +2,31 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import combinations
 from math import comb
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 
 from topevent.arrays import Values, first_where, somewhere
 from topevent.errors import InputError, Notice
-from topevent.failure.base import Process, State
-from topevent.failure.probability import complement
-from topevent.model.described import Described
-from topevent.quantities.kinds import Amount, Flag, Fraction, ListOf, Name
+from topevent.failure.base import EventBehaviour, State
+from topevent.failure.models.probability import complement
+from topevent.model.metadata import Metadata
+from topevent.quantities.fields.field_types import Amount, Flag, Fraction, ListOf, Name
+from topevent.signatures import QuantityLike, Takes
 from topevent.units import NUMBER
 
 MAX_MEMBERS = 12
 MAX_BETA_MEMBERS = 1_000
 
-_Factors = Annotated[Any, ListOf(Amount(NUMBER, high=1, called="a fraction"))]
+_Factors = Annotated[Takes[Iterable[QuantityLike]], ListOf(Amount(NUMBER, high=1, called="a fraction"))]
 
 
 @dataclass(frozen=True, kw_only=True)
-class CommonCause(Described):
+class CommonCause(Metadata):
     """Members that can fail together. Of a member's total Q, each set of k members that holds it gets Q_k:
 
     beta   Q_1 = (1 − β)·Q, Q_n = β·Q
@@ -36,7 +37,7 @@ class CommonCause(Described):
 
     one_of = ("beta", "mgl", "alpha", "phi")
 
-    members: Annotated[Any, ListOf(Name())]
+    members: Annotated[Takes[Iterable[str]], ListOf(Name())]
     beta: Fraction = None
     mgl: _Factors = None
     alpha: _Factors = None
@@ -65,14 +66,14 @@ class CommonCause(Described):
         elif somewhere(wrong := abs(total - 1) > 5e-3):
             raise InputError(f"the {key} factors add up to {first_where(wrong, total):.6g}, not 1.")
 
-    def parts(self) -> Iterator[tuple[str, ...]]:
+    def combinations(self) -> Iterator[tuple[str, ...]]:
         """Every set of members that can fail together, single members included."""
         size = len(self.members)
         for order in range(1, size + 1) if self.beta is None else (1, size):
-            yield from combinations(map(str, self.members), order)
+            yield from itertools.combinations(map(str, self.members), order)
 
     def share(self, order: int) -> State:
-        """Q_k / Q of a bound group, and its complement."""
+        """Q_k / Q of a resolved group, and its complement."""
         size = len(self.members)
         sets = comb(size - 1, order - 1)
         if self.beta is not None or self.mgl is not None:
@@ -91,14 +92,14 @@ class CommonCause(Described):
         return State(share, complement(share))
 
 
-def part_name(group: str, members: Iterable[str]) -> str:
+def ccf_event_name(group: str, members: Iterable[str]) -> str:
     return f"{group}[{','.join(members)}]"
 
 
-class Part(Process):
+class CcfEvent(EventBehaviour):
     """A fixed share of a member's probability, and of its intensity."""
 
-    def __init__(self, whole: Process, share: State) -> None:
+    def __init__(self, whole: EventBehaviour, share: State) -> None:
         self.whole, self.share = whole, share
 
     @property
@@ -106,8 +107,8 @@ class Part(Process):
         return self.whole.varies
 
     @property
-    def restored(self) -> bool:
-        return self.whole.restored
+    def repairable(self) -> bool:
+        return self.whole.repairable
 
     @property
     def instantaneous(self) -> bool:
@@ -131,8 +132,8 @@ class Part(Process):
     def state(self, t: Values) -> State:
         return self._of(self.whole.state(t))
 
-    def standing(self) -> State:
-        return self._of(self.whole.standing())
+    def initial_state(self) -> State:
+        return self._of(self.whole.initial_state())
 
     def intensity(self, t: Values) -> Values:
         return self.share.failed * self.whole.intensity(t)

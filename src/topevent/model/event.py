@@ -5,19 +5,20 @@ from dataclasses import dataclass, field
 from typing import Annotated, Any, Self
 
 from topevent.errors import InputError, Problems
-from topevent.failure.base import FailureModel, Lifetime, Process
+from topevent.failure.base import EventBehaviour, FailureModel, Lifetime
 from topevent.failure.catalogue import MODELS
-from topevent.failure.choice import ANY_MODEL
-from topevent.failure.probability import House, Probability
-from topevent.failure.proof_test import ProofTest
-from topevent.failure.repair import TimeToRepair
-from topevent.model.described import Described
-from topevent.quantities.keys import read_keys
-from topevent.quantities.kinds import Flag, Schema, Time
-from topevent.quantities.located import NOWHERE, Origin, keyword
+from topevent.failure.maintenance.proof_test import ProofTest
+from topevent.failure.maintenance.repair import TimeToRepair
+from topevent.failure.model_field import ANY_MODEL
+from topevent.failure.models.probability import House, Probability
+from topevent.model.metadata import Metadata
+from topevent.quantities.evaluate import Scope
+from topevent.quantities.fields.field_types import Flag, Schema, Time
+from topevent.quantities.fields.keys import read_keys
+from topevent.quantities.fields.record import Nested, declared
 from topevent.quantities.reading import is_uncertain
-from topevent.quantities.record import Nested, declared
-from topevent.quantities.scope import Scope
+from topevent.quantities.source_location import NOWHERE, Origin, keyword
+from topevent.signatures import Data, QuantityLike, Takes
 
 STATES = {"failed": True, "working": False}
 
@@ -25,19 +26,19 @@ STATES = {"failed": True, "working": False}
 def constant_model(value: Any, origin: Origin) -> FailureModel:
     """What a lone value stands for: a probability, `failed` or `working`."""
     model = House if isinstance(value, str) and keyword(value) in STATES else Probability
-    return model(value=value, _origin=origin)
+    return model.written_at(origin, value=value)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Event(Described):
+class Event(Metadata):
     """A basic event, such as `Event(Exponential(rate="1e-6 /h"), label="Pump stops", repair={"mttr": "8 h"})`."""
 
-    model: Any = field(kw_only=False)
+    model: Takes[FailureModel | QuantityLike] = field(kw_only=False)
     undeveloped: Flag = False
     age: Time = None
     exposure: Time = None
-    repair: Annotated[Any, TimeToRepair(Lifetime)] = None
-    proof_test: Annotated[Any, Nested(ProofTest)] = None
+    repair: Annotated[Takes[Lifetime | QuantityLike], TimeToRepair(Lifetime)] = None
+    proof_test: Annotated[Takes[ProofTest | Data], Nested(ProofTest)] = None
 
     def check_written(self) -> None:
         if not isinstance(self.model, FailureModel):
@@ -62,7 +63,7 @@ class Event(Described):
         if data is None:
             raise InputError("it has no failure model. Give a probability, or one such as exponential.", origin.place)
         if not isinstance(data, Mapping) or is_uncertain(data):
-            return cls(data, _origin=origin)
+            return cls.written_at(origin, data)
         problems = Problems()
         given = read_keys(data, (*MODELS, *declared(cls)), origin, problems)
         models = {key: given.pop(key) for key in list(given) if key in MODELS}
@@ -81,34 +82,40 @@ class Event(Described):
     def entries(self) -> dict[str, Any]:
         return {self.model.key: self.model} | super().entries()
 
-    def bind(self, scope: Scope, name: str) -> Self:
+    def resolve(self, scope: Scope, name: str) -> Self:
         try:
-            model = ANY_MODEL.bind(self.model, scope, name)
+            model = ANY_MODEL.resolve(self.model, scope, name)
         except InputError as error:
             problems = Problems(error.problems)
             with problems.gathering():
-                super().bind(scope, name)
+                super().resolve(scope, name)
             raise type(error)(problems) from None
-        bound = super().bind(scope, name)
-        bound.__dict__["model"] = model
-        return bound
+        resolved = super().resolve(scope, name)
+        resolved.__dict__["model"] = model
+        return resolved
+
+    @property
+    def proof_tests(self) -> tuple[ProofTest, ...]:
+        return () if self.proof_test is None else (self.proof_test,)
 
     def column_count(self) -> int:
         return max(super().column_count(), int(self.model.column_count()))
 
-    def process(self, tests: Sequence[ProofTest] = ()) -> Process:
-        """The probability over time of a bound event; `tests` takes the place of its own proof test."""
-        process: Process = self.model
+    def behaviour(self, tests: Sequence[ProofTest] = ()) -> EventBehaviour:
+        """The probability over time of a resolved event; `tests` takes the place of its own proof test."""
+        behaviour: EventBehaviour = self.model
         if self.repair is not None or self.proof_test is not None:
-            from topevent.failure.upkeep import kept_up
+            from topevent.failure.maintenance.select_method import maintained_component
 
-            return kept_up(self.model, self.repair, tests or ([self.proof_test] if self.proof_test else []))
+            return maintained_component(
+                self.model, self.repair, tests or ([self.proof_test] if self.proof_test else [])
+            )
         if self.age is not None or self.exposure is not None:
-            from topevent.failure.ageing import Aged, Exposed
+            from topevent.failure.age_and_exposure import Aged, Exposed
 
-            process = process if self.age is None else Aged(life=self.model, age=self.age)
-            return process if self.exposure is None else Exposed(process, self.exposure)
-        return process
+            behaviour = behaviour if self.age is None else Aged(life=self.model, age=self.age)
+            return behaviour if self.exposure is None else Exposed(behaviour, self.exposure)
+        return behaviour
 
     @classmethod
     def schema(cls) -> Schema:

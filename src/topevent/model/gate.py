@@ -6,11 +6,12 @@ from dataclasses import dataclass, field
 from typing import Annotated, Any, Self
 
 from topevent.errors import InputError, Problems, concerning
-from topevent.model.described import Described
-from topevent.quantities.keys import read_keys
-from topevent.quantities.kinds import Amount, Choice, ListOf, Name, Probability, Rate, Schema, Whole
-from topevent.quantities.located import NOWHERE, Origin, keyword, place_of
-from topevent.quantities.record import Nested, Record, declared
+from topevent.model.metadata import Metadata
+from topevent.quantities.fields.field_types import Amount, Choice, ListOf, Name, Probability, Rate, Schema, Whole
+from topevent.quantities.fields.keys import read_keys
+from topevent.quantities.fields.record import Nested, Record, declared
+from topevent.quantities.source_location import NOWHERE, Origin, keyword, place_of
+from topevent.signatures import Data, QuantityLike, Takes
 from topevent.units import NUMBER
 
 KINDS = ("and", "or", "at_least", "not", "xor", "nand", "nor", "inhibit")
@@ -34,14 +35,14 @@ class Target(Record):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Gate(Described):
+class Gate(Metadata):
     """A gate, such as `Gate("or", ["pump", "valve"])` or `Gate("at_least", ["a", "b", "c"], k=2)`."""
 
     kind: str = field(kw_only=False)
     inputs: Sequence[str] = field(kw_only=False)
     k: int | None = None
-    consequence: Annotated[Any, Amount(NUMBER)] = None
-    target: Annotated[Any, Nested(Target)] = None
+    consequence: Annotated[Takes[QuantityLike], Amount(NUMBER)] = None
+    target: Annotated[Takes[Target | Data], Nested(Target)] = None
 
     def check_written(self) -> None:
         kind = self.kind if self.kind in KINDS else _KIND.read(self.kind, self._origin)

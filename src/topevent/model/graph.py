@@ -11,7 +11,7 @@ import networkx as nx
 from topevent.errors import Notice, Problems
 from topevent.model.event import Event
 from topevent.model.gate import Gate
-from topevent.quantities.located import place_of
+from topevent.quantities.source_location import place_of
 
 if TYPE_CHECKING:
     Graph = nx.DiGraph[str]

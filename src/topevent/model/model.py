@@ -3,25 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, NoReturn, TypeVar
+from dataclasses import dataclass, replace
+from typing import Any, NoReturn, TypeVar
 
 from topevent.display import Displayable
-from topevent.errors import InputError, Notice, Problems
-from topevent.files.text import InputFile
-from topevent.model.binding import Binding
+from topevent.errors import InputError, Problems
 from topevent.model.common_cause import CommonCause
+from topevent.model.definition import ModelDefinition
 from topevent.model.event import Event
 from topevent.model.gate import Gate
 from topevent.model.graph import build_graph, structure_notices
+from topevent.model.internals import ModelInternals
 from topevent.model.names import check_names, group_membership
+from topevent.model.overrides import Overrides
+from topevent.model.resolved import ResolvedModel
 from topevent.model.scenario import Risk, Scenario
 from topevent.quantities.expression import OUTSIDE
-from topevent.quantities.located import Origin, describe, foreign, place_of, require_name
 from topevent.quantities.reading import read_quantity
-
-if TYPE_CHECKING:
-    from topevent.model.graph import Graph
+from topevent.quantities.source_location import Origin, describe, foreign, place_of, require_name
 
 FROM_OUTSIDE = Origin(time_unit=OUTSIDE)
 
@@ -41,40 +40,12 @@ class Frozen(dict[str, _T]):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Model(Displayable):
+class Model(ModelDefinition, Displayable):
     """A fault tree with its data. The arguments mirror the model file, and take its plain data too.
 
     >>> Model(gates={"top": Gate("and", ["a", "b"])}, events={"a": 0.1, "b": {"exponential": "1e-3 /h"}})
     Model('', 1 gates, 2 events)
     """
-
-    title: str = ""
-    mission_time: Any = None
-    top: str | None = None
-    parameters: Mapping[str, Any] = field(default_factory=dict)
-    gates: Mapping[str, Any] = field(default_factory=dict)
-    events: Mapping[str, Any] = field(default_factory=dict)
-    common_cause: Mapping[str, Any] = field(default_factory=dict)
-    scenarios: Mapping[str, Any] = field(default_factory=dict)
-    risk: Any = None
-
-    # What the loader knows: the files behind the model, and what it has to warn of.
-    _inputs: tuple[InputFile, ...] = ()
-    _notices: tuple[Notice, ...] = ()
-    # Those of the files that the user named, in that order; the rest are included.
-    _named: tuple[str, ...] = ()
-    # Gates, and members of common-cause groups, that are set to failed (True) or working.
-    _forced: Mapping[str, bool] = field(default_factory=dict)
-    # Every value set since the model was read, by name.
-    _changes: Mapping[str, Any] = field(default_factory=dict)
-
-    if TYPE_CHECKING:
-        _graph: Graph = field(init=False)
-        _group_of: Mapping[str, str] = field(init=False)
-        _judged: tuple[str, ...] = field(init=False)
-        _point: Binding = field(init=False)
-        # Solved structures, shared by every model that `with_values` derives from this one.
-        _solved: dict[Any, Any] = field(init=False)
 
     def __post_init__(self) -> None:
         problems = Problems()
@@ -83,14 +54,15 @@ class Model(Displayable):
         problems.raise_any()
         check_names(self, problems)
         graph = build_graph(self.gates, self.events, problems)
-        self.__dict__.update(_graph=graph, _group_of=group_membership(self, problems), _solved={})
-        self._bind(problems)
+        own = ModelInternals(group_of=group_membership(self, problems))
+        self.__dict__.update(_graph=graph, _internals=own)
+        self._resolve(problems)
         for name, scenario in self.scenarios.items() if not problems else ():
             with problems.gathering(f"scenario '{name}'", scenario.place):
                 self.with_values(scenario.set)
         problems.raise_any()
-        found = structure_notices(graph, self.gates, {*self._judged, *self._group_of}, self.top)
-        self.__dict__.update(_notices=tuple(dict.fromkeys((*self._notices, *found))), top=self.top and str(self.top))
+        own.notices = tuple(structure_notices(graph, self.gates, {*own.judged_gates, *own.group_of}, self.top))
+        self.__dict__["top"] = self.top and str(self.top)
 
     def _read_sections(self, problems: Problems) -> None:
         for section, (called, read) in SECTIONS.items():
@@ -112,50 +84,48 @@ class Model(Displayable):
             with problems.gathering("risk"):
                 self.__dict__["risk"] = Risk.from_data(self.risk, FROM_OUTSIDE)
 
-    def _bind(self, problems: Problems, earlier: Binding | None = None, changed: tuple[str, ...] = ()) -> None:
+    def _resolve(self, problems: Problems, earlier: ResolvedModel | None = None, changed: tuple[str, ...] = ()) -> None:
         """Evaluate every quantity at its point value, which finds the wrong ones."""
+        own = internals(self)
         if earlier is None or earlier.model.gates is not self.gates:
-            judged = [name for name, gate in self.gates.items() if gate.target or gate.consequence]
-            self.__dict__["_judged"] = tuple(judged)
-        self.__dict__["_point"] = point = Binding(self)
-        point.start(problems, earlier, changed)
-        point.check_all(problems)
-
-    @property
-    def graph(self) -> Graph:
-        """The tree as a read-only `networkx.DiGraph`, gate -> input. Nodes have the attributes `kind` and `label`."""
-        return self._graph
+            own.judged_gates = tuple(name for name, gate in self.gates.items() if gate.target or gate.consequence)
+        own.point_values = ResolvedModel(self, own.group_of)
+        own.point_values.start(problems, earlier, changed)
+        own.point_values.check_all(problems, own.judged_gates)
 
     def with_values(self, values: Mapping[str, Any]) -> Model:
         """A new model with these values set, by the names that `--set` takes. The solved structure is reused."""
-        from topevent.model.overrides import Overrides
-
         if not isinstance(values, Mapping):
             raise InputError(f"found {describe(values)}. Give the values by name, as in {{'valve': 1e-5}}.")
-        overrides, problems = Overrides(self), Problems()
+        own = internals(self)
+        overrides, problems = Overrides(self, own), Problems()
         for name, value in values.items():
             with problems.gathering(f"cannot set '{name}'", place_of(name)):
                 overrides.set(str(name), foreign(value, FROM_OUTSIDE))
         problems.raise_any()
+        derived = replace(own, forced=overrides.forced, notices=overrides.notices, changes={**own.changes, **values})
         changed = object.__new__(Model)
-        changed.__dict__.update(self.__dict__, _changes={**self._changes, **values}, **overrides.settings)
+        changed.__dict__.update(self.__dict__, _internals=derived, mission_time=overrides.mission_time)
         for section, entries in overrides.sections.items():
             changed.__dict__[section] = Frozen({**getattr(self, section), **entries})
-        changed._bind(problems, self._point, tuple(overrides.sections.get("events", ())))
-        overrides.check_dimensions(changed._point, problems)
+        changed._resolve(problems, own.point_values, tuple(overrides.sections.get("events", ())))
+        overrides.check_dimensions(derived.point_values, problems)
         problems.raise_any()
         return changed
 
-    def __getstate__(self) -> dict[str, Any]:
-        """Other processes get the definitions, and evaluate them again."""
-        return {key: value for key, value in self.__dict__.items() if key not in ("_point", "_solved")}
-
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update(state, _solved={})
-        self._bind(Problems())
+        self.__dict__.update(state)
+        if not hasattr(internals(self), "point_values"):  # a pickle leaves them out, and a shallow copy shares them
+            self._resolve(Problems())
 
     def __repr__(self) -> str:
         return f"Model({self.title!r}, {len(self.gates)} gates, {len(self.events)} events)"
+
+
+def internals(model: Model) -> ModelInternals:
+    """The one door into a model for the rest of the package. It is no part of the public interface."""
+    found: ModelInternals = model.__dict__["_internals"]
+    return found
 
 
 # Section -> what one of its entries is called, and how it is read.

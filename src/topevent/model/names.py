@@ -3,17 +3,14 @@
 from __future__ import annotations
 
 from itertools import combinations
-from typing import TYPE_CHECKING
 
 from topevent.errors import Problems
-from topevent.failure.probability import House
-from topevent.model.binding import UNREADABLE
-from topevent.model.common_cause import part_name
-from topevent.quantities.located import place_of
+from topevent.failure.models.probability import House
+from topevent.model.common_cause import ccf_event_name
+from topevent.model.definition import ModelDefinition
+from topevent.model.resolved import UNREADABLE
+from topevent.quantities.source_location import place_of
 from topevent.units import unit_of
-
-if TYPE_CHECKING:
-    from topevent.model.model import Model
 
 RESERVED = ("per", "mission_time", "failed", "working")
 
@@ -22,7 +19,7 @@ def is_parameter_name(name: str) -> bool:
     return name.isidentifier() and not unit_of(name) and name.lower() not in RESERVED
 
 
-def check_names(model: Model, problems: Problems) -> None:
+def check_names(model: ModelDefinition, problems: Problems) -> None:
     sections = {"a parameter": model.parameters, "a gate": model.gates, "an event": model.events}
     for (one, first), (other, second) in combinations(sections.items(), 2):
         for name in sorted(first.keys() & second.keys()):
@@ -41,7 +38,7 @@ def check_names(model: Model, problems: Problems) -> None:
         problems.add_unknown(message, str(model.top), model.gates, place_of(model.top), "Name a gate.")
 
 
-def group_membership(model: Model, problems: Problems) -> dict[str, str]:
+def group_membership(model: ModelDefinition, problems: Problems) -> dict[str, str]:
     """Each member's group."""
     group_of: dict[str, str] = {}
     for name, group in model.common_cause.items():
@@ -55,7 +52,7 @@ def group_membership(model: Model, problems: Problems) -> dict[str, str]:
             elif member in group_of:
                 problems.add(f"{lead} is in '{group_of[member]}' too. Split it into one event for each group.", place)
             group_of.setdefault(str(member), name)
-        for members in group.parts():
-            if (taken := part_name(name, members)) in model.events or taken in model.gates:
+        for members in group.combinations():
+            if (taken := ccf_event_name(name, members)) in model.events or taken in model.gates:
                 problems.add(f"common_cause '{name}' needs the name '{taken}' for a part. Rename one.", group.place)
     return group_of

@@ -4,29 +4,28 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from topevent.errors import InputError, Notice, Problems, did_you_mean
 from topevent.failure.base import FailureModel
 from topevent.failure.catalogue import MODELS
-from topevent.failure.exponential import Exponential
-from topevent.failure.initiator import Initiator
-from topevent.failure.probability import Probability
-from topevent.model.binding import Binding
+from topevent.failure.models.exponential import Exponential
+from topevent.failure.models.initiator import Initiator
+from topevent.failure.models.probability import Probability
 from topevent.model.common_cause import CommonCause
+from topevent.model.definition import ModelDefinition
 from topevent.model.event import STATES, Event, constant_model
 from topevent.model.gate import KINDS, Gate
+from topevent.model.internals import ModelInternals
+from topevent.model.resolved import ResolvedModel
 from topevent.quantities.expression import OUTSIDE, Constant, Quantity
-from topevent.quantities.located import NOWHERE, Origin, describe, keyword, require_name
+from topevent.quantities.fields.record import Record, declared
 from topevent.quantities.reading import is_uncertain, opened, read_quantity
-from topevent.quantities.record import Record, declared
+from topevent.quantities.source_location import NOWHERE, Origin, describe, keyword, require_name
 from topevent.units import RATE, dimension_name
 
-if TYPE_CHECKING:
-    from topevent.model.model import Model
 
-
-def owner_of(model: Model, name: str) -> tuple[str, str, list[str]]:
+def owner_of(model: ModelDefinition, name: str) -> tuple[str, str, list[str]]:
     """The section and the entry that a name belongs to, and the path to a field inside it."""
     require_name(name)
     if name == "mission_time":
@@ -53,10 +52,10 @@ def _splits(parts: Sequence[str]) -> Iterator[tuple[str, list[str]]]:
 class Overrides:
     """The entries of a model that some settings replace."""
 
-    def __init__(self, model: Model) -> None:
-        self._model = model
+    def __init__(self, model: ModelDefinition, internals: ModelInternals) -> None:
+        self._model, self._internals = model, internals
         self.sections: dict[str, dict[str, Any]] = defaultdict(dict)
-        self.settings: dict[str, Any] = {}
+        self.mission_time, self.forced, self.notices = model.mission_time, internals.forced, internals.notices
         self._names: dict[str, list[str]] = defaultdict(list)
 
     def set(self, name: str, value: Any) -> None:
@@ -67,7 +66,7 @@ class Overrides:
             raise InputError(f"that would undo the setting of '{undone}'. Keep one.")
         self._names[owner].append(name)
         if not section:
-            self.settings["mission_time"] = read_quantity(value, NOWHERE)
+            self.mission_time = read_quantity(value, NOWHERE)
             return
         current = self.sections.get(section, {}).get(owner, getattr(self._model, section)[owner])
         state = STATES.get(keyword(value)) if isinstance(value, str) else None
@@ -76,33 +75,27 @@ class Overrides:
         if section == "parameters":
             self.sections[section][owner] = _changed_parameter(current, path, value)
         elif path:
-            if section == "events" and owner in self._forced:
+            if section == "events" and owner in self.forced:
                 raise InputError(f"'{owner}' is already set to failed or working.")
             self.sections[section][owner] = _changed(current, path, value)
-        elif section == "gates" or (state is not None and owner in self._model._group_of):
+        elif section == "gates" or (state is not None and owner in self._internals.group_of):
             if state is None:
                 raise InputError(f"a gate can be set to failed or working, not to {describe(value)}.")
-            self.settings["_forced"] = {**self._forced, owner: state}
+            self.forced = {**self.forced, owner: state}
         else:
             self._replace_event(owner, current, value)
 
     def _replace_event(self, name: str, current: Event, value: Any) -> None:
         self.sections["events"][name] = new = _replaced(current, value)
-        self.settings["_forced"] = {other: state for other, state in self._forced.items() if other != name}
+        self.forced = {other: state for other, state in self.forced.items() if other != name}
         if isinstance(current.model, Initiator) and isinstance(new.model, Probability):
             message = f"'{name}' is an initiator, and is now a probability. For its frequency, give a rate: 1 /year."
-            earlier = self.settings.get("_notices", self._model._notices)
-            self.settings["_notices"] = (*earlier, Notice("initiator_replaced", message))
+            self.notices = (*self.notices, Notice("initiator_replaced", message))
 
-    @property
-    def _forced(self) -> Mapping[str, bool]:
-        forced: Mapping[str, bool] = self.settings.get("_forced", self._model._forced)
-        return forced
-
-    def check_dimensions(self, changed: Binding, problems: Problems) -> None:
+    def check_dimensions(self, changed: ResolvedModel, problems: Problems) -> None:
         """A parameter that had a unit keeps its dimension, or a bare number would pass for something else."""
         for name, quantity in self.sections.get("parameters", {}).items():
-            before, after = self._model._point.scope.values[name], changed.scope.values[name]
+            before, after = self._internals.point_values.scope.values[name], changed.scope.values[name]
             if before and after and before.dimension and after.dimension not in (before.dimension, None):
                 problems.clear()
                 wanted = dimension_name(before.dimension)

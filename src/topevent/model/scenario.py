@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from typing import Annotated, Any
 
 from topevent.errors import InputError
-from topevent.model.described import Described
+from topevent.model.metadata import Metadata
 from topevent.quantities.expression import OUTSIDE
-from topevent.quantities.kinds import Kind, Positive, Schema, Wording
-from topevent.quantities.located import Origin, describe, foreign
-from topevent.quantities.record import Record
+from topevent.quantities.fields.field_types import Kind, Positive, Schema, Wording
+from topevent.quantities.fields.record import Record
+from topevent.quantities.source_location import Origin, describe, foreign
+from topevent.signatures import Data, Takes
 
 
 class _Settings(Kind):
@@ -25,10 +26,10 @@ class _Settings(Kind):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Scenario(Described):
+class Scenario(Metadata):
     """Values that differ from the base case, such as `Scenario(set={"pump_a": "failed"})`."""
 
-    set: Annotated[Any, _Settings()]
+    set: Annotated[Takes[Data], _Settings()]
 
 
 @dataclass(frozen=True, kw_only=True)

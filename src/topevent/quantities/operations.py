@@ -6,7 +6,7 @@ from functools import reduce
 import numpy as np
 
 from topevent.arrays import Values
-from topevent.quantities import built_ins
+from topevent.quantities import open_psa_functions
 
 Function = Callable[..., Values]
 
@@ -58,10 +58,10 @@ OPERATIONS: dict[str, Function] = {
     "geq": _truth(np.greater_equal),
     "ite": _switch,
     "switch": _switch,
-    "exponential": built_ins.exponential,
-    "GLM": built_ins.glm,
-    "Weibull": built_ins.weibull,
-    "periodic-test": built_ins.periodic_test,
+    "exponential": open_psa_functions.exponential,
+    "GLM": open_psa_functions.glm,
+    "Weibull": open_psa_functions.weibull,
+    "periodic-test": open_psa_functions.periodic_test,
     # Not in the standard: it turns the confidence level of an error factor into standard deviations.
     "probit": _probit,
 }

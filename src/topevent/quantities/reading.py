@@ -8,11 +8,11 @@ from numbers import Real
 from typing import Any
 
 from topevent.errors import InputError, Problems, did_you_mean
-from topevent.quantities.distributions import DISTRIBUTIONS
 from topevent.quantities.expression import OUTSIDE, Constant, Quantity, Uncertain
-from topevent.quantities.keys import read_keys, require_one
-from topevent.quantities.located import Origin, describe, keyword, place_of
+from topevent.quantities.fields.keys import read_keys, require_one
 from topevent.quantities.parser import parse
+from topevent.quantities.source_location import Origin, describe, keyword, place_of
+from topevent.quantities.uncertainty_distributions import DISTRIBUTIONS
 from topevent.units import NUMBER
 
 

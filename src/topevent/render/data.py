@@ -9,7 +9,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from topevent.analysis.result import Result, Row
+from topevent.analysis.core.result import Result, Row
 
 _LONG = 100
 _compact = json.JSONEncoder(allow_nan=False).encode

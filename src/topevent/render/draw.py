@@ -8,17 +8,18 @@ from typing import Unpack
 
 import networkx as nx
 
-from topevent.analysis.circuit import Circuit
+from topevent.analysis.core.indexed_tree import IndexedTree
+from topevent.analysis.core.setup import AnalysisSetup, Options, whole_number
 from topevent.analysis.quantify import QuantifyResult, quantify
-from topevent.analysis.study import Options, Study, whole_number
 from topevent.errors import InputError, Notice
-from topevent.failure.probability import House
+from topevent.failure.models.probability import House
 from topevent.files.output import StrPath, check_target, kind_of, write_whole
-from topevent.model.contents import input_files
-from topevent.model.model import Model
+from topevent.model.model import Model, internals
+from topevent.model.traversal import input_files
 from topevent.render import wording
 from topevent.render.drawing import KINDS, Node, Tree, render
 from topevent.render.present.quantify import node_text, tree_key
+from topevent.script_warnings import warns_caller
 
 SHADES = ("criticality", "fussell_vesely", "diagnostic", "birnbaum")
 
@@ -50,6 +51,7 @@ class Drawing:
         return f"Drawing({self._tree.top!r})"
 
 
+@warns_caller
 def draw(
     model: Model,
     output: StrPath | None = None,
@@ -69,10 +71,12 @@ def draw(
         kind_of(output, KINDS)
         check_target(output)
     depth = None if depth is None else whole_number("depth", depth, 0, 10**9)
-    study = Study(model, options)
-    events = Circuit.of(study.model, [study.top]).events
-    if study.model.mission_time is None and any(study.model._point.process(name).varies for name in events):
-        tree = bare_tree(study.model, study.top)
+    setup = AnalysisSetup(model, options)
+    events = IndexedTree.of(setup.model, [setup.top]).events
+    if setup.model.mission_time is None and any(
+        internals(setup.model).point_values.behaviour(name).varies for name in events
+    ):
+        tree = bare_tree(setup.model, setup.top)
         notices = [Notice("no_mission_time", "there is no mission time, so no probability is drawn. Give --time.")]
     else:
         result = quantify(model, **options)
@@ -81,7 +85,7 @@ def draw(
         tree = _shaded(tree, model, shade, options, notices)
     if cut_set is not None:
         tree = _highlighted(tree, model, whole_number("cut_set", cut_set, 1, 10**6), options, notices)
-    drawing = Drawing(tuple(dict.fromkeys(notices)), tree, study.model, depth, pages)
+    drawing = Drawing(tuple(dict.fromkeys(notices)), tree, setup.model, depth, pages)
     return drawing if output is None else replace(drawing, warnings=(*drawing.warnings, *drawing.save(output)))
 
 
@@ -99,8 +103,8 @@ def tree_of(result: QuantifyResult) -> Tree:
 def _nodes(model: Model, top: str, values: Mapping[str, str]) -> dict[str, Node]:
     nodes = {}
     for name in nx.dfs_preorder_nodes(model.graph, top):
-        note = f"common cause: {model._group_of[name]}" if name in model._group_of else ""
-        if name in model._forced:
+        note = f"common cause: {internals(model).group_of[name]}" if name in internals(model).group_of else ""
+        if name in internals(model).forced:
             note = wording.forced_state(model, name)
         if gate := model.gates.get(name):
             inputs = tuple(dict.fromkeys(map(str, gate.inputs)))
@@ -114,7 +118,7 @@ def _nodes(model: Model, top: str, values: Mapping[str, str]) -> dict[str, Node]
 
 def _members(model: Model, top: str) -> dict[str, Collection[str]]:
     """The drawn events behind each name that cut sets and importance use."""
-    return {leaf.name: leaf.members or (leaf.name,) for leaf in Circuit.of(model, [top]).leaves}
+    return {leaf.name: leaf.members or (leaf.name,) for leaf in IndexedTree.of(model, [top]).leaves}
 
 
 def _shaded(tree: Tree, model: Model, shade: str, options: Options, notices: list[Notice]) -> Tree:
@@ -145,11 +149,13 @@ def _highlighted(tree: Tree, model: Model, rank: int, options: Options, notices:
     chosen = {name for leaf in result.cut_sets[rank - 1].events for name in members[leaf]}
     # The gates that the set makes occur are those that are certain once it, and nothing else, has failed.
     free = [name for name, node in tree.nodes.items() if node.symbol in ("basic", "undeveloped")]
-    states = {name: "failed" if name in chosen else "working" for name in free if name not in result._model._forced}
+    states = {
+        name: "failed" if name in chosen else "working" for name in free if name not in internals(result._model).forced
+    }
     gates = {name: replace(gate, target=None, consequence=None) for name, gate in result._model.gates.items()}
     houses = {name: event for name, event in result._model.events.items() if isinstance(event.model, House)}
     bare = Model(gates=gates, events=dict.fromkeys(result._model.events, "working") | houses | states)
-    forced = {name: "failed" if failed else "working" for name, failed in result._model._forced.items()}
+    forced = {name: "failed" if failed else "working" for name, failed in internals(result._model).forced.items()}
     occurring = quantify(bare, top=result.top, set=forced).gates
     lit = chosen | {name for name, gate in occurring.items() if gate.probability > 0.5}
     nodes = {name: replace(node, highlighted=name in lit) for name, node in tree.nodes.items()}

@@ -5,8 +5,8 @@ from __future__ import annotations
 import hashlib
 from contextlib import suppress
 
+from topevent.analysis.core.result import Result
 from topevent.analysis.quantify import quantify
-from topevent.analysis.result import Result
 from topevent.errors import TopEventError
 from topevent.model.graph import roots
 from topevent.model.model import Model

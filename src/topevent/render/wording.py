@@ -5,11 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 
-from topevent.analysis import study
-from topevent.analysis.study import TreeResult
-from topevent.model.contents import as_text
+from topevent.analysis.core import setup
+from topevent.analysis.core.setup import TreeResult
 from topevent.model.gate import Gate
-from topevent.model.model import Model
+from topevent.model.model import Model, internals
+from topevent.model.traversal import as_text
 from topevent.render.blocks import Block, Cell, Number, Paragraph, figure
 from topevent.units import HOURS, duration
 
@@ -26,7 +26,7 @@ def logic_name(gate: Gate) -> str:
 
 def forced_state(model: Model, name: str) -> str:
     """For a gate or a member that is set to failed or working."""
-    return f"set to {'failed' if model._forced[name] else 'working'}"
+    return f"set to {'failed' if internals(model).forced[name] else 'working'}"
 
 
 def measure_name(measure: str, meaning: str = "probability") -> str:
@@ -76,7 +76,7 @@ def measure_cells(result: TreeResult, value: float) -> list[Cell]:
 
 
 def above_initiator(result: TreeResult) -> bool:
-    return study.above_initiator(result._model, result.top)
+    return setup.above_initiator(result._model, result.top)
 
 
 def frequency_name(result: TreeResult) -> str:

@@ -24,8 +24,8 @@ from open_psa_files import (
 
 import topevent as te
 from topevent.errors import Problems
-from topevent.model.binding import Binding
-from topevent.quantities.scope import Sampling
+from topevent.model.model import internals
+from topevent.quantities.evaluate import Sampling
 
 
 def parameter(name, *body, **settings):
@@ -118,7 +118,9 @@ def test_periodic_tests_agree_with_scram(tmp_path, hours):
     (path := tmp_path / "m.xml").write_text(document("".join(definitions)))
     model = te.load(path)
     for top, expected in scram(path, hours).items():
-        assert model._point.process(f"e{top[1:]}").state(np.float64(hours)).failed == six_digits(expected)
+        assert internals(model).point_values.behaviour(f"e{top[1:]}").state(np.float64(hours)).failed == six_digits(
+            expected
+        )
 
 
 def test_a_test_with_eleven_arguments_has_the_mean_and_peak_of_its_saw_tooth():
@@ -212,13 +214,16 @@ def test_a_branch_that_is_not_taken_may_be_undefined():
 def drawn(text, *events):
     """The probabilities at 1000 h, in 2001 samples that are evenly spread but differently ordered for each deviate."""
     levels = (np.arange(2001) + 0.5) / 2001
-    binding = Binding(
-        model := te.loads(text),
-        Sampling(lambda name: np.random.default_rng(list(name.encode())).permutation(levels), model._point.scope),
+    model = te.loads(text)
+    resolved = internals(model).point_values.afresh(
+        Sampling(
+            lambda name: np.random.default_rng(list(name.encode())).permutation(levels),
+            internals(model).point_values.scope,
+        ),
     )
-    binding.start(Problems())
+    resolved.start(Problems())
     with np.errstate(all="ignore"):
-        return [binding.process(name).state(np.float64(1000)).failed for name in events]
+        return [resolved.behaviour(name).state(np.float64(1000)).failed for name in events]
 
 
 def test_a_deviate_in_a_parameter_of_time_is_drawn_once_for_all_its_users():

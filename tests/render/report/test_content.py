@@ -15,7 +15,7 @@ from report_readers import KINDS, lines_of, pdf_text, rows_of, text_of
 from running import MODELS, codes, command, json_of, near, process, refusal
 
 import topevent as te
-from topevent.engine.bounds import Estimate
+from topevent.engine.approximate.bounds import Estimate
 
 PAIR = """
 gates:
@@ -239,8 +239,8 @@ def test_a_result_that_is_not_exact_is_marked_everywhere(folder, monkeypatch, ki
         raise te.BudgetError("out of time")
 
     estimate = Estimate(0.0694, 0.04, 0.09, (0.068, 0.071), exact=False)
-    monkeypatch.setattr("topevent.analysis.circuit.solve", out_of_time)
-    monkeypatch.setattr("topevent.engine.bounds.bound", lambda _, roots, *rest: [estimate] * len(roots))
+    monkeypatch.setattr("topevent.analysis.core.indexed_tree.solve", out_of_time)
+    monkeypatch.setattr("topevent.engine.approximate.bounds.bound", lambda _, roots, *rest: [estimate] * len(roots))
     assert {"not_exact", "out_of_budget"} <= set(codes(te.report(te.loads(PAIR), f"r.{kind}")))
     text = text_of(f"r.{kind}")
     for words in (

@@ -243,13 +243,13 @@ def test_changed_values_are_marked_until_the_reset(page):
 
 
 def test_past_its_size_the_what_if_is_left_out_with_a_note(page, monkeypatch):
-    monkeypatch.setattr("topevent.render.report.live.MOST_DECISIONS", 10)
+    monkeypatch.setattr("topevent.render.report.what_if_data.MOST_DECISIONS", 10)
     page.open(SHARED)
     assert "and the limit is 10." in page.one("#no-what-if").text and page.texts("#what-if") == []
 
 
 def test_a_model_with_many_switches_keeps_them_folded(page, monkeypatch):
-    monkeypatch.setattr("topevent.render.report.live._MOST_UNFOLDED", 2)
+    monkeypatch.setattr("topevent.render.report.what_if_data._MOST_UNFOLDED", 2)
     page.open(SHARED)
     assert page.texts('#what-if-events tr[data-name="house"] td')[-1] == "Change it with --set."
     page.set("pump_b", "failed")

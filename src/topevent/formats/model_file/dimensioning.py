@@ -6,13 +6,13 @@ import math
 from collections import defaultdict
 from graphlib import TopologicalSorter
 
-from topevent.formats.algebra import point_value, scaled, with_operands
-from topevent.formats.explicit import with_quantities
-from topevent.formats.losses import GiveUp
-from topevent.model.model import Model
-from topevent.quantities.distributions import DEVIATES
+from topevent.formats.conversion.explicit_units import with_quantities
+from topevent.formats.conversion.expression_rewrite import point_value, scaled, with_operands
+from topevent.formats.conversion.losses import GiveUp
+from topevent.model.model import Model, internals
+from topevent.quantities.evaluate import Scope
 from topevent.quantities.expression import Constant, Expression, Operation, Reference, Uncertain, references
-from topevent.quantities.scope import Scope
+from topevent.quantities.uncertainty_distributions import DEVIATES
 from topevent.units import NUMBER
 
 _SUMS = ("neg", "add", "sub")
@@ -43,7 +43,7 @@ class Dimensions:
     def __init__(self, model: Model) -> None:
         self.of_parameter: dict[str, int] = {}
         self._wanted: dict[str, set[int]] = defaultdict(set)
-        parameters, values = model.parameters, model._point.scope.values
+        parameters, values = model.parameters, internals(model).point_values.scope.values
         for event in model.events.values():
             with_quantities(event, lambda quantity, dimension: self._want(quantity.expression, dimension))
         uses = {name: references(quantity.expression) for name, quantity in parameters.items()}

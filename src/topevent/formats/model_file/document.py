@@ -14,7 +14,7 @@ from typing import Any
 import yaml
 
 from topevent.errors import InputError, Place, Problems
-from topevent.quantities.located import Entries, Items, Text, place_of, text_at
+from topevent.quantities.source_location import Entries, Items, Text, place_of, text_at
 
 MAX_NESTING = 40
 MAX_ALIASED_VALUES = 3_000_000

@@ -9,7 +9,7 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from topevent.formats.explicit import Figure
+from topevent.formats.conversion.explicit_units import Figure
 
 _WIDTH = 120
 _WORDS = re.compile(r"[^\W\d][\w ./()+*^%'=-]*(?<! )")

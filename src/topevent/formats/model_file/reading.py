@@ -13,10 +13,10 @@ from topevent.formats.model_file.document import read_yaml
 from topevent.model.gate import KINDS
 from topevent.model.model import SECTIONS
 from topevent.model.scenario import Risk
-from topevent.quantities.keys import read_keys
-from topevent.quantities.kinds import FilePath, Name, UnitOfTime, Whole, Words
-from topevent.quantities.located import Origin, describe, keyword, place_of
+from topevent.quantities.fields.field_types import FilePath, Name, UnitOfTime, Whole, Words
+from topevent.quantities.fields.keys import read_keys
 from topevent.quantities.reading import read_quantity
+from topevent.quantities.source_location import Origin, describe, keyword, place_of
 
 FORMAT = 1
 

@@ -7,23 +7,23 @@ import re
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
-from topevent.failure.formula import Formula
-from topevent.formats.algebra import with_operands
-from topevent.formats.explicit import Figure, explicit, with_quantities, written
-from topevent.formats.losses import GiveUp, Losses
+from topevent.failure.models.time_expression import TimeExpression
+from topevent.formats.conversion.explicit_units import Figure, explicit, with_quantities, written
+from topevent.formats.conversion.expression_rewrite import with_operands
+from topevent.formats.conversion.losses import GiveUp, Losses
+from topevent.formats.conversion.unique_names import Names
 from topevent.formats.model_file.dimensioning import Dimensions, as_arithmetic
 from topevent.formats.model_file.layout import entry
 from topevent.formats.model_file.reading import FORMAT
-from topevent.formats.naming import Names
 from topevent.model.event import Event
 from topevent.model.graph import listed
-from topevent.model.model import SECTIONS, Model
+from topevent.model.model import SECTIONS, Model, internals
 from topevent.model.names import is_parameter_name
 from topevent.quantities.expression import Expression, Quantity, Reference, Uncertain
-from topevent.quantities.kinds import FilePath
-from topevent.quantities.located import Foreign
-from topevent.quantities.record import Record
-from topevent.quantities.spelling import number_text
+from topevent.quantities.fields.field_types import FilePath
+from topevent.quantities.fields.record import Record
+from topevent.quantities.source_location import Foreign
+from topevent.quantities.unparse import number_text
 from topevent.units import NUMBER, TIME
 
 
@@ -31,7 +31,7 @@ class YamlWriter:
     called = "a model file"
 
     def __init__(self, model: Model, losses: Losses, path: str) -> None:
-        self._model, self._losses, self._scope = model, losses, model._point.scope
+        self._model, self._losses, self._scope = model, losses, internals(model).point_values.scope
         self._folder = os.path.dirname(path)
         self._time_unit = _shared_time_unit(model)
         self._from_open_psa = not all(quantity.checked for quantity in model.parameters.values())
@@ -81,9 +81,9 @@ class YamlWriter:
         return self._names.fresh(word if is_parameter_name(word) else f"p_{word}")
 
     def _event(self, name: str, event: Event) -> Any:
-        if isinstance(event.model, Formula):
+        if isinstance(event.model, TimeExpression):
             self._losses.about("event", name, event.place)("this formula of the mission time")
-            value = self._losses.frozen(name, self._model._point.process(name), event.place)
+            value = self._losses.frozen(name, internals(self._model).point_values.behaviour(name), event.place)
             data = event._label_first({"probability": Figure(number_text(value))})
         else:
             data = self._record("event", name, event)
@@ -116,7 +116,7 @@ class YamlWriter:
             return deviate
         # The members of a group share their draws, so they share these parameters.
         self._parts_named += 1
-        group = self._model._group_of.get(owner, "")
+        group = internals(self._model).group_of.get(owner, "")
         name = self._deviates.get((group, self._parts_named)) or self._identifier(f"{group or owner}_deviate")
         if group:
             self._deviates[group, self._parts_named] = name

@@ -11,7 +11,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from topevent.errors import InputError
-from topevent.formats.algebra import ZERO, alike
+from topevent.formats.conversion.expression_rewrite import ZERO, alike
 from topevent.formats.definitions import Definitions
 from topevent.formats.open_psa.connectives import Connective, formula
 from topevent.formats.open_psa.declarations import Declaration, Declarations
@@ -23,12 +23,12 @@ from topevent.model.common_cause import CommonCause
 from topevent.model.event import Event
 from topevent.model.gate import Gate
 from topevent.model.scenario import Risk, Scenario
+from topevent.quantities.evaluate import Scope
 from topevent.quantities.expression import Expression, Quantity
-from topevent.quantities.kinds import MapOf, Name, UnitOfTime, Words
-from topevent.quantities.located import Origin, text_at
+from topevent.quantities.fields.field_types import MapOf, Name, UnitOfTime, Words
+from topevent.quantities.fields.record import Nested, declared
 from topevent.quantities.reading import read_quantity
-from topevent.quantities.record import Nested, declared
-from topevent.quantities.scope import Scope
+from topevent.quantities.source_location import Origin, text_at
 
 WORDS = ("source", "notes", "undeveloped", "consequence", "target")
 FACTORS = (*MODELS.values(), "staggered")

@@ -14,7 +14,7 @@ from topevent.formats.open_psa.declarations import CARRIER
 from topevent.formats.open_psa.document import Element
 from topevent.formats.open_psa.identifiers import IDENTIFIER
 from topevent.quantities.expression import Constant, Expression, Reference, Uncertain
-from topevent.quantities.spelling import number_text
+from topevent.quantities.unparse import number_text
 
 
 def add(parent: Element, tag: str, **settings: str) -> Element:

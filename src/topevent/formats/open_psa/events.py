@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from topevent.failure.formula import Formula
-from topevent.formats.algebra import ONE, ZERO, apply
+from topevent.failure.models.time_expression import TimeExpression
+from topevent.formats.conversion.expression_rewrite import ONE, ZERO, apply
 from topevent.formats.open_psa.declarations import Declaration
 from topevent.formats.open_psa.parameters import Parameters
 from topevent.quantities.expression import MISSION_TIME, Constant, Expression, Operation, Quantity, depends_on_time
@@ -35,7 +35,7 @@ def behaviour(user: Declaration, expression: Expression, parameters: Parameters)
             if data and not depends_on_time(t) and not data.keys() & {"repair", "proof_test"}:
                 return data | {"exposure": field(t, TIME)}
         if depends_on_time(expression):
-            return {"model": Formula.of(field(expression, NUMBER))}
+            return {"model": TimeExpression.of(field(expression, NUMBER))}
     return {"probability": field(expression, NUMBER)}
 
 

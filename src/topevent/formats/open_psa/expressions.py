@@ -7,11 +7,11 @@ import re
 from collections.abc import Callable
 
 from topevent.errors import InputError
-from topevent.formats.algebra import apply
+from topevent.formats.conversion.expression_rewrite import apply
 from topevent.formats.open_psa.document import Element, check_depth, children, place, settings, truth, unknown
-from topevent.quantities.distributions import Z_95
 from topevent.quantities.expression import Constant, Expression, Operation, Uncertain
 from topevent.quantities.operations import OPERATIONS
+from topevent.quantities.uncertainty_distributions import Z_95
 
 # The number of arguments of each operation; none given means one or more.
 ARGUMENTS: dict[str, tuple[int, ...]] = {

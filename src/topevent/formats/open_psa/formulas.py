@@ -6,14 +6,14 @@ from functools import cached_property
 from typing import NamedTuple
 
 from topevent.errors import InputError
-from topevent.failure.probability import House
+from topevent.failure.models.probability import House
+from topevent.formats.conversion.unique_names import Names
 from topevent.formats.definitions import Definitions
-from topevent.formats.naming import Names
 from topevent.formats.open_psa.declarations import Declaration, Declarations
 from topevent.formats.open_psa.document import Element, check_depth, children, place, settings, truth, unknown, whole
 from topevent.model.event import Event
 from topevent.model.gate import Gate
-from topevent.quantities.located import Origin
+from topevent.quantities.source_location import Origin
 
 REFERENCES = frozenset({"event", "gate", "basic-event", "house-event"})
 _CONNECTIVES = {
@@ -117,7 +117,7 @@ class Formulas:
     def _inner(self, gate: Declaration, element: Element, logic: Logic) -> str:
         self._count += 1
         name, at = self._names.fresh(f"{gate.name}/{logic.kind}-{self._count}"), place(gate.file, element)
-        self._into.define("gates", name, Gate(logic.kind, logic.inputs, k=logic.k, _origin=Origin(at)), at)
+        self._into.define("gates", name, Gate.written_at(Origin(at), logic.kind, logic.inputs, k=logic.k), at)
         return name
 
     def _constant(self, value: bool) -> str:

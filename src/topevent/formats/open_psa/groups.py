@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from topevent.errors import InputError
-from topevent.formats.algebra import ZERO
+from topevent.formats.conversion.expression_rewrite import ZERO
 from topevent.formats.open_psa.declarations import Declaration, Declarations
 from topevent.formats.open_psa.document import Element, children, place, settings, unknown, whole
 from topevent.quantities.expression import Expression, depends_on_time

@@ -6,7 +6,7 @@ import re
 import unicodedata
 from collections.abc import Collection
 
-from topevent.formats.naming import Names
+from topevent.formats.conversion.unique_names import Names
 
 # Letters that every edition of XML allows in a name: Latin, Greek, Cyrillic, kana and the common Chinese ones.
 _LETTERS = "A-Za-z_À-ÖØ-öø-ıĴ-ľŁ-ňŊ-žΑ-ΡΣ-ώЁА-яёぁ-ゔァ-ヺ一-龥"

@@ -12,10 +12,10 @@ from contextlib import suppress
 import networkx as nx
 
 from topevent.errors import InputError, Notice, concerning, did_you_mean
-from topevent.formats.algebra import point_value, with_operands
+from topevent.formats.conversion.expression_rewrite import point_value, with_operands
+from topevent.formats.conversion.losses import CannotHold
+from topevent.formats.conversion.unique_names import Names
 from topevent.formats.definitions import Definitions
-from topevent.formats.losses import CannotHold
-from topevent.formats.naming import Names
 from topevent.formats.open_psa import carried
 from topevent.formats.open_psa.declarations import Declaration, Declarations
 from topevent.formats.open_psa.document import MAX_NESTING, Element, place, settings
@@ -23,6 +23,7 @@ from topevent.formats.open_psa.expressions import read_expression
 from topevent.formats.open_psa.stochastic import Stochastic
 from topevent.formats.open_psa.units import Units, unit_of
 from topevent.model.graph import loops
+from topevent.quantities.evaluate import Scope
 from topevent.quantities.expression import (
     MISSION_TIME,
     Constant,
@@ -34,8 +35,7 @@ from topevent.quantities.expression import (
     depends_on_time,
     parts,
 )
-from topevent.quantities.scope import Scope
-from topevent.quantities.spelling import spelt
+from topevent.quantities.unparse import spelt
 from topevent.units import NUMBER, TIME, dimension_name
 
 MAX_EXPRESSION_PARTS = 2_000

@@ -10,11 +10,11 @@ import math
 from collections.abc import Callable, Mapping
 from itertools import product
 
-from topevent.formats.algebra import apply, point_value
-from topevent.quantities.distributions import Z_95
+from topevent.formats.conversion.expression_rewrite import apply, point_value
+from topevent.quantities.evaluate import Scope
 from topevent.quantities.expression import MISSION_TIME, Constant, Expression, Operation, Quantity, Reference, Uncertain
 from topevent.quantities.operations import OPERATIONS
-from topevent.quantities.scope import Scope
+from topevent.quantities.uncertainty_distributions import Z_95
 
 Range = tuple[float, float]
 

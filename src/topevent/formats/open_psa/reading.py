@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from topevent.errors import InputError, Notice
-from topevent.failure.probability import Probability
+from topevent.failure.models.probability import Probability
 from topevent.files.text import InputFile
+from topevent.formats.conversion.unique_names import Names
 from topevent.formats.definitions import Definitions
-from topevent.formats.naming import Names
 from topevent.formats.open_psa import carried
 from topevent.formats.open_psa.declarations import Declaration, Declarations
 from topevent.formats.open_psa.document import parse, truth, unknown
@@ -22,7 +22,7 @@ from topevent.model.event import Event
 from topevent.model.gate import Gate
 from topevent.model.graph import listed
 from topevent.model.model import SECTIONS
-from topevent.quantities.located import Origin
+from topevent.quantities.source_location import Origin
 from topevent.units import NUMBER
 
 
@@ -114,7 +114,7 @@ class _Reader:
 
     def _gate(self, found: Declaration) -> Gate:
         kind, inputs, k = carried.logic(found, self._formulas) or self._formulas.logic(found)
-        return Gate(kind, inputs, k=k, **carried.words(found, Gate), _origin=Origin(found.place))
+        return Gate.written_at(Origin(found.place), kind, inputs, k=k, **carried.words(found, Gate))
 
     def _basic_event(self, found: Declaration) -> Event:
         if len(found.body) != 1:
@@ -123,8 +123,8 @@ class _Reader:
                 "it has several expressions. Keep one." if found.body else f"it has no probability. {remedy}"
             )
         expression = self._parameters.read(found, found.body[0])
-        restored = carried.behaviour(found, expression, self._parameters.again)
-        return _event(found, restored or behaviour(found, expression, self._parameters))
+        repairable = carried.behaviour(found, expression, self._parameters.again)
+        return _event(found, repairable or behaviour(found, expression, self._parameters))
 
     def _house_event(self, found: Declaration) -> Event:
         for number, element in enumerate(found.body):
@@ -147,13 +147,13 @@ class _Reader:
             if member.name not in self._into.sections["events"]:  # if it is, the model reports the second group
                 self._into.define("events", member.name, _event(member, data), member.place)
         names, words = [member.name for member in members], carried.words(group, CommonCause)
-        return CommonCause(members=names, **shares, **words, _origin=Origin(group.place))
+        return CommonCause.written_at(Origin(group.place), members=names, **shares, **words)
 
 
 def _event(found: Declaration, data: Data) -> Event:
     origin, words = Origin(found.place), carried.words(found, Event)
     if data.keys() == {"probability"}:  # most events of a large file
-        return Event(Probability(value=data["probability"], _origin=origin), **words, _origin=origin)
+        return Event.written_at(origin, Probability.written_at(origin, value=data["probability"]), **words)
     if "model" in data:
-        return Event(data["model"], **words, _origin=origin)
+        return Event.written_at(origin, data["model"], **words)
     return Event.from_data(data | words, origin)

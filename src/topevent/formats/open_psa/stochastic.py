@@ -7,27 +7,35 @@ from typing import Any
 
 import numpy as np
 
-from topevent.failure.exponential import Exponential
-from topevent.failure.formula import Formula
-from topevent.failure.initiator import Initiator
-from topevent.failure.modes import Modes
-from topevent.failure.on_demand_cycle import OnDemandCycle
-from topevent.failure.probability import Probability
-from topevent.failure.repair import Repair
-from topevent.failure.repetitive_load import RepetitiveLoad
-from topevent.failure.steady_state import SteadyState
-from topevent.failure.weibull import Weibull
-from topevent.formats.algebra import ONE, ZERO, apply, is_random, point_value, tidied, with_operands
-from topevent.formats.explicit import explicit, with_quantities
-from topevent.formats.losses import CannotHold, GiveUp
+from topevent.failure.maintenance.repair import Repair
+from topevent.failure.models.exponential import Exponential
+from topevent.failure.models.initiator import Initiator
+from topevent.failure.models.modes import Modes
+from topevent.failure.models.on_demand_cycle import OnDemandCycle
+from topevent.failure.models.probability import Probability
+from topevent.failure.models.repetitive_load import RepetitiveLoad
+from topevent.failure.models.steady_state import SteadyState
+from topevent.failure.models.time_expression import TimeExpression
+from topevent.failure.models.weibull import Weibull
+from topevent.formats.conversion.explicit_units import explicit, with_quantities
+from topevent.formats.conversion.expression_rewrite import (
+    ONE,
+    ZERO,
+    apply,
+    is_random,
+    point_value,
+    tidied,
+    with_operands,
+)
+from topevent.formats.conversion.losses import CannotHold, GiveUp
 from topevent.formats.open_psa.expressions import ARGUMENTS, DEVIATE_FIELDS
 from topevent.formats.open_psa.groups import MODELS, Split
 from topevent.formats.open_psa.ranges import ANY, PROBABILITY, Range, Ranges
 from topevent.model.common_cause import CommonCause
 from topevent.model.event import Event
-from topevent.quantities.distributions import Z_95
+from topevent.quantities.evaluate import Scope
 from topevent.quantities.expression import MISSION_TIME, Constant, Expression, Operation, Quantity, Uncertain
-from topevent.quantities.scope import Scope
+from topevent.quantities.uncertainty_distributions import Z_95
 from topevent.units import NUMBER
 
 # How far from 1 the factors may add up: for the same answer, and for SCRAM to accept phi factors.
@@ -98,7 +106,7 @@ class Stochastic:
 
     def event(self, written: Event) -> Expression:
         """Raises `CannotHold` where the standard has no formula for it."""
-        if isinstance(written.model, Formula):
+        if isinstance(written.model, TimeExpression):
             return self._standard(written.model.whole())
         return self._within(self._native(with_quantities(written, self.quantity)))
 

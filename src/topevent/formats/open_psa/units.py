@@ -6,11 +6,10 @@ import math
 from typing import NamedTuple
 
 from topevent.errors import InputError, Notice
-from topevent.formats.algebra import ZERO, scaled, with_operands
+from topevent.formats.conversion.expression_rewrite import ZERO, scaled, with_operands
 from topevent.formats.open_psa.declarations import Declaration
 from topevent.formats.open_psa.document import Element, place
 from topevent.model.graph import listed
-from topevent.quantities.distributions import DEVIATES
 from topevent.quantities.expression import (
     MISSION_TIME,
     Constant,
@@ -21,6 +20,7 @@ from topevent.quantities.expression import (
     parts,
     references,
 )
+from topevent.quantities.uncertainty_distributions import DEVIATES
 from topevent.units import HOURS, RATE, TIME
 
 

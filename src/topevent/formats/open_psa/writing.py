@@ -8,12 +8,12 @@ from typing import Any, TypeVar
 
 from lxml import etree
 
-from topevent.failure.formula import Formula
-from topevent.failure.probability import House, Probability
-from topevent.formats.algebra import draws_twice, is_random
-from topevent.formats.explicit import explicit, with_quantities, written
-from topevent.formats.losses import CannotHold, Losses
-from topevent.formats.naming import Names
+from topevent.failure.models.probability import House, Probability
+from topevent.failure.models.time_expression import TimeExpression
+from topevent.formats.conversion.explicit_units import explicit, with_quantities, written
+from topevent.formats.conversion.expression_rewrite import draws_twice, is_random
+from topevent.formats.conversion.losses import CannotHold, Losses
+from topevent.formats.conversion.unique_names import Names
 from topevent.formats.open_psa.carried import FACTORS, WORDS
 from topevent.formats.open_psa.connectives import formula
 from topevent.formats.open_psa.document import Element
@@ -21,16 +21,16 @@ from topevent.formats.open_psa.elements import add, add_expression, add_formula,
 from topevent.formats.open_psa.groups import MODELS
 from topevent.formats.open_psa.identifiers import identifier, identifiers
 from topevent.formats.open_psa.stochastic import Stochastic
-from topevent.model.common_cause import CommonCause, part_name
-from topevent.model.contents import inside
-from topevent.model.described import Described
+from topevent.model.common_cause import CommonCause, ccf_event_name
 from topevent.model.event import Event
 from topevent.model.gate import Gate
 from topevent.model.graph import listed
-from topevent.model.model import Model
+from topevent.model.metadata import Metadata
+from topevent.model.model import Model, internals
+from topevent.model.traversal import inside
+from topevent.quantities.evaluate import Scope
 from topevent.quantities.expression import Constant, Expression, Quantity, Reference
-from topevent.quantities.record import Record
-from topevent.quantities.scope import Scope
+from topevent.quantities.fields.record import Record
 from topevent.units import NUMBER, RATE, TIME, with_unit
 
 _R = TypeVar("_R", bound=Record)
@@ -44,7 +44,7 @@ class OpenPsaWriter:
     def __init__(self, model: Model, losses: Losses, path: str) -> None:
         self._model, self._losses = model, losses
         self._scope = Scope()
-        self._scope.values, self._parameters = dict(model._point.scope.values), dict(model.parameters)
+        self._scope.values, self._parameters = dict(internals(model).point_values.scope.values), dict(model.parameters)
         self._gates, self._events, self._groups = dict(model.gates), dict(model.events), dict(model.common_cause)
         for name in model.common_cause:
             self._dissolve_if_staggered(name)
@@ -75,15 +75,15 @@ class OpenPsaWriter:
 
     def _dissolve_if_staggered(self, name: str) -> None:
         """Members that are tested at different times have no one distribution: each becomes the OR of its parts."""
-        point, group = self._model._point, self._groups[name]
+        point, group = internals(self._model).point_values, self._groups[name]
         tests = [point.event(member).proof_test for member in group.members]
         if len({test and float(test.start) for test in tests}) == 1:
             return
         self._losses.about("common_cause", name, group.place)("a group whose members are tested at different times")
         del self._groups[name]
-        parts = {part_name(name, members): members for members in group.parts()}
+        parts = {ccf_event_name(name, members): members for members in group.combinations()}
         for part, members in parts.items():
-            self._events[part] = Event(self._losses.frozen(members[0], point.part(name, members), group.place))
+            self._events[part] = Event(self._losses.frozen(members[0], point.ccf_event(name, members), group.place))
         for member in map(str, group.members):
             event, own = self._events.pop(member), [part for part, members in parts.items() if member in members]
             words = {key: getattr(event, key) for key in ("label", "source", "notes", "attributes")}
@@ -108,19 +108,19 @@ class OpenPsaWriter:
             if isinstance(event.model, House):
                 element = self._definition(self._data, "house-event", name, self._names[name], event, {})
                 add(element, "constant", value=str(event.model.value == "failed").lower())
-            elif self._model._group_of.get(name) not in self._groups:
+            elif internals(self._model).group_of.get(name) not in self._groups:
                 expression, carried = self._behaviour(name, event)
                 element = self._definition(self._data, "basic-event", name, self._names[name], event, carried)
                 add_expression(element, expression, self._parameter_names)
 
     def _definition(
-        self, parent: Element, kind: str, name: str, spelt_as: str, record: Described, carried: dict[str, Any]
+        self, parent: Element, kind: str, name: str, spelt_as: str, record: Metadata, carried: dict[str, Any]
     ) -> Element:
         element = add(parent, f"define-{kind}", name=spelt_as)
         describe(element, record.label, record.attributes, self._words(name, spelt_as, record) | carried)
         return element
 
-    def _words(self, name: str, spelt_as: str, record: Described) -> dict[str, Any]:
+    def _words(self, name: str, spelt_as: str, record: Metadata) -> dict[str, Any]:
         data = self._as_data(record) if getattr(record, "target", None) or getattr(record, "consequence", None) else {}
         words = {key: data.get(key, value) for key in WORDS if (value := getattr(record, key, None))}
         self._carried_words |= dict.fromkeys(words)
@@ -146,11 +146,11 @@ class OpenPsaWriter:
                 return self._behaviour(name, self._drawn_once(name, event))
         except CannotHold as cannot:
             self._losses.about("event", name, event.place)(str(cannot))
-            process = self._model._point.process(name)
-            expression = Constant(self._losses.frozen(name, process, event.place))
-            if not process.instantaneous:
+            behaviour = internals(self._model).point_values.behaviour(name)
+            expression = Constant(self._losses.frozen(name, behaviour, event.place))
+            if not behaviour.instantaneous:
                 return expression, {}
-        if isinstance(event.model, Formula) or not _is_native(event):
+        if isinstance(event.model, TimeExpression) or not _is_native(event):
             return expression, {}
         if isinstance(event.model, Probability) and isinstance(expression, Constant):
             return expression, {}
@@ -213,7 +213,7 @@ class OpenPsaWriter:
             warn("renamed", f"Open-PSA cannot spell some names, so other tools will see {listed(renamed)}.")
         carried = [called for key, called in _SETTINGS.items() if getattr(model, key)] + list(self._carried_words)
         advice = ""
-        if (hours := model._point.mission_time) is not None:
+        if (hours := internals(model).point_values.mission_time) is not None:
             carried.insert(0, "the mission time")
             advice = f" Tell such a tool the mission time: {with_unit(hours, TIME, 12)}."
         if carried:

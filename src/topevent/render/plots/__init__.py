@@ -6,6 +6,7 @@ Nothing here touches pyplot or leaves a change in matplotlib's settings.
 from __future__ import annotations
 
 import io
+import sys
 import warnings
 from importlib import import_module
 from importlib.util import find_spec
@@ -13,11 +14,12 @@ from importlib.util import find_spec
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
-from topevent.analysis.result import Result
+from topevent.analysis.core.result import Result
 from topevent.errors import InputError, Notice
 from topevent.files.output import StrPath, check_target, kind_of, write_whole
 from topevent.render.fonts import font_notices
 from topevent.render.plots.style import styled
+from topevent.script_warnings import issue
 
 # Without a date or a version in them, the same result gives the same bytes.
 _METADATA: dict[str, dict[str, None]] = {
@@ -67,5 +69,5 @@ def plot(result: Result, output: StrPath | None = None) -> Figure:
     """The plot of a result as a matplotlib figure; it is also written to `output` (.svg, .png or .pdf) if given."""
     figure = figure_of(result)
     if output is not None:
-        save_plot(result, output)
+        issue(save_plot(result, output), sys._getframe(1))
     return figure

@@ -7,7 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from topevent.analysis.study import TreeResult
+from topevent.analysis.core.setup import TreeResult
+from topevent.model.model import internals
 from topevent.render.plots.style import ACCENT, label, log_axis
 from topevent.units import HOURS
 
@@ -34,7 +35,7 @@ def scale_for(axes: Axes, which: str, values: Sequence[float]) -> None:
 
 
 def target_of(result: TreeResult, measure: str) -> float | None:
-    target = result._model._point.gate(result.top).target
+    target = internals(result._model).point_values.gate(result.top).target
     limit = None if target is None else getattr(target, measure)
     return None if limit is None else float(limit)
 

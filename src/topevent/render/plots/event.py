@@ -12,6 +12,7 @@ from topevent.arrays import Array
 from topevent.errors import InputError
 from topevent.failure.base import Lifetime
 from topevent.model.event import Event
+from topevent.model.model import internals
 from topevent.render.plots.axes import time_unit
 from topevent.render.plots.style import label, new_figure
 
@@ -19,18 +20,21 @@ _MOST_MODES = 5
 
 
 def plot(result: EventResult) -> Figure:
-    event, process = result._model._point.event(result.event), result._model._point.process(result.event)
+    event, behaviour = (
+        internals(result._model).point_values.event(result.event),
+        internals(result._model).point_values.behaviour(result.event),
+    )
     life, end = life_of(event), result.time_h or result.median_h
     if not end or end == np.inf:
         raise InputError(f"'{result.event}' has no span of time to plot. Give --time.")
-    process = life if life is not None and not process.restored else process
+    behaviour = life if life is not None and not behaviour.repairable else behaviour
     with_hazard = life is not None and not life.lacks_intensity
     figure = new_figure(result.label or result.event, 4.8 if with_hazard else 2.9)
     rows = figure.subplots(1 + with_hazard, sharex=True, squeeze=False)[:, 0]
     heading, hours = time_unit(end)
     with np.errstate(all="ignore"):
-        times = plot_times(end, process.breakpoints(end))
-        rows[0].plot(times / hours, process.state(times).failed + 0 * times)
+        times = plot_times(end, behaviour.breakpoints(end))
+        rows[0].plot(times / hours, behaviour.state(times).failed + 0 * times)
         if life is not None and with_hazard:
             _hazards(rows[1], event, life, times, hours)
     rows[0].set(ylabel=result.meaning.capitalize(), xlim=(0, end / hours))

@@ -12,8 +12,8 @@ from scipy import special
 
 from topevent.analysis.fit import Fit
 from topevent.arrays import Array
-from topevent.lifedata.distributions import Gamma
-from topevent.lifedata.positions import plotting_positions
+from topevent.lifedata.mle.distributions import Gamma
+from topevent.lifedata.nonparametric.plotting_positions import plotting_positions
 from topevent.render.plots.style import label, log_axis, new_figure
 from topevent.render.present.life import source_name
 

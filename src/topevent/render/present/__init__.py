@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from importlib import import_module
 
-from topevent.analysis.result import Result
+from topevent.analysis.core.result import Result
 from topevent.render.blocks import Block
 
 

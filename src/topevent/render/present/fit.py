@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from topevent.analysis.fit import Fit
-from topevent.lifedata.model_text import CONVERSION
+from topevent.lifedata.mle.yaml_snippet import CONVERSION
 from topevent.render.blocks import Block, Cell, Code, Heading, Number, Paragraph, Table, figure
 from topevent.render.present.life import how_read, source_name, wording
 from topevent.units import HOURS, time_unit

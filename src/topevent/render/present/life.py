@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from topevent.analysis.core.result import Result
 from topevent.analysis.life import Life
-from topevent.analysis.result import Result
 from topevent.lifedata.data import Reading
-from topevent.lifedata.phases import SIGNIFICANCE
+from topevent.lifedata.nonparametric.bathtub_phases import SIGNIFICANCE
 from topevent.render.blocks import Block, Cell, Code, Heading, Number, Paragraph, Table, figure
 from topevent.units import time_unit
 

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from topevent.analysis.judging import RiskResult, Verdict
+from topevent.analysis.core.targets import RiskResult, Verdict
 from topevent.analysis.quantify import EventValue, GateValue, QuantifyResult
+from topevent.model.model import internals
 from topevent.render import wording
 from topevent.render.blocks import Block, Cell, Code, Heading, Paragraph, Table, figure, percent
 
@@ -128,7 +129,7 @@ def _tree(result: QuantifyResult) -> Iterator[str]:
         node = result.gates[name] if gate else result.events[name]
         remark = " ".join(node.label.split())
         logic = "" if gate is None else f" [{wording.logic_name(gate)}]"
-        if name in model._forced:
+        if name in internals(model).forced:
             logic += f" ({wording.forced_state(model, name)})"
         if name in seen:
             remark = "(as above)"

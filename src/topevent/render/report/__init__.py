@@ -1,6 +1,6 @@
 """A report that can be signed: one content, written as HTML, PDF, XLSX or Markdown.
 
-`findings` runs the analyses within one budget, `compose` tells them as a `Document`, and each kind of file has a
+`run_analyses` runs the analyses within one budget, `compose` tells them as a `Document`, and each kind of file has a
 module with a function `write`.
 """
 
@@ -11,16 +11,17 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import Unpack
 
-from topevent.analysis.judging import Verdict
-from topevent.analysis.study import Options, whole_number
+from topevent.analysis.core.setup import Options, whole_number
+from topevent.analysis.core.targets import Verdict
 from topevent.analysis.uncertainty import MAX_SAMPLES
 from topevent.errors import InputError, Notice
 from topevent.files.output import StrPath, check_target, kind_of, write_whole
-from topevent.model.contents import input_files
 from topevent.model.model import Model
+from topevent.model.traversal import input_files
 from topevent.render.report.compose import compose
-from topevent.render.report.findings import Findings
 from topevent.render.report.request import Request, report_date
+from topevent.render.report.run_analyses import Findings
+from topevent.script_warnings import warns_caller
 
 _WRITERS = {"html": "html", "pdf": "pdf", "xlsx": "xlsx", "md": "markdown"}
 
@@ -33,6 +34,7 @@ class Report:
     targets: tuple[Verdict, ...]
 
 
+@warns_caller
 def report(
     model: Model,
     output: StrPath,

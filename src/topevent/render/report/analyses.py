@@ -9,16 +9,16 @@ from topevent.analysis import curve as curves
 from topevent.analysis import cutsets
 from topevent.analysis import importance as weighing
 from topevent.analysis import uncertainty as sampling
+from topevent.analysis.core.result import Result
 from topevent.analysis.quantify import QuantifyResult
-from topevent.analysis.result import Result
-from topevent.model.contents import as_text, holds_distribution, parameters_behind
+from topevent.model.traversal import as_text, holds_distribution, parameters_behind
 from topevent.render import wording
 from topevent.render.blocks import Block, Cell, Number, Paragraph, Table, counted, figure
 from topevent.render.present import blocks_of, quantify
-from topevent.render.report.basis import event_value, groups_in_use
 from topevent.render.report.document import Alarm, Caution, Part, filled_table, warning
-from topevent.render.report.findings import Findings
+from topevent.render.report.inputs_section import event_value, groups_in_use
 from topevent.render.report.request import Request
+from topevent.render.report.run_analyses import Findings
 
 _LISTED_CUT_SETS = 30
 _CURVE_POINTS = 11
@@ -86,7 +86,7 @@ def _described(findings: Findings, request: Request, table: Table) -> Table:
 
 
 def curve(findings: Findings, request: Request) -> list[Part]:
-    if not findings.course.varies or not findings.answer.mission_time_h:
+    if not findings.measures.varies or not findings.answer.mission_time_h:
         return []
     result = findings.run("the curve over the mission", curves.curve, 0.3, points=_CURVE_POINTS)
     if isinstance(result, Caution):

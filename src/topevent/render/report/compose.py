@@ -5,13 +5,14 @@ from __future__ import annotations
 from dataclasses import replace
 
 from topevent.errors import Notice
+from topevent.model.model import internals
 from topevent.render import wording
 from topevent.render.blocks import Table, counted
 from topevent.render.fonts import font_notices
-from topevent.render.report import analyses, basis, methods, provenance, tree
+from topevent.render.report import analyses, inputs_section, methods, provenance, tree
 from topevent.render.report.document import SIGNATURE_COLUMNS, VERDICT, Document, Section, Warnings, fact_table
-from topevent.render.report.findings import Findings
 from topevent.render.report.request import Request
+from topevent.render.report.run_analyses import Findings
 from topevent.units import duration
 from topevent.version import VERSION
 
@@ -30,7 +31,7 @@ def compose(findings: Findings, request: Request) -> Document:
     cut_sets = analyses.cut_sets(findings)
     uncertainty = analyses.uncertainty(findings, request)
     importance = analyses.importance(findings, request)
-    events = basis.parts(findings, request)
+    events = inputs_section.parts(findings, request)
     sections = [
         Section("Result", analyses.summary(answer)),
         Section("Fault tree", tree.parts(findings, request, drawn)),
@@ -85,8 +86,8 @@ def _solution(findings: Findings) -> str:
     answer, model = findings.answer, findings.model
     if not answer.exact:
         return "NOT EXACT"
-    in_use = (name for name in answer.events if name not in model._forced)
-    numerical = sum(model._point.process(name).accuracy > _AS_GOOD_AS_EXACT for name in in_use)
+    in_use = (name for name in answer.events if name not in internals(model).forced)
+    numerical = sum(internals(model).point_values.behaviour(name).accuracy > _AS_GOOD_AS_EXACT for name in in_use)
     if not numerical:
         return "Exact"
     short = any(notice.code == "renewal_inexact" for notice in answer.warnings)

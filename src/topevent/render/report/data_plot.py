@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 from matplotlib.figure import Figure
 
-from topevent.failure.from_data import FromData
-from topevent.lifedata.table import life_table
+from topevent.failure.models.from_data import FromData
+from topevent.lifedata.nonparametric.life_table import life_table
 from topevent.render.plots.style import ACCENT, INK, SHADE, new_figure, styled
 
 _MOST_POINTS = 150
@@ -34,7 +34,9 @@ def plot(life: FromData, ended: str) -> Figure:
                 linewidth=0,
                 label=f"{100 * _CONFIDENCE:g} % bounds of the data",
             )
-        axes.plot(grid, used, color=ACCENT, label="Upper bound, as used" if life.is_bound else "Model, as used")
+        axes.plot(
+            grid, used, color=ACCENT, label="Upper bound, as used" if life.is_confidence_bound else "Model, as used"
+        )
         dots = {"color": INK, "markerfacecolor": "white", "markersize": 3.5, "clip_on": False}
         axes.plot(times, table.unreliability[rows], "o", label="Data", **dots)  # type: ignore[arg-type]
         axes.set(xlabel=f"Time ({life.data_unit})", ylabel=f"Share {ended}", xlim=(0, 1.02 * times[-1]))

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from topevent.failure.from_data import FromData
-from topevent.model.contents import inside
+from topevent.failure.models.from_data import FromData
+from topevent.model.model import internals
+from topevent.model.traversal import inside
 from topevent.render.blocks import Table
 from topevent.render.report.document import Part
-from topevent.render.report.findings import Findings
+from topevent.render.report.run_analyses import Findings
 
 _STATEMENTS = {
     "Scope": (
@@ -62,19 +63,19 @@ _STATEMENTS = {
 
 
 def parts(findings: Findings, *, sampled: bool) -> list[Part]:
-    model, answer, processes = findings.model, findings.answer, findings.course.evaluation.processes
+    model, answer, behaviours = findings.model, findings.answer, findings.measures.evaluation.behaviours
     events = [model.events[name] for name in answer.events]
-    varies = any(process.varies for process in processes)
+    varies = any(behaviour.varies for behaviour in behaviours)
     applies = {
         "Solution": answer.exact,
         "Estimates": not all(gate.exact for gate in answer.gates.values()),
         "Time": varies,
         "Repair": any(event.repair is not None for event in events),
         "Proof tests": any(event.proof_test is not None for event in events),
-        "Initiators": any(process.instantaneous for process in processes),
+        "Initiators": any(behaviour.instantaneous for behaviour in behaviours),
         "Means": varies,
-        "Negation": findings.course.below.negates,
-        "Common cause": any(name in model._group_of for name in answer.events),
+        "Negation": findings.measures.below.negates,
+        "Common cause": any(name in internals(model).group_of for name in answer.events),
         "Life data": any(isinstance(part, FromData) for part in inside(tuple(events))),
         "Uncertainty": sampled,
     }

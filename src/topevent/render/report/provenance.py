@@ -6,12 +6,12 @@ import os
 import shlex
 from pathlib import PurePath
 
-from topevent.model.contents import as_text, input_files
-from topevent.model.model import Model
+from topevent.model.model import Model, internals
+from topevent.model.traversal import as_text, input_files
 from topevent.render.blocks import Cell, Code, Paragraph
 from topevent.render.report.document import Part, fact_table, filled_table
-from topevent.render.report.findings import Findings
 from topevent.render.report.request import Request
+from topevent.render.report.run_analyses import Findings
 from topevent.version import VERSION
 
 _FROM_TEXT = "<text>"
@@ -19,10 +19,10 @@ _FROM_TEXT = "<text>"
 
 def shown_path(model: Model, path: str) -> str:
     """From the model's folder, so that the report is the same wherever the files lie."""
-    if not model._inputs or _FROM_TEXT in (path, model._inputs[0].path):
+    if not internals(model).files or _FROM_TEXT in (path, internals(model).files[0].path):
         return path
     try:
-        return PurePath(os.path.relpath(path, os.path.dirname(model._inputs[0].path) or ".")).as_posix()
+        return PurePath(os.path.relpath(path, os.path.dirname(internals(model).files[0].path) or ".")).as_posix()
     except ValueError:  # on another drive
         return path
 
@@ -38,11 +38,13 @@ def parts(findings: Findings, request: Request, *, sampled: bool) -> list[Part]:
         ("Seed", str(request.seed) if sampled else "none needed: nothing is uncertain"),
     ]
     lead = (
-        "Run this in the model's folder." if model._named else "The model was made in Python. Save it, then run this."
+        "Run this in the model's folder."
+        if internals(model).named_files
+        else "The model was made in Python. Save it, then run this."
     )
     lead += " The same inputs and version give the same report, except for results that the budget cuts short."
     # An included file must not be named as well: it would then bring its own top and mission time.
-    names = [shown_path(model, path) for path in model._named] or ["MODEL"]
+    names = [shown_path(model, path) for path in internals(model).named_files] or ["MODEL"]
     return [
         Paragraph(lead),
         Code(shlex.join(["topevent", "report", *map(_not_an_option, names), *_arguments(findings, request, sampled)])),
@@ -59,7 +61,7 @@ def _arguments(findings: Findings, request: Request, sampled: bool) -> list[str]
     options = findings.options
     # A scenario overrides what was set on the model before, whereas on the command line --set overrides the scenario.
     overridden = findings.written.scenarios[scenario].set if (scenario := options.get("scenario")) else {}
-    changes = {name: value for name, value in findings.written._changes.items() if name not in overridden}
+    changes = {name: value for name, value in internals(findings.written).changes.items() if name not in overridden}
     changes |= options.get("set") or {}
     if options.get("time") is not None:
         changes.pop("mission_time", None)

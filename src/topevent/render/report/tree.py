@@ -6,17 +6,18 @@ from collections import Counter
 from typing import NamedTuple
 
 from topevent.analysis.quantify import EventValue, GateValue, QuantifyResult
+from topevent.model.model import internals
 from topevent.render import wording
 from topevent.render.blocks import Cell, Code, Number, Paragraph, counted, figure
 from topevent.render.draw import tree_of
 from topevent.render.drawing import Sheet, on_one_page, sheets
 from topevent.render.drawing.tree import Outline, depth_within
 from topevent.render.present import quantify
-from topevent.render.report.basis import in_written_order, inputs_text
 from topevent.render.report.document import Diagram, Part, filled_table
-from topevent.render.report.findings import Findings
-from topevent.render.report.live import what_if
+from topevent.render.report.inputs_section import in_written_order, inputs_text
 from topevent.render.report.request import Request
+from topevent.render.report.run_analyses import Findings
+from topevent.render.report.what_if_data import what_if
 
 MOST_BOXES = 5_000
 _BOXES_A_SECOND = 300
@@ -99,7 +100,7 @@ def _lead(findings: Findings) -> str:
 def _gate_row(answer: QuantifyResult, name: str) -> list[Cell]:
     gate, found = answer._model.gates[name], answer.gates[name]
     logic = wording.logic_name(gate)
-    if name in answer._model._forced:
+    if name in internals(answer._model).forced:
         logic += f", {wording.forced_state(answer._model, name)}"
     remarks = "\n".join(filter(None, (gate.source, gate.notes)))
     return [name, gate.label, logic, ", ".join(gate.inputs), _value(found), remarks]

@@ -1,0 +1,61 @@
+"""Evaluate the runs of a sweep together, as the columns of one evaluation."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from topevent.analysis.batch.sweep_cases import Runs
+from topevent.analysis.core.gate_measures import GateMeasures
+from topevent.analysis.core.setup import forced_notices, measure_notices
+from topevent.analysis.core.tree_evaluation import TreeEvaluation
+from topevent.arrays import Array
+from topevent.budget import Budget
+from topevent.errors import InputError, Notice, distinct
+from topevent.model.model import Model
+from topevent.model.traversal import as_text
+
+
+class Outcome(NamedTuple):
+    """`numbers` holds each run's probability, value, and lower and upper bound."""
+
+    numbers: Array
+    notices: list[Notice]
+
+
+class _ErrorInRun(InputError):
+    """An error that already names its run."""
+
+
+def run_together(top: str, measure: str, model: Model, runs: Runs, budget: Budget) -> Outcome:
+    """Rows that are alike, as columns. If that fails they are halved, down to the row at fault or to single values."""
+    try:
+        measures = measures_of_runs(model, top, runs, budget)
+        probability, value = measures.probability, measures.value(measure)
+        evaluation = measures.evaluation
+        notices = [*forced_notices(evaluation.model), *measure_notices(measures, measure), *evaluation.warnings()]
+        return Outcome(np.array([probability, value, probability, probability]), notices)
+    except InputError as error:
+        if runs.size == 1:
+            raise _in_run(error, runs) from None
+    budget.check("sweeping")
+    halves = [
+        run_together(top, measure, model, runs.taken(rows), budget) for rows in np.array_split(np.arange(runs.size), 2)
+    ]
+    return Outcome(np.hstack([half.numbers for half in halves]), distinct(half.notices for half in halves))
+
+
+def measures_of_runs(model: Model, top: str, runs: Runs, budget: Budget) -> GateMeasures:
+    try:
+        return GateMeasures(TreeEvaluation(model.with_values(runs.settings()), (top,), budget, runs.size), top)
+    except InputError as error:
+        raise _in_run(error, runs) from None
+
+
+def _in_run(error: InputError, runs: Runs) -> InputError:
+    if runs.size > 1 or isinstance(error, _ErrorInRun):
+        return error
+    lead = "in the run with " + ", ".join(f"{name} = {as_text(value)}" for name, value in runs.settings().items())
+    placed = [problem._replace(place=runs.origins[0][0]) if runs.origins else problem for problem in error.problems]
+    return _ErrorInRun(InputError(placed).within(lead))

@@ -1,0 +1,97 @@
+"""What `quantify` adds where one instant says little: means, the peak and frequencies."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from topevent.analysis.core.gate_measures import GateMeasures
+from topevent.analysis.core.mission_quadrature import mission_quadrature
+from topevent.errors import BudgetError, Notice
+from topevent.model.model import internals
+
+_MOST_FREQUENCIES = 300
+
+# A node's measure and its value by it; None where that could not be computed.
+Measured = tuple[str, float | None]
+
+
+def over_mission(measures: GateMeasures, measure: str, *, solved: bool) -> dict[str, Any]:
+    """With repair, tests or initiators, one instant says little."""
+    evaluation = measures.evaluation
+    found: dict[str, float | None] = dict.fromkeys(
+        ("mean_probability", "max_probability", "mean_frequency_per_h", "expected_failures")
+    )
+    if not (measures.repairable or measures.initiators or measure != "probability"):
+        return found
+    try:
+        if not solved:
+            raise BudgetError
+        found["mean_probability"] = float(measures.mean_probability[0])
+        found["max_probability"] = float(measures.max_probability[0])
+        if cause := measures.no_frequency(mean=True):
+            evaluation.notices.append(Notice("no_frequency", cause))
+        elif measures.repairable or measures.initiators or measure == "mean_frequency":
+            found["mean_frequency_per_h"] = float(measures.mean_frequency[0])
+            if evaluation.resolved.mission_time is not None:
+                found["expected_failures"] = float(measures.expected_failures[0])
+            evaluation.notices += measures.frequency_notices()
+    except BudgetError:
+        message = (
+            "the mean, peak or frequency over the mission could not be computed in time. Allow more with --budget."
+        )
+        evaluation.notices.append(Notice("out_of_budget", message))
+    return found
+
+
+def measured_gates(top: GateMeasures, measure: str, gates: Sequence[str], solved: Sequence[str]) -> dict[str, Measured]:
+    """The gates that go by another measure than their probability at the mission time.
+
+    Under a mean, end-of-mission values would neither explain the top nor rank its branches, so all go by a mean.
+    `solved` are the roots of the solution at hand.
+    """
+    measured: dict[str, Measured] = {}
+    if measure != "probability" and top.varies and len(solved) > 1:
+        with suppress(BudgetError):
+            p, q, _, weights = mission_quadrature(top, "mean_probability", [])
+            means = top.evaluation.solution(*solved).probabilities(p, q)[0] @ weights
+            under = nx.descendants(top.evaluation.model.graph, top.gate)
+            pairs = zip(solved, means.tolist(), strict=True)
+            measured = {name: ("mean_probability", mean) for name, mean in pairs if name in under}
+    for count, name in enumerate(_above_initiators(top, gates[1:])):
+        measured[name] = "mean_frequency", None
+        with suppress(BudgetError):
+            if count < _MOST_FREQUENCIES and not (own := top.for_gate(name)).no_frequency(mean=True):
+                measured[name] = "mean_frequency", float(own.mean_frequency[0])
+    if measure != "probability":
+        measured[top.gate] = measure, float(top.value(measure)[0])
+    return measured
+
+
+def _above_initiators(top: GateMeasures, gates: Sequence[str]) -> list[str]:
+    tree = top.evaluation.tree
+    above = {leaf for leaf, behaviour in enumerate(top.evaluation.behaviours) if behaviour.instantaneous}
+    for node, formula in enumerate(tree.structure.gates, len(tree.leaves)) if above else ():
+        if not above.isdisjoint(formula.inputs):
+            above.add(node)
+    return [name for name in gates if tree.node[name] in above]
+
+
+def measured_event(top: GateMeasures, measure: str, name: str) -> Measured | None:
+    """Likewise for an event; None where its probability says all."""
+    model = top.evaluation.model
+    behaviour = internals(model).point_values.behaviour(name)
+    if name in internals(model).forced:
+        return None
+    if behaviour.instantaneous:
+        return "mean_frequency", float(behaviour.intensity(0.0))
+    if measure == "probability" or not behaviour.varies:
+        return None
+    from topevent.analysis.core.event_availability import mean_state
+
+    with np.errstate(all="ignore"):
+        return "mean_probability", mean_state(behaviour, 0.0, float(top.evaluation.mission[0, 0]))[0]

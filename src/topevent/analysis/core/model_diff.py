@@ -1,0 +1,48 @@
+"""What differs between two versions of a model."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from topevent.model.model import SECTIONS, Model
+from topevent.model.traversal import as_text, input_files
+
+
+@dataclass(frozen=True, kw_only=True)
+class Change:
+    """`change` is "added", "removed" or "changed"; `before` and `after` are as written."""
+
+    kind: str
+    name: str
+    change: str
+    before: str | None
+    after: str | None
+
+
+def changes(old: Model, new: Model) -> tuple[Change, ...]:
+    before, after = dict(_definitions(old)), dict(_definitions(new))
+    return tuple(
+        Change(
+            kind=key[0],
+            name=key[1],
+            change="added" if key not in before else "removed" if key not in after else "changed",
+            before=before.get(key),
+            after=after.get(key),
+        )
+        for key in before | after
+        if before.get(key) != after.get(key)
+    )
+
+
+def _definitions(model: Model) -> Iterator[tuple[tuple[str, str], str]]:
+    # Two versions may name different files that hold the same data, or the same file name with other data.
+    digests = {file.path: file.sha256[:8] for file in input_files(model)}
+    settings: dict[str, Any] = {"mission_time": model.mission_time, "top": model.top, "risk": model.risk}
+    for name, value in settings.items():
+        if value is not None:
+            yield ("setting", name), as_text(value, digests)
+    for section, (called, _) in SECTIONS.items():
+        for name, definition in getattr(model, section).items():
+            yield (called, name), as_text(definition, digests)

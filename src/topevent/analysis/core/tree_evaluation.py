@@ -1,0 +1,162 @@
+"""Event probabilities, for any times and columns, through one solved structure."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from topevent.analysis.core.indexed_tree import IndexedTree
+from topevent.arrays import Array, Values
+from topevent.budget import Budget
+from topevent.engine import Solution
+from topevent.errors import InputError, Notice, Problem, Problems
+from topevent.failure.base import EventBehaviour, State
+from topevent.model.graph import listed
+from topevent.model.model import Model, internals
+from topevent.model.resolved import ResolvedModel
+
+_CELLS_AT_ONCE = 2**21
+
+
+def _narrowed(times: Array) -> Array:
+    """Where all columns have the same times, an event that does not vary among them is evaluated once."""
+    return times[:, :1] if times.shape[1] > 1 and (times == times[:, :1]).all() else times
+
+
+class TreeEvaluation:
+    """Times have the shape (times, columns). Curves, sweeps and samples differ only in which of the two is long."""
+
+    def __init__(
+        self, model: Model, tops: Sequence[str], budget: Budget, columns: int = 1, drawn: ResolvedModel | None = None
+    ) -> None:
+        """The numbers are the model's point values, unless a sample of it is `drawn`."""
+        self.model, self.budget, self.columns = model, budget, columns
+        self.resolved = resolved = drawn or internals(model).point_values
+        self.tree = IndexedTree.of(self.model, tops)
+        self.notices: list[Notice] = []
+        with np.errstate(all="ignore"):
+            self.behaviours = [
+                resolved.behaviour(leaf.name) if leaf.group is None else resolved.ccf_event(leaf.group, leaf.members)
+                for leaf in self.tree.leaves
+            ]
+            self.varying = [number for number, behaviour in enumerate(self.behaviours) if behaviour.varies]
+            self._constants = self._stack([None if one.varies else one.state(0.0) for one in self.behaviours])
+        if self.varying and resolved.mission_time is None:
+            names = listed(self.tree.leaves[number].event for number in self.varying[:3])
+            raise InputError(
+                f"there is no mission time, and some events depend on time, such as {names}. "
+                "Give mission_time in the model, or --time '1 year'."
+            )
+        self.mission: Array = np.zeros((1, columns)) + (0.0 if resolved.mission_time is None else resolved.mission_time)
+
+    def _stack(self, states: Sequence[State | None]) -> Array:
+        """[failed or working, leaf, column]; a leaf with no state gets one half."""
+        stacked = np.full((2, len(states), self.columns), 0.5)
+        for number, state in enumerate(states):
+            if state is not None:
+                stacked[0, number], stacked[1, number] = state
+        return stacked
+
+    @cached_property
+    def fixed(self) -> Mapping[int, bool]:
+        """The leaves that are certain or impossible throughout. An initiator, despite its 0, is neither."""
+        impossible, certain = (~states.any(axis=1) for states in self._constants)
+        return {
+            number: bool(certain[number])
+            for number in np.flatnonzero(impossible | certain).tolist()
+            if not (self.behaviours[number].instantaneous or self.behaviours[number].repairable)
+        }
+
+    def solution(self, *gates: str, budget: Budget | None = None, folded: bool = False) -> Solution:
+        return self.tree.solution(gates, self.fixed, budget or self.budget, folded=folded)
+
+    def under(self, gate: str) -> list[EventBehaviour]:
+        return [self.behaviours[number] for number in self.tree.below(gate).leaves]
+
+    def states(self, times: Array, *, snap_to_tests: bool = False) -> tuple[Array, Array]:
+        """p and its complement as [leaf, time × column]. Times that a user `snap_to_tests` for snap to the tests."""
+        states = np.empty((2, len(self.behaviours), *times.shape))
+        states[:] = self._constants[:, :, None]
+        problems, times = Problems(), _narrowed(times)
+        with np.errstate(all="ignore"):
+            for number in self.varying:
+                behaviour = self.behaviours[number]
+                try:
+                    states[0, number], states[1, number] = behaviour.state(
+                        behaviour.instant(times) if snap_to_tests else times
+                    )
+                except InputError as error:
+                    problems.extend(self._about(number, error))
+        problems.raise_any()
+        self._refuse_undefined(states[0])
+        p, q = states.reshape(2, len(self.behaviours), states[0, :1].size)
+        return p, q
+
+    def intensities(self, times: Array, leaves: Sequence[int], *, snap_to_tests: bool = False) -> Array:
+        """w as [leaf, time × column]; 0 for all but `leaves`."""
+        intensities, size, times = np.zeros((len(self.behaviours), *times.shape)), times.size, _narrowed(times)
+        with np.errstate(all="ignore"):
+            for number in leaves:
+                behaviour = self.behaviours[number]
+                try:
+                    intensities[number] = behaviour.intensity(behaviour.instant(times) if snap_to_tests else times)
+                except InputError as error:
+                    raise InputError(self._about(number, error)) from None
+        self._refuse_undefined(intensities)
+        return intensities.reshape(len(self.behaviours), size)
+
+    def initial_state(self) -> Array:
+        """The states with only what is there from the start, and no failure that has an intensity."""
+        with np.errstate(all="ignore"):
+            return self._stack([behaviour.initial_state() for behaviour in self.behaviours])
+
+    def probabilities(self, gates: Sequence[str], times: Array, *, snap_to_tests: bool = False) -> Array:
+        """[occurs or not, gate, time, column]."""
+        solution = self.solution(*gates)
+        parts = [
+            np.array(solution.probabilities(*self.states(part, snap_to_tests=snap_to_tests)))
+            for part in self.batches(times)
+        ]
+        return np.concatenate(parts, axis=2).reshape(2, len(gates), *times.shape)
+
+    def batches(self, times: Array) -> Iterator[Array]:
+        """The times in pieces that bound the memory and let the budget be kept."""
+        rows = max(1, _CELLS_AT_ONCE // (max(1, len(self.behaviours)) * self.columns))
+        for start in range(0, len(times), rows):
+            if start:
+                self.budget.check("following the tree over the mission")
+            yield times[start : start + rows]
+
+    def breakpoints(self, gates: Sequence[str], end: Values) -> list[Values]:
+        found: dict[bytes, Values] = {}
+        for number in sorted({leaf for gate in gates for leaf in self.tree.below(gate).leaves}):
+            try:
+                with np.errstate(all="ignore"):
+                    found |= {np.asarray(times).tobytes(): times for times in self.behaviours[number].breakpoints(end)}
+            except InputError as error:
+                raise InputError(self._about(number, error)) from None
+        return list(found.values())
+
+    def warnings(self) -> list[Notice]:
+        """What the events warn of at the mission time, and what the analysis has added."""
+        by_notice: dict[Notice, list[str]] = {}
+        with np.errstate(all="ignore"):
+            for name in self.tree.events:
+                for notice in (*self.resolved.notices(name), *self.resolved.behaviour(name).notices(self.mission)):
+                    by_notice.setdefault(notice, []).append(name)
+        about_events = [
+            notice.within(f"event{'s' if len(names) > 1 else ''} {listed(names)}")
+            for notice, names in by_notice.items()
+        ]
+        return [*about_events, *self.notices]
+
+    def _about(self, number: int, error: InputError) -> list[Problem]:
+        name = self.tree.leaves[number].event
+        return error.within(f"event '{name}'", self.model.events[name].place)
+
+    def _refuse_undefined(self, values: Array) -> None:
+        if np.isnan(values).any():
+            cause = InputError("its model gives no number at this time: its values are too extreme to compute.")
+            raise InputError(self._about(int(np.argwhere(np.isnan(values))[0, 0]), cause))

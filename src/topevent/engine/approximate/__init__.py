@@ -1,0 +1,1 @@
+"""Guaranteed bounds and an estimate, for a tree that cannot be solved within the budget."""

@@ -1,0 +1,80 @@
+"""Bounds on each gate's probability from the bounds of its inputs alone. They are crude, but cost next to nothing."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Collection, Mapping, Sequence
+
+import numpy as np
+
+from topevent.engine.preprocess.modules import Module
+
+# Far more than the relative rounding error of any sum of products here.
+ROUNDING = 1e-11
+_LARGEST_VOTE = 10_000_000
+
+
+class Brackets:
+    """low[r] ≤ P(r) ≤ high[r] for every reference of a module, to within ROUNDING. They only ever narrow."""
+
+    def __init__(self, core: Module, chances: Mapping[int, float], independent: Collection[int]) -> None:
+        """`chances` are those of the variables' references, and `independent` the gates whose inputs are so."""
+        self._core = core
+        self._independent = independent
+        self._monotone = _monotone_gates(core)
+        refs = [2 * node + negated for node in core.gates for negated in (0, 1)]
+        self.low = dict.fromkeys(refs, 0.0) | dict(chances)
+        self.high = dict.fromkeys(refs, 1.0) | dict(chances)
+        self.propagate()
+
+    def narrow(self, ref: int, at_least: float, negation_at_most: float) -> None:
+        self.low[ref] = max(self.low[ref], at_least, 1 - negation_at_most * (1 + ROUNDING))
+        self.high[ref ^ 1] = min(self.high[ref ^ 1], negation_at_most, 1 - at_least * (1 - ROUNDING))
+
+    def propagate(self) -> None:
+        for node, gate in self._core.gates.items():
+            for ref, (k, inputs) in ((2 * node, gate), (2 * node + 1, gate.negation())):
+                lows, highs_of_negations = [self.low[r] for r in inputs], [self.high[r ^ 1] for r in inputs]
+                if node in self._independent or (node in self._monotone and k == len(inputs)):
+                    # Monotone functions of independent events are positively correlated (Harris's inequality).
+                    self.narrow(ref, *_if_independent(k, lows, highs_of_negations))
+                if node in self._monotone or k == 1:
+                    self.narrow(ref, math.prod(sorted(lows)[-k:]), 1.0)
+                self.narrow(ref, 0.0, _at_most(len(inputs) - k + 1, highs_of_negations))
+
+
+def _at_most(k: int, chances: Sequence[float]) -> float:
+    """Whatever the dependence: k of them need k − j of those left when any j are set aside (Markov's inequality)."""
+    totals = list(itertools.accumulate(sorted(chances)))[-k:]
+    return min(total / needed for needed, total in enumerate(totals, 1))
+
+
+def _if_independent(k: int, p: Sequence[float], q: Sequence[float]) -> tuple[float, float]:
+    """P(at least k occur) and P(fewer do); or no bound at all, for a vote too large to work out."""
+    others = len(p) - k + 1
+    if min(k, others) * len(p) > _LARGEST_VOTE:
+        return 0.0, 1.0
+    if others < k:
+        return _if_independent(others, q, p)[::-1]
+    reached, exactly = 0.0, np.zeros(k)
+    exactly[0] = 1.0
+    for occurs, does_not in zip(p, q, strict=True):
+        # Each bound is paired with its own complement, so reached + sum(exactly) stays 1.
+        reached += exactly[-1] * occurs
+        exactly[1:] = exactly[1:] * does_not + exactly[:-1] * occurs
+        exactly[0] *= does_not
+    return float(reached), float(exactly.sum())
+
+
+def _monotone_gates(core: Module) -> set[int]:
+    """The gates under which no variable is used both as it is and negated."""
+    used: set[int] = set()
+    for node, gate in reversed(core.gates.items()):
+        signs = [negated for negated in (0, 1) if 2 * node + negated in used] or [0]
+        used.update(ref ^ negated for ref in gate.inputs for negated in signs)
+    monotone = {node for node in core.variables if not {2 * node, 2 * node + 1} <= used}
+    for node, gate in core.gates.items():
+        if all(ref >> 1 in monotone for ref in gate.inputs):
+            monotone.add(node)
+    return monotone

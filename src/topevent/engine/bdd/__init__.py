@@ -1,0 +1,1 @@
+"""Binary decision diagrams: the order of variables, building, and the passes that give probabilities."""

@@ -1,0 +1,159 @@
+"""One source for each kernel: Python runs it for small jobs, and numba compiles it for large ones.
+
+Importing numba costs more than solving a small tree, so a kernel is compiled only once a caller reports enough
+work. Both ways take the same steps: integers stay below 2^63, and nothing is reordered.
+"""
+
+from __future__ import annotations
+
+import functools
+import pickle
+import sys
+import threading
+import time
+import types
+import zlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, Generic, ParamSpec, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from topevent import progress
+from topevent.arrays import somewhere
+
+Integers = NDArray[np.int32]
+
+# Steps that Python takes in about the time needed to load numba, and to load one more kernel after that.
+_WORTH_NUMBA = 35_000
+_WORTH_A_KERNEL = 4_000
+
+_KEPT = "is kept for later runs."
+_NOT_KEPT = "cannot be kept for later runs. To keep it, set NUMBA_CACHE_DIR to an empty folder that you can write to."
+
+_P = ParamSpec("_P")
+_R = TypeVar("_R")
+_unregistered: list[Callable[..., Any]] = []
+_lock = threading.Lock()
+_delays: list[float] = []
+
+
+def working_time() -> float:
+    """A clock that stands still during compilation, so that a first run may do as much as any other."""
+    return time.monotonic() - sum(_delays)
+
+
+def worth_compiling(steps: float) -> bool:
+    return steps >= (_WORTH_A_KERNEL if "numba" in sys.modules else _WORTH_NUMBA)
+
+
+def inner(function: Callable[_P, _R]) -> Callable[_P, _R]:
+    """Mark a function that kernels call."""
+    _unregistered.append(function)
+    return function
+
+
+def lanes(width: int) -> Any:
+    """What to loop over to reach every column: each one when compiled, and all in one numpy slice when not."""
+    return (0,) if width == 1 else (slice(None),)
+
+
+def in_any_lane(condition: Any) -> bool:
+    """For a condition on one turn of a loop over `lanes`."""
+    return somewhere(condition)
+
+
+class Kernel(Generic[_P, _R]):
+    """A function of arrays and numbers that allocates nothing."""
+
+    def __init__(self, function: Callable[_P, _R]) -> None:
+        self._function = function
+        self._compiled: Callable[_P, _R] | None = None
+
+    def sized(self, steps: float) -> Callable[_P, _R]:
+        """The quicker way to run a job of about this many steps."""
+        if not worth_compiling(steps):
+            return self._compiled or self._interpret
+        return self._compiled or self._compile
+
+    def _interpret(self, *args: _P.args, **kwargs: _P.kwargs) -> _R:
+        # A memoryview gives Python's own numbers, which are quicker than numpy's and do not overflow.
+        views: Any = [arg.data if isinstance(arg, np.ndarray) and not _has_lanes(arg) else arg for arg in args]
+        return self._function(*views, **kwargs)
+
+    def _compile(self, *args: _P.args, **kwargs: _P.kwargs) -> _R:
+        with _lock:
+            self._compiled = self._compiled or _compiled(self._function, args)
+        return self._compiled(*args, **kwargs)
+
+
+def _has_lanes(array: NDArray[Any]) -> bool:
+    return array.dtype.kind == "f" and array.ndim == 2 and array.shape[1] != 1
+
+
+def _compiled(function: Any, args: tuple[Any, ...]) -> Any:
+    import numba
+
+    # numba sees a change only in the kernel's own file, so the name of its cache covers all the kernels.
+    named = types.FunctionType(function.__code__, function.__globals__)
+    named.__qualname__ = f"{function.__name__}_{_kernels_checksum():08x}"
+    jit = functools.partial(numba.njit, named, nogil=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=False)
+    signature = tuple(numba.typeof(arg) for arg in args)
+    try:
+        dispatcher = jit(cache=True)
+        if not _load_cached(dispatcher, signature):
+            _compile_now(dispatcher, signature, _KEPT)
+    except (RuntimeError, OSError, EOFError, pickle.UnpicklingError):  # There is no cache that can be used.
+        dispatcher = jit()
+        _compile_now(dispatcher, signature, _NOT_KEPT)
+    dispatcher.disable_compile()
+    return dispatcher
+
+
+def _compile_now(dispatcher: Any, signature: tuple[Any, ...], outlook: str) -> None:
+    started = time.monotonic()
+    _announce_compiling(outlook)
+    _register_inner_functions()
+    dispatcher.compile(signature)
+    _delays.append(time.monotonic() - started)
+
+
+def _load_cached(dispatcher: Any, signature: tuple[Any, ...]) -> bool:
+    """numba's own way first loads its whole compiler and scipy.linalg, which takes longer than most trees do.
+
+    This short cut is private to numba. Without it, `compile` still finds the cached code.
+    """
+    try:
+        cached = dispatcher._cache._load_overload(signature, dispatcher.targetctx)
+    except (AttributeError, TypeError):
+        return False
+    if cached:
+        dispatcher.add_overload(cached)
+    return bool(cached)
+
+
+@functools.cache
+def _announce_compiling(outlook: str) -> None:
+    progress.announce(f"Compiling the solver for large trees. This takes a few seconds, and {outlook}")
+
+
+@functools.cache
+def _kernels_checksum() -> int:
+    return zlib.crc32(b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*_kernels.py"))))
+
+
+def _register_inner_functions() -> None:
+    from numba import extending
+
+    _register_lanes()
+    while _unregistered:
+        extending.register_jitable(forceinline=True, _nrt=False)(_unregistered.pop())
+
+
+@functools.cache
+def _register_lanes() -> None:
+    from numba import extending
+
+    extending.overload(lanes, inline="always")(lambda width: lambda width: range(width))
+    extending.overload(in_any_lane)(lambda condition: lambda condition: condition)

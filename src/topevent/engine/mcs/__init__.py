@@ -1,0 +1,1 @@
+"""Minimal cut sets, held in zero-suppressed decision diagrams."""

@@ -1,0 +1,1 @@
+"""Boolean simplification and the search for modules, before any diagram is built."""

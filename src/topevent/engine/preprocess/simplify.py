@@ -1,0 +1,172 @@
+"""Rewrite a structure into one with the same functions, fewer gates and less sharing."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Collection, Mapping, Sequence
+
+from topevent.engine.preprocess.normal_form import FALSE, TRUE, Gate, Logic
+from topevent.engine.structure import IndexedGate, Structure
+
+_DEEPEST_FACTORING = 12
+
+
+def simplify(structure: Structure, roots: Sequence[int], fixed: Mapping[int, bool]) -> Logic:
+    """The same functions of the events at `roots`, with only the gates that they need."""
+    logic = Logic(structure.n_events)
+    refs = [int(fixed[event]) if event in fixed else 2 * event + 2 for event in range(structure.n_events)]
+    for formula in structure.gates:
+        refs.append(_translate(logic, formula, [refs[node] for node in formula.inputs]))
+    logic.roots = [refs[root] for root in roots]
+    _merge_nested(logic)
+    inputs = [ref >> 1 for gate in logic.gates.values() for ref in gate.inputs]
+    if len(set(inputs)) < len(inputs):  # Something is shared.
+        _assume_siblings(logic)
+        logic = _rebuilt(logic)
+        _merge_nested(logic)
+        _group_companions(logic)
+    return logic
+
+
+def _translate(logic: Logic, formula: IndexedGate, inputs: list[int]) -> int:
+    match formula.kind:
+        case "and":
+            return logic.all_of(inputs)
+        case "or":
+            return logic.any_of(inputs)
+        case "nand":
+            return logic.all_of(inputs) ^ 1
+        case "nor" | "not":
+            return logic.any_of(inputs) ^ 1
+        case "xor":
+            return logic.odd_of(inputs)
+        case "at_least":
+            return logic.at_least(formula.k, inputs)
+    raise ValueError(f"unknown kind of gate: {formula.kind!r}")
+
+
+def _merge_nested(logic: Logic) -> None:
+    """Drop the gates that no root needs, and merge an AND into the AND that is its only user."""
+    gates = logic.gates
+    uses = Counter(ref >> 1 for ref in logic.roots)
+    for node in reversed(list(gates)):
+        if node in uses:
+            uses.update([ref >> 1 for ref in gates[node].inputs])
+        else:
+            del gates[node]
+    for node in reversed(list(gates)):
+        if node in gates and gates[node].is_and:
+            inputs, waiting = set(), list(gates[node].inputs)
+            while waiting:
+                ref = waiting.pop()
+                if not ref & 1 and uses[ref >> 1] == 1 and _conjuncts(logic, ref):
+                    waiting.extend(gates.pop(ref >> 1).inputs)
+                else:
+                    inputs.add(ref)
+            gates[node] = Gate(len(inputs), tuple(sorted(inputs)))
+
+
+def _group_companions(logic: Logic) -> None:
+    """Inputs that are always used together, by several ANDs, get a gate of their own, which may be a module."""
+    gates = logic.gates
+    users = defaultdict(list)
+    for node, gate in gates.items():
+        for ref in gate.inputs:
+            users[ref].append(node)
+    companions = defaultdict(list)
+    for ref, nodes in users.items():
+        if len(nodes) > 1 and ref ^ 1 not in users and all(gates[node].is_and for node in nodes):
+            companions[tuple(nodes)].append(ref)
+    group_of: dict[int, int] = {}
+    changed: set[int] = set()
+    for common_users, group in companions.items():
+        if len(group) > 1:
+            group_of.update(dict.fromkeys(group, logic.add(Gate(len(group), tuple(group)))))
+            changed.update(common_users)
+    for node in changed:
+        inputs = tuple(dict.fromkeys(group_of.get(ref, ref) for ref in gates[node].inputs))
+        gates[node] = Gate(len(inputs), inputs)
+
+
+def _uses(logic: Logic) -> Counter[int]:
+    uses = Counter(ref >> 1 for gate in logic.gates.values() for ref in gate.inputs)
+    uses.update(ref >> 1 for ref in logic.roots)
+    return uses
+
+
+def _assume_siblings(logic: Logic) -> None:
+    """x AND f(x) is x AND f(true): a gate that matters only through an AND may take that AND's inputs as true.
+
+    A gate with one user matters only through that user, and every gate only through the top, if there is one top.
+    """
+    gates, uses = logic.gates, _uses(logic)
+    shared = [node for node in gates if uses[node] > 1]
+    waiting: list[int | list[int]] = [ref >> 1 for ref in logic.roots if uses[ref >> 1] == 1]
+    if len(logic.roots) > 1:
+        waiting, shared = [*waiting, *shared], []
+    assumed: set[int] = set()
+    while waiting:
+        node = waiting.pop()
+        if isinstance(node, list):  # The walk is leaving the AND that made these assumptions.
+            assumed.difference_update(node)
+        elif gate := gates.get(node):
+            inputs = [TRUE if ref in assumed else FALSE if ref ^ 1 in assumed else ref for ref in gate.inputs]
+            if gate.is_and:
+                inputs = _with_all_implied(logic, inputs) if shared else inputs
+                assumptions = [ref for ref in inputs if ref > TRUE]
+                assumed.update(assumptions)
+                waiting.append(assumptions)
+            gates[node] = Gate(len(inputs) if gate.is_and else gate.k, tuple(inputs))
+            waiting.extend(ref >> 1 for ref in gate.inputs if uses[ref >> 1] == 1)
+            waiting.extend(shared)
+            shared = []
+
+
+def _with_all_implied(logic: Logic, inputs: list[int]) -> list[int]:
+    implied, seen = list(inputs), set(inputs)
+    for ref in implied:  # The list grows as it is read.
+        if not ref & 1 and (parts := _conjuncts(logic, ref)):
+            implied.extend(part for part in parts if part not in seen)
+            seen.update(parts)
+    return implied
+
+
+def _conjuncts(logic: Logic, ref: int) -> tuple[int, ...]:
+    """The inputs of the reference's node, if that is an AND."""
+    gate = logic.gates.get(ref >> 1)
+    return gate.inputs if gate and gate.is_and else ()
+
+
+def _rebuilt(old: Logic) -> Logic:
+    """Make every gate again, which folds new constants, and take common factors out of each."""
+    logic, uses = Logic(old.n_events), _uses(old)
+    moved: dict[int, int] = {}
+    for node, gate in old.gates.items():
+        inputs = [moved.get(ref & ~1, ref & ~1) ^ (ref & 1) for ref in gate.inputs]
+        if gate.is_and:
+            private = {new for new, ref in zip(inputs, gate.inputs, strict=True) if uses[ref >> 1] == 1}
+            moved[2 * node] = _factored(logic, inputs, private, _DEEPEST_FACTORING)
+        else:
+            moved[2 * node] = logic.at_least(gate.k, inputs)
+    logic.roots = [moved.get(ref & ~1, ref & ~1) ^ (ref & 1) for ref in old.roots]
+    return logic
+
+
+def _factored(logic: Logic, inputs: Sequence[int], private: Collection[int], depth: int) -> int:
+    """The AND of the inputs, in which (x OR a) AND (x OR b) has become x OR (a AND b) if those ORs are `private`."""
+    terms = {ref: parts for ref in inputs if ref & 1 and ref in private and (parts := _conjuncts(logic, ref))}
+    if len(terms) < 2 or not depth:
+        return logic.all_of(inputs)
+    holders = defaultdict(list)
+    for ref, parts in terms.items():
+        for part in parts:
+            holders[part].append(ref)
+    result = set(inputs)
+    for part in sorted(holders, key=lambda part: (-len(holders[part]), -part)):
+        group = [ref for ref in holders[part] if ref in terms]
+        if len(group) > 1:
+            common = set(terms[group[0]]).intersection(*(terms[ref] for ref in group))
+            rests = [logic.all_of(set(terms.pop(ref)) - common) ^ 1 for ref in group]
+            result.difference_update(group)
+            result.add(logic.all_of([*common, _factored(logic, rests, set(rests), depth - 1) ^ 1]) ^ 1)
+    return logic.all_of(result)

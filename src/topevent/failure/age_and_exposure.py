@@ -1,0 +1,75 @@
+"""A part that is not new, and one with a time at risk of its own."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from topevent.arrays import Values, first_where, somewhere
+from topevent.errors import InputError, Notice
+from topevent.failure.base import EventBehaviour, Lifetime, State, TermFormatter
+from topevent.units import TIME, duration
+
+
+@dataclass(frozen=True, kw_only=True)
+class Aged(Lifetime):
+    """What is left of a life that has lasted to `age`: F = 1 − R(age + t) / R(age)."""
+
+    life: Lifetime
+    age: Values
+
+    def check_written(self) -> None:
+        if self.life.fails_on_demand:
+            raise InputError("age would cancel demand_probability. Model the failure to start as an event of its own.")
+        if self.life.is_confidence_bound:
+            raise InputError("age does not go with confidence: a ratio of two bounds is no bound. Remove one of them.")
+        if somewhere(dead := np.isinf(self.life.cumulative_hazard(self.age))):
+            raise InputError(f"in this model no unit survives to the age of {duration(first_where(dead, self.age))}.")
+
+    @property
+    def horizon(self) -> float:
+        return float(self.life.horizon - np.max(self.age))
+
+    @property
+    def lacks_intensity(self) -> str | None:
+        return self.life.lacks_intensity
+
+    def cumulative_hazard(self, t: Values) -> Values:
+        return self.life.hazard_over(self.age, t)
+
+    def hazard(self, t: Values) -> Values:
+        return self.life.hazard(self.age + t)
+
+    def breakpoints(self, end: Values) -> list[Values]:
+        return [time - self.age for time in self.life.breakpoints(self.age + end)]
+
+    def notices_over(self, age: Values, span: Values) -> Iterable[Notice]:
+        return self.life.notices_over(self.age + age, span)
+
+    def formula(self, term: TermFormatter, t: str) -> str:
+        age = term("age", self.age, TIME)
+        return f"1 − (1 − F({age} + {t})) / (1 − F({age})); F(x) = {self.life.formula(term, 'x')}"
+
+
+class Exposed(EventBehaviour):
+    """Its value after its own time at risk: the worst case, which holds for the whole mission."""
+
+    def __init__(self, behaviour: EventBehaviour, exposure: Values) -> None:
+        self.behaviour, self.exposure = behaviour, exposure
+        self._state = behaviour.state(exposure)
+
+    @property
+    def varies(self) -> bool:
+        return False
+
+    def state(self, t: Values) -> State:
+        return self._state
+
+    def intensity(self, t: Values) -> Values:
+        return 0.0
+
+    def notices(self, t: Values) -> Iterable[Notice]:
+        return self.behaviour.notices(self.exposure)
+
+    def formula(self, term: TermFormatter, t: str) -> str:
+        return self.behaviour.formula(term, term("exposure", self.exposure, TIME))

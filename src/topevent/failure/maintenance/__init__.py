@@ -1,0 +1,1 @@
+"""Repair and proof tests: the unavailability of a part that is put right again."""

@@ -1,0 +1,139 @@
+"""Proof tests of a part with a constant failure rate."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from topevent.arrays import Array, Values
+from topevent.errors import Notice
+from topevent.failure.base import EventBehaviour, Lifetime, State, TermFormatter, state_of
+from topevent.failure.maintenance.proof_test import Schedule
+from topevent.failure.maintenance.repair import Repairable
+from topevent.units import RATE, TIME
+
+
+class Tested(Repairable):
+    """Failures stay hidden until the next test of a schedule."""
+
+    most_tests = 100_000
+
+    def __init__(self, life: Lifetime, repair: Lifetime | None, schedule: Schedule) -> None:
+        super().__init__(life, repair)
+        self.schedule = schedule
+
+    def breakpoints(self, end: Values) -> list[Values]:
+        return [self.schedule.times(end, self.most_tests)]
+
+    def instant(self, t: Values) -> Values:
+        return self.schedule.instant(t)
+
+
+class RepairedAtTest(Tested):
+    """Found failures are put right at once: Q = 1 − exp(−λ·(t − last test))."""
+
+    def state(self, t: Values) -> State:
+        return state_of(self.life.constant_rate * (t - self.schedule.last(t)))
+
+    def intensity(self, t: Values) -> Values:
+        return self.life.constant_rate * self.state(t).working
+
+    def formula(self, term: TermFormatter, t: str) -> str:
+        since = f"({t} − {term('last test', self.schedule.last, TIME)})"
+        return f"1 − exp(−{term('λ', self.life.constant_rate, RATE)} × {since}), with {self.schedule.describe(term)}"
+
+
+class RepairedAfterTest(Tested):
+    """A Markov chain of three states: working, failed unnoticed, and under repair at a constant rate.
+
+    A test moves the second to the third, so just after one the part is either working or under repair.
+    """
+
+    most_tests = 20_000
+
+    def __init__(self, life: Lifetime, repair: Lifetime, schedule: Schedule) -> None:
+        super().__init__(life, repair, schedule)
+        self.failure_rate: Values = life.constant_rate
+        self.repair_rate: Values = repair.constant_rate
+        self._after_tests = np.zeros((2, 0, 1))
+        self._rounds_followed = -1.0
+
+    def state(self, t: Values) -> State:
+        done = np.atleast_1d(self.schedule.done(t))
+        # Not by `done`: the table holds as many tests from a late start as from an early one, so it may have a gap.
+        rounds = self.schedule.rounds(t)
+        if rounds > self._rounds_followed:
+            self._after_tests, self._rounds_followed = self._follow(self.schedule.times(t, self.most_tests)), rounds
+        after = State(*self._after_tests[:, done, np.arange(self._after_tests.shape[2])])
+        return self._advance(after, t - self.schedule.last(t))
+
+    def _follow(self, tests: Array) -> Array:
+        """The state at the start and just after each test."""
+        states = [State(0.0, 1.0)]
+        for gap in np.diff(tests, axis=0, prepend=0.0):
+            states.append(self._advance(states[-1], gap))
+        after = np.empty((2, len(states), np.size(states[-1].failed)))
+        for index, state in enumerate(states):
+            after[0, index], after[1, index] = state
+        return after
+
+    def _advance(self, after_test: State, span: Values) -> State:
+        failing, mending = self.failure_rate * span, self.repair_rate * span
+        apart = np.maximum(np.abs(mending - failing), 1e-300)
+        # (exp(−λs) − exp(−μs)) / ((μ − λ)·s), in a form that holds for equal rates too.
+        overlap = np.exp(-np.minimum(failing, mending)) * -np.expm1(-apart) / apart
+        fresh = state_of(failing)
+        failed_again = np.maximum(fresh.failed - failing * overlap, 0)
+        return State(
+            after_test.working * fresh.failed + after_test.failed * (np.exp(-mending) + failed_again),
+            after_test.working * fresh.working + after_test.failed * mending * overlap,
+        )
+
+    def intensity(self, t: Values) -> Values:
+        return self.failure_rate * self.state(t).working
+
+    def formula(self, term: TermFormatter, t: str) -> str:
+        return (
+            f"P(failed unnoticed or under repair at {t}) in the Markov chain with failure rate "
+            f"{term('λ', self.failure_rate, RATE)}, repair rate {term('μ', self.repair_rate, RATE)} "
+            f"and {self.schedule.describe(term)}"
+        )
+
+
+class PartlyCovered(EventBehaviour):
+    """The share of the rate that tests never find acts as a second part in series, which is never repaired."""
+
+    def __init__(self, covered: Tested, rate: Values, coverage: Values, missed: Values) -> None:
+        self.covered, self.rate, self.coverage, self.missed = covered, rate, coverage, missed
+
+    @property
+    def repairable(self) -> bool:
+        return True
+
+    @property
+    def accuracy(self) -> float:
+        return self.covered.accuracy
+
+    def state(self, t: Values) -> State:
+        found, never = self.covered.state(t), state_of(self.missed * self.rate * t)
+        return State(found.failed + found.working * never.failed, found.working * never.working)
+
+    def intensity(self, t: Values) -> Values:
+        return self.rate * self.state(t).working
+
+    def breakpoints(self, end: Values) -> list[Values]:
+        return self.covered.breakpoints(end)
+
+    def instant(self, t: Values) -> Values:
+        return self.covered.instant(t)
+
+    def notices(self, t: Values) -> Iterable[Notice]:
+        return self.covered.notices(t)
+
+    def formula(self, term: TermFormatter, t: str) -> str:
+        coverage, rate = term("coverage", self.coverage), term("rate", self.rate, RATE)
+        return (
+            f"1 − (1 − Q) × exp(−(1 − {coverage}) × {rate} × {t}); Q = {self.covered.formula(term, t)}; "
+            f"λ = {coverage} × {rate}"
+        )

@@ -1,0 +1,1 @@
+"""One file per failure model, and what several of them share."""

@@ -1,0 +1,82 @@
+"""What the failure models that rest on observed lives have in common."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from os import PathLike
+from typing import Annotated
+
+from topevent import units
+from topevent.errors import InputError, Notice
+from topevent.failure.base import Lifetime
+from topevent.lifedata.data import LifeData
+from topevent.quantities.fields.field_types import Amount, FilePath, MapOf, TimeUnit, Whole, Words
+from topevent.signatures import QuantityLike, Takes
+
+
+@dataclass(frozen=True, kw_only=True)
+class FromData(Lifetime):
+    """The file is read once, when the model is made, so that a later change to it cannot alter a result."""
+
+    time_unit: TimeUnit = None
+    file: Annotated[Takes[str | PathLike[str]], FilePath()] = None
+    sheet: Annotated[str | None, Words()] = None
+    columns: Annotated[Takes[Mapping[str, str]], MapOf(Words())] = None
+    population: Annotated[int | None, Whole()] = None
+    confidence: Annotated[
+        Takes[QuantityLike], Amount(units.NUMBER, low=0.5, high=1 - 1e-9, fixed=True, called="a confidence")
+    ] = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.columns and self.file is None:
+            raise InputError("columns names the columns of a file, and there is no file. Remove it.", self.place)
+
+    @property
+    def is_confidence_bound(self) -> bool:
+        return self.confidence is not None
+
+    @property
+    def data(self) -> LifeData:
+        data: LifeData = self.__dict__["_data"]
+        return data
+
+    @property
+    def hours_per_unit(self) -> float:
+        """The length of the data's unit of time."""
+        return units.HOURS[self.data_unit]
+
+    @property
+    def data_unit(self) -> str:
+        return str(self.__dict__["_unit"])
+
+    @property
+    def data_notices(self) -> tuple[Notice, ...]:
+        return (*self.data.notices, *self.__dict__.get("_unit_notices", ()))
+
+    def _read_file(self) -> None:
+        from topevent.lifedata.importing.read import read_life_data
+
+        data = read_life_data(self.file, sheet=self.sheet, population=self.population, columns=self.columns)
+        self.__dict__.update(_data=data, _unit=self._unit_of_file(data.unit))
+
+    def _unit_of_file(self, header: str | None) -> str:
+        if header:
+            unit = units.time_unit(header)
+            if unit is None:
+                raise InputError(
+                    f"the header of '{self.file}' gives '{header}', which is not a unit of time such as h, day or "
+                    "month. Convert the column to a time, and name that unit in the header."
+                )
+            if self.time_unit not in (None, unit):
+                raise InputError(
+                    f"the header of '{self.file}' says '{header}', but time_unit says '{self.time_unit}'. "
+                    "Correct one of them."
+                )
+            return unit
+        if self.time_unit:
+            return self.time_unit
+        if not self._origin.time_unit:
+            raise InputError(f"the times in '{self.file}' have no unit. Give time_unit, or head the column 'time (h)'.")
+        message = f"'{self.file}' names no unit, so the model file's is taken: {self._origin.time_unit}."
+        self.__dict__["_unit_notices"] = [Notice("data_unit_assumed", f"{message} Give time_unit beside the file.")]
+        return self._origin.time_unit

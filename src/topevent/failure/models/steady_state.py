@@ -1,0 +1,64 @@
+"""Long-run unavailability, from mean times."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+from topevent.arrays import Values
+from topevent.failure.base import WORKING, State, Steady, TermFormatter
+from topevent.quantities.fields.field_types import Span, Time, TimeScale
+from topevent.quantities.fields.record import Nested, Record
+from topevent.signatures import Data, Takes
+from topevent.units import TIME
+
+
+@dataclass(frozen=True, kw_only=True)
+class Maintenance(Record):
+    """Preventive maintenance: down for `duration` after `every` so much operating time."""
+
+    every: Span
+    duration: Time
+
+
+@dataclass(frozen=True, kw_only=True)
+class SteadyState(Steady):
+    """1 − operational availability, which is 1 / (1 + c + p + d).
+
+    Per hour of operation, c = mttr / mttf hours go to repair, p = duration / every to preventive maintenance,
+    and d = delay / mttf to waiting.
+    """
+
+    key = "steady_state"
+
+    mttf: TimeScale
+    mttr: Time
+    delay: Time = None
+    maintenance: Annotated[Takes[Data], Nested(Maintenance)] = None
+
+    @property
+    def repairable(self) -> bool:
+        return True
+
+    @property
+    def downtimes(self) -> tuple[Values, Values, Values]:
+        """c, p and d."""
+        preventive = 0.0 if self.maintenance is None else self.maintenance.duration / self.maintenance.every
+        return self.mttr / self.mttf, preventive, 0.0 if self.delay is None else self.delay / self.mttf
+
+    def state(self, t: Values) -> State:
+        down = sum(self.downtimes)
+        return State(down / (1 + down), 1 / (1 + down))
+
+    def intensity(self, t: Values) -> Values:
+        return self.state(t).working / self.mttf
+
+    def initial_state(self) -> State:
+        return WORKING
+
+    def formula(self, term: TermFormatter, t: str) -> str:
+        mttf = term("mttf", self.mttf, TIME)
+        terms = [f"{term('mttr', self.mttr, TIME)} / {mttf}"]
+        if plan := self.maintenance:
+            terms.append(f"{term('duration', plan.duration, TIME)} / {term('every', plan.every, TIME)}")
+        if self.delay is not None:
+            terms.append(f"{term('delay', self.delay, TIME)} / {mttf}")
+        return f"1 − 1 / (1 + {' + '.join(terms)})"

@@ -1,0 +1,1 @@
+"""Converting a model from one format to another, and telling what is lost."""

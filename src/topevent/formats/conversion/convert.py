@@ -1,0 +1,134 @@
+"""A model from one format to the other. What is written has been read back, and found to give the same numbers."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from topevent.errors import InputError, Notice, Place
+from topevent.files.output import StrPath, check_target, kind_of, write_whole
+from topevent.files.text import InputFile
+from topevent.formats.conversion.losses import Losses, probability_at
+from topevent.formats.loading import gather, load_file
+from topevent.formats.model_file.writing import YamlWriter
+from topevent.formats.open_psa.writing import OpenPsaWriter
+from topevent.model.common_cause import ccf_event_name
+from topevent.model.graph import listed
+from topevent.model.model import Model, internals
+from topevent.model.traversal import input_files
+from topevent.script_warnings import warns_caller
+
+_WRITERS: dict[str, type[YamlWriter | OpenPsaWriter]] = {"yaml": YamlWriter, "yml": YamlWriter, "xml": OpenPsaWriter}
+# The time at which a model that has no mission time is compared with its copy.
+_TRIAL_HOURS = 1000.0
+
+
+@dataclass(frozen=True)
+class Converted:
+    """The file that was written, and what it does not hold as its source did."""
+
+    output: str
+    warnings: tuple[Notice, ...]
+
+
+@warns_caller
+def convert(
+    source: StrPath | Iterable[StrPath], output: StrPath, *, freeze: bool = False, time: str | None = None
+) -> Converted:
+    """Write the model in one or more files as one file: YAML or Open-PSA, by the extension of `output`.
+
+    What the other format cannot hold is refused, unless `freeze` asks for its value at the mission time.
+    `time` takes the place of the model's mission time.
+    """
+    sources = list(source) if isinstance(source, Iterable) and not isinstance(source, str) else [source]
+    if not sources:
+        raise InputError("there is no file to convert. Name one or more.")
+    path, writer_of = os.fspath(output), _WRITERS[kind_of(output, _WRITERS)]
+    definitions = gather(*sources)
+    model = definitions.model()
+    inputs = [file.path for file in input_files(model)]
+    check_target(path, inputs)
+    if time is not None:
+        model = model.with_values({"mission_time": time})
+    losses = Losses(model, writer_of.called, freeze=freeze)
+    with np.errstate(all="ignore"):
+        writer = writer_of(model, losses, path)
+        losses.problems.raise_any()
+        text = _checked_text(model, writer.text, path, losses)
+    write_whole(path, text, inputs=inputs)
+    return Converted(path, tuple(dict.fromkeys((*internals(model).notices, *definitions.not_kept, *losses.notices()))))
+
+
+def _checked_text(model: Model, write: Callable[[list[str]], str], path: str, losses: Losses) -> str:
+    """With those scenarios that still give their numbers."""
+    kept = list(model.scenarios)
+    try:
+        copy = _read_back(write(kept), path)
+    except InputError:
+        kept = [name for name in kept if _can_be_read(write([name]), path)]
+        copy = _read_back(write(kept), path)
+    if wrong := _differences(model, copy):
+        message = f"nothing is written, because {listed(wrong)} would not keep the same value. Simplify the definition."
+        raise InputError(message, Place(path))
+    kept = [name for name in kept if not _differences(_under(model, name), _under(copy, name))]
+    if lost := [name for name in model.scenarios if name not in kept]:
+        message = f"these scenarios change what is no longer written as it was, so they are left out: {listed(lost)}."
+        losses.warn("scenario_left_out", message)
+    return write(kept)
+
+
+def _read_back(text: str, path: str) -> Model:
+    try:
+        return load_file(InputFile(path, text.encode("utf-8", "backslashreplace")))
+    except InputError as error:
+        causes = [problem._replace(place=None) for problem in error.problems]
+        raise InputError(
+            InputError(causes).within("nothing is written, as it could not be read back", Place(path))
+        ) from None
+
+
+def _can_be_read(text: str, path: str) -> bool:
+    try:
+        _read_back(text, path)
+    except InputError:
+        return False
+    return True
+
+
+def _under(model: Model, scenario: str) -> Model:
+    return model.with_values(model.scenarios[scenario].set)
+
+
+def _differences(model: Model, copy: Model) -> list[str]:
+    ours, theirs = _numbers(model), _numbers(copy)
+    unlike = [
+        name for name in ours if not math.isclose(ours[name], theirs.get(name, math.nan), rel_tol=1e-9, abs_tol=1e-90)
+    ]
+    return unlike + [name for name in model.gates if _logic(model, name) != _logic(copy, name)]
+
+
+def _logic(model: Model, name: str) -> object:
+    gate = model.gates.get(name)
+    return gate and (gate.kind, gate.k, set(gate.inputs), internals(model).forced.get(name))
+
+
+def _numbers(model: Model) -> dict[str, float]:
+    """The probability of each event and common-cause part; -1 where it has none at this time."""
+    point = internals(model).point_values
+    behaviours = {name: point.behaviour(name) for name in model.events if name not in internals(model).group_of}
+    for name, group in model.common_cause.items():
+        behaviours |= {
+            ccf_event_name(name, members): point.ccf_event(name, members) for members in group.combinations()
+        }
+    time = _TRIAL_HOURS if point.mission_time is None else point.mission_time
+    numbers = {"mission_time": float(time)}
+    for name, behaviour in behaviours.items():
+        try:
+            numbers[name] = probability_at(behaviour, time)
+        except InputError:
+            numbers[name] = -1.0
+    return numbers

@@ -1,0 +1,97 @@
+"""A column that marks each unit as failed or still working."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection
+
+import numpy as np
+
+from topevent.arrays import Array
+from topevent.errors import InputError, Notice
+from topevent.files.tables.cells import Cell, quoted, text_of
+from topevent.files.tables.locale_numbers import is_date, is_number, parse
+from topevent.lifedata.importing.column_choice import choosing
+from topevent.lifedata.importing.find_table import Layout
+from topevent.lifedata.importing.header_words import (
+    FAILED_WORDS,
+    NO_WORDS,
+    NOTHING,
+    SUSPENDED_WORDS,
+    YES_WORDS,
+    Role,
+    tells_of_failure,
+    words_of,
+)
+
+_LEGEND = re.compile(r"\b([01])\s*[=:]\s*([^\W\d]+)|([^\W\d]+)\s*=\s*([01])\b")
+# Under these names, some write 1 for a failure and others for a survivor.
+_VAGUE = frozenset(
+    {"state", "result", "outcome", "cens", "censor", "censoring", "removed", "zustand", "etat", "estado"}
+)
+
+
+def read_marks(layout: Layout, column: int, role: Role) -> tuple[Array, list[Notice], str]:
+    """1 for each failure and 0 for each suspension; what was assumed; and the rule, if it is not the usual one."""
+    header, cells = text_of(layout.header.cell(column)), layout.cells(column)
+    one_is_failure = _one_is_failure(header, role)
+    words = {cell: word_of(cell) for cell in set(cells)}
+    meaning = _meaning(set(words.values()), one_is_failure=one_is_failure)
+    notices, rule = [], ""
+    said = role in layout.chosen and role is not Role.STATUS
+    if " ".join(words_of(header)) in _VAGUE and (YES_WORDS | NO_WORDS) & set(words.values()) and not said:
+        message = (
+            f"{layout.table.file.path}: under {quoted(header)}, 1 is read as {_state(one_is_failure)}. "
+            "Name the column 'failed' or 'suspended' to say what 1 means."
+        )
+        notices.append(Notice("status_assumed", message))
+    entries = {cell for cell, word in words.items() if word not in meaning and word not in NOTHING}
+    by_entry = said or (role in layout.chosen and tells_of_failure(header))
+    if by_entry and NOTHING & set(words.values()) and _alike(entries):
+        meaning |= {words[cell]: one_is_failure for cell in entries} | dict.fromkeys(NOTHING, not one_is_failure)
+        rule = f"an entry is {_state(one_is_failure)}, an empty cell {_state(not one_is_failure)}"
+    failed = {cell: float(meaning.get(word, np.nan)) for cell, word in words.items()}
+    marks = np.fromiter(map(failed.__getitem__, cells), float, len(cells))
+    if np.isnan(marks).any():
+        row = int(np.isnan(marks).argmax())
+        found = f"{quoted(cells[row])} is no status" if cells[row] != "" else "the cell is empty"
+        remedy = f"If the status is in another column, choose that with {choosing('status')}."
+        if "" in words and not said and tells_of_failure(header):
+            remedy = f"If any entry is a failure and an empty cell is none, say so with {choosing('failed', header)}."
+        message = f"under {layout.name(column)}, {found}. Write F for a failure, or S for a suspension. {remedy}"
+        raise InputError(message, layout.table.place(layout.rows[row], column))
+    return marks, notices, rule
+
+
+def word_of(cell: Cell) -> str:
+    """A mark in its plain form: "1.0" and "1,0" are "1", and "Failed." is "failed"."""
+    for decimal in ".,":
+        if (number := parse(cell, decimal)) is not None:
+            return f"{number:g}"
+    return " ".join(words_of(text_of(cell))) or text_of(cell)
+
+
+def _one_is_failure(header: str, role: Role) -> bool:
+    """A header may carry its own key, as in "status (1 = censored)"."""
+    one_is_failure = role in (Role.STATUS, Role.FAILED)
+    for legend in _LEGEND.finditer(header[:200].lower()):
+        digit, word = legend[1] or legend[4], legend[2] or legend[3]
+        if word in FAILED_WORDS | SUSPENDED_WORDS:
+            one_is_failure = (digit == "1") == (word in FAILED_WORDS)
+    return one_is_failure
+
+
+def _meaning(words: set[str], *, one_is_failure: bool) -> dict[str, bool]:
+    if "t" in words and words <= {"t", "f"}:  # here F is "false", not "failed"
+        return {"t": one_is_failure, "f": not one_is_failure}
+    meaning = dict.fromkeys(FAILED_WORDS, True) | dict.fromkeys(SUSPENDED_WORDS, False)
+    return meaning | dict.fromkeys(YES_WORDS, one_is_failure) | dict.fromkeys(NO_WORDS, not one_is_failure)
+
+
+def _alike(entries: Collection[Cell]) -> bool:
+    """A remark among dates may well say that the unit still runs."""
+    return len({is_date(cell) or is_number(cell) for cell in entries}) < 2
+
+
+def _state(failed: bool) -> str:
+    return "a failure" if failed else "a unit still working"

@@ -1,0 +1,229 @@
+"""The columns that are not read, and whether any of them would change what the others mean."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import islice
+
+import numpy as np
+
+from topevent.arrays import Array
+from topevent.errors import InputError
+from topevent.files.tables.cells import Row, text_of
+from topevent.files.tables.locale_numbers import is_date, is_number, parse
+from topevent.lifedata.importing.column_choice import choosing
+from topevent.lifedata.importing.columns import Columns
+from topevent.lifedata.importing.find_table import Layout
+from topevent.lifedata.importing.header_words import (
+    EQUIPMENT,
+    NO_WORDS,
+    NOTHING,
+    SUSPENDED_WORDS,
+    TIMES,
+    YES_WORDS,
+    Role,
+    is_unit,
+    names_of,
+    tells_of_failure,
+    tells_of_repair,
+    words_of,
+)
+from topevent.lifedata.importing.status_column import word_of
+
+_MOST_JUDGED = 2000  # distinct cells of a column
+_FEW_WORDS = 5
+_MOST_NAMED = 8
+_LABELS = names_of("id, name, item, code, ref, sample, specimen")
+_NUMBERING = names_of("no, nr, number, num, index, row")
+_PERIODS = names_of("inspection, interval, period, step, phase, stage, quarter, visit")
+_REMARKS = names_of("remark, remarks, note, notes, comment, comments, description, bemerkung, bemerkungen")
+_CIRCUMSTANCES = names_of(
+    "cost, costs, price, eur, usd, gbp, location, site, plant, building, room, area, manufacturer, make, model, "
+    "vendor, supplier, operator, inspector, technician, by, batch, lot, wo, order, temperature, temp, voltage, "
+    "pressure, installed, built, commissioned"
+)
+_OF_A_STATE = re.compile(
+    r"\b(fail|runn|surviv|suspen|censor|remov|replac|withdr|scrap|broke|still|working|active|in (service|use|oper))"
+)
+_ENDED_TIME = re.compile(r"\b(ttf|(to|at|between) failures?|failure times?)\b(?! or)")
+_STATISTIC = re.compile(
+    r"(?:(?:grand |sub-? ?)?totals?|sum|summe|gesamt|mean|average|avg|median|mittelwert|mt[tb]f|mttr|variance"
+    r"|(?:standard|std?)\.? ?dev\w*)\b|(?:min|max|minimum|maximum|count|sd|std)\W*$",
+    re.IGNORECASE,
+)
+_WHOLE = re.compile(r"\d+(?:[., ]\d{3})*(?:[.,]0+)?|\D*")
+_CODE = re.compile(r"[^\W\d][\w ./#-]{0,20}\d\w?")
+
+
+class _Column:
+    def __init__(self, layout: Layout, position: int) -> None:
+        self.position, self.name = position, layout.name(position)
+        self.header = text_of(layout.header.cell(position))
+        self.title = set(words_of(self.header))
+        self.place = layout.table.place(layout.header, position)
+        self.cells = layout.cells(position)
+        self.distinct = dict.fromkeys(self.cells)
+
+    @cached_property
+    def words(self) -> set[str]:
+        return {word_of(cell) for cell in islice(self.distinct, _MOST_JUDGED)} | ({""} & self.distinct.keys())
+
+    @property
+    def entries(self) -> set[str]:
+        return self.words - NOTHING
+
+    @property
+    def has_gaps(self) -> bool:
+        return bool(self.words & NOTHING)
+
+    @property
+    def numeric(self) -> bool:
+        return bool(self.entries) and all(map(is_number, self.entries))
+
+    @property
+    def unique(self) -> bool:
+        return len(self.distinct) == len(self.cells) and bool(self.entries)
+
+    @property
+    def names_rows(self) -> bool:
+        """Rather than numbers them."""
+        return self.labels_rows and bool(self.title & _LABELS)
+
+    @property
+    def names_equipment(self) -> bool:
+        title = set(words_of(re.sub(r"(?i)\bs[/.]?n\b", "serial", self.header)))
+        measures = all(is_unit(word) for word in self.entries)  # as "h" under "unit"
+        named = bool(title & EQUIPMENT) and title <= EQUIPMENT | _LABELS | _NUMBERING
+        return (named or bool(title & {"serial", "tag"})) and not measures
+
+    @property
+    def labels_rows(self) -> bool:
+        return self.names_equipment or (bool(self.title) and self.title <= _LABELS | _NUMBERING)
+
+
+def identifying_column(layout: Layout, columns: Columns) -> int | None:
+    """Beside times and counts of failures, the column which shows that each row is a unit and not an inspection."""
+    if Role.ID in layout.chosen:
+        return layout.columns.get(Role.ID)
+    unused = list(_unused(layout))
+    for column in unused:
+        if column.unique and (column.names_equipment or (column.names_rows and not column.numeric)):
+            return column.position
+    steps = np.diff(columns[Role.TIME])
+    in_order = (steps > 0).all() or (steps < 0).all()
+    for column in unused:
+        remedy = (
+            f"If each row has the operating time and the failures of a unit named in {column.name}, say so with "
+            f"{choosing('id', column.header)}. If the rows are inspections of one population, give id=none."
+        )
+        if column.names_equipment and len(column.entries) > 1:
+            raise InputError(f"{column.name} names several units, some in more than one row. {remedy}", column.place)
+        if _could_name_units(column):
+            if not in_order and not column.position and not column.numeric:
+                raise InputError(f"the rows could be units or inspections. {remedy}", column.place)
+            columns.note("intervals_assumed", f"each row is read as an inspection. {remedy}")
+            break
+    return None
+
+
+def _could_name_units(column: _Column) -> bool:
+    if not column.unique or column.title & (_REMARKS | _CIRCUMSTANCES | _PERIODS) or any(map(is_date, column.cells)):
+        return False
+    coded = all(_CODE.fullmatch(text_of(cell)) for cell in column.cells)
+    return coded or column.names_rows or not (column.position or column.numeric or column.has_gaps)
+
+
+def check_unused(layout: Layout, columns: Columns) -> None:
+    """Refuse a column that plainly holds a status or survivors; warn, once, of those that might matter."""
+    unmarked = not columns.keys() - {*TIMES, Role.COUNT} and Role.STATUS not in layout.chosen
+    lone = unmarked and Role.TIME in columns
+    time = text_of(layout.header.cell(layout.columns[Role.TIME])) if lone else ""
+    # Under "time to failure" or "repair time" the header itself says that every row has come to its end.
+    ended = tells_of_repair(time) or bool(_ENDED_TIME.search(" ".join(words_of(time))))
+    doubtful = []
+    for column in _unused(layout):
+        gaps_tell = lone and column.has_gaps and tells_of_failure(column.header)
+        if (unmarked and _are_marks(column.words)) or (gaps_tell and not ended):
+            raise InputError(_status_remedy(column), column.place)
+        counts = _could_count(column)
+        if counts and lone and len(columns) == 1 and _falls(columns[Role.TIME], column):
+            message = (
+                f"the column {column.name} falls with time. If it counts units, choose it with "
+                f"{choosing('survivors', column.header)}; if every time is a failure, give status=none."
+            )
+            raise InputError(message, column.place)
+        if counts or gaps_tell or (lone and _could_mark(column, ended=ended)):
+            doubtful.append(column.name)
+    if doubtful and not layout.chosen:
+        columns.note("column_ignored", _doubt(doubtful, lone=lone))
+
+
+def labelled_as_statistic(layout: Layout) -> Row | None:
+    """A row whose first label is "Subtotal", "Std dev" or the like: its number would pass for a unit's time."""
+    names = [layout.columns[Role.ID]] if Role.ID in layout.columns else []
+    rows = layout.rows
+    for position in sorted(layout.other_columns() + names):
+        for row in rows:
+            if _STATISTIC.match(text_of(row.cell(position))):
+                return row
+        rows = [row for row in rows if row.cell(position) == ""]
+    return None
+
+
+def _unused(layout: Layout) -> Iterator[_Column]:
+    return (_Column(layout, position) for position in layout.other_columns())
+
+
+def _are_marks(words: set[str]) -> bool:
+    yes_or_no = words - {""} <= YES_WORDS | NO_WORDS and len(words) > 1
+    return yes_or_no or words == {"f", "s"} or bool(words & SUSPENDED_WORDS - {"s", "c", "ok"})
+
+
+def _could_count(column: _Column) -> bool:
+    if column.labels_rows or column.title & (_CIRCUMSTANCES | _LABELS | _PERIODS | {"index"}) or not column.numeric:
+        return False
+    return all(map(_WHOLE.fullmatch, map(text_of, column.distinct)))
+
+
+def _could_mark(column: _Column, *, ended: bool) -> bool:
+    if column.labels_rows or len(column.words) < 2:
+        return False
+    if any(map(_OF_A_STATE.search, column.entries)):
+        return True
+    if ended or column.title & _REMARKS:
+        return False
+    few = len(column.entries) <= _FEW_WORDS and len(column.entries) < len(column.cells)
+    return column.has_gaps or (few and not column.title & _CIRCUMSTANCES and not any(map(is_date, column.distinct)))
+
+
+def _falls(times: Array, column: _Column) -> bool:
+    values = np.array([parse(cell, ".") or parse(cell, ",") or 0 for cell in column.cells])
+    steps = np.diff(values[np.argsort(times)])
+    return len(steps) > 1 and bool((steps <= 0).all() and steps.any())
+
+
+def _status_remedy(column: _Column) -> str:
+    if column.has_gaps and tells_of_failure(column.header):
+        remedy = "If an entry is a failure and an empty cell a unit still working, say so with "
+        remedy += f"{choosing('failed', column.header)}."
+    else:
+        remedy = (
+            f"If so, choose it with {choosing('status', column.header)}, and see that every row has F or 1 for a "
+            "failure, or S or 0 for a suspension."
+        )
+    return (
+        f"the column {column.name} seems to tell which units failed. {remedy} "
+        "If every time is a failure, give status=none."
+    )
+
+
+def _doubt(names: list[str], *, lone: bool) -> str:
+    listing = ", ".join(names[:_MOST_NAMED]) + (" and others" if len(names) > _MOST_NAMED else "")
+    subject = f"the column {listing} is" if len(names) == 1 else f"the columns {listing} are"
+    effect = ", so every time counts as a failure" if lone else ""
+    return (
+        f"{subject} not used{effect}. If a status or a count stands there, choose it with {choosing('ROLE')}; "
+        "if not, choosing the time ends this warning."
+    )

@@ -1,0 +1,1 @@
+"""Fitting distributions by maximum likelihood."""

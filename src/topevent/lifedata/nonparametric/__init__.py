@@ -1,0 +1,1 @@
+"""Estimates that assume no distribution: Kaplan-Meier and the life table."""

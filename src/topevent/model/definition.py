@@ -1,0 +1,38 @@
+"""What the user writes: the sections and the settings of a model."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from topevent.failure.base import FailureModel
+from topevent.model.common_cause import CommonCause
+from topevent.model.event import Event
+from topevent.model.gate import Gate
+from topevent.model.scenario import Risk, Scenario
+from topevent.signatures import Data, QuantityLike, Takes
+
+if TYPE_CHECKING:
+    from topevent.model.graph import Graph
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class ModelDefinition:
+    """The part of a `Model` that checking, resolving and `--set` read. They know nothing else of it."""
+
+    title: str = ""
+    mission_time: Takes[QuantityLike] = None
+    top: str | None = None
+    parameters: Takes[Mapping[str, QuantityLike]] = field(default_factory=dict)
+    gates: Takes[Mapping[str, Gate | Data]] = field(default_factory=dict)
+    events: Takes[Mapping[str, Event | FailureModel | QuantityLike]] = field(default_factory=dict)
+    common_cause: Takes[Mapping[str, CommonCause | Data]] = field(default_factory=dict)
+    scenarios: Takes[Mapping[str, Scenario | Data]] = field(default_factory=dict)
+    risk: Takes[Risk | Data] = None
+
+    @property
+    def graph(self) -> Graph:
+        """The tree as a read-only `networkx.DiGraph`, gate -> input. Nodes have the attributes `kind` and `label`."""
+        graph: Graph = self.__dict__["_graph"]
+        return graph

@@ -1,0 +1,52 @@
+"""The one internal interface to a model. `internals(model)`, in `model.py`, gives it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from topevent.errors import Notice
+from topevent.files.text import InputFile
+from topevent.model.resolved import ResolvedModel
+
+
+@dataclass(kw_only=True)
+class ModelInternals:
+    """What the analyses, the writers and the reports know of a model beyond its public sections.
+
+    Attributes
+    ----------
+    point_values
+        The model with numbers in place of its quantities, each uncertain one at its mean.
+    group_of
+        The common-cause group of each event that is in one.
+    judged_gates
+        The gates that have a target or a consequence.
+    forced
+        Gates, and members of common-cause groups, that are set to failed (True) or to working (False).
+    changes
+        Every value that was set since the model was read, by name.
+    notices
+        What reading and checking the model gave cause to warn of.
+    files
+        The files that the model was read from, without the data files of its events.
+    named_files
+        Those of the files that the user named, in that order. The others are included.
+    solved
+        The solved structures, shared by every model that `with_values` derives from this one.
+    """
+
+    point_values: ResolvedModel = field(init=False)
+    group_of: Mapping[str, str]
+    judged_gates: tuple[str, ...] = ()
+    forced: Mapping[str, bool] = field(default_factory=dict)
+    changes: Mapping[str, Any] = field(default_factory=dict)
+    notices: tuple[Notice, ...] = ()
+    files: tuple[InputFile, ...] = ()
+    named_files: tuple[str, ...] = ()
+    solved: dict[Any, Any] = field(default_factory=dict)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Other processes get the definitions, and evaluate them again."""
+        return {key: value for key, value in self.__dict__.items() if key != "point_values"} | {"solved": {}}

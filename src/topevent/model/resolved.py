@@ -1,0 +1,207 @@
+"""A model with numbers in place of its quantities: point values, the runs of a sweep, or samples."""
+
+from __future__ import annotations
+
+import pickle
+from collections.abc import Callable, Collection, Iterable, Mapping
+from typing import TypeVar
+
+import networkx as nx
+import numpy as np
+
+from topevent.arrays import Values
+from topevent.errors import InputError, Notice, Problems, concerning
+from topevent.failure.base import EventBehaviour
+from topevent.model.common_cause import CcfEvent, CommonCause
+from topevent.model.definition import ModelDefinition
+from topevent.model.event import Event
+from topevent.model.gate import Gate
+from topevent.model.graph import loops
+from topevent.quantities.evaluate import Sampling, Scope, Value
+from topevent.quantities.expression import Constant, Quantity, references
+from topevent.quantities.fields.field_types import Amount, CannotVary
+from topevent.quantities.fields.record import Record
+from topevent.units import TIME
+
+# Stands for a parameter that could not be read, so that what uses it is not reported as well.
+UNREADABLE = Quantity(Constant(np.nan), "unreadable")
+
+_MISSION = Amount(TIME)
+_R = TypeVar("_R", bound=Record)
+
+
+def _same(one: Value | None, other: Value | None) -> bool:
+    return one is not None and other is not None and np.ndim(one.amount) == np.ndim(other.amount) == 0 and one == other
+
+
+class ResolvedModel:
+    """Events are resolved when first asked for, and kept."""
+
+    def __init__(self, model: ModelDefinition, group_of: Mapping[str, str], sampling: Sampling | None = None) -> None:
+        self.model, self._group_of = model, group_of
+        self.scope = Scope(sampling, other_names=model.graph)
+        self.mission_time: Values | None = None
+        # What the mission time, the gates, the groups and the risk gave cause to warn of. Each event has its own.
+        self.model_notices: list[Notice] = []
+        self._events: dict[str, tuple[Event, EventBehaviour, list[Notice]]] = {}
+        self._groups: dict[str, CommonCause] = {}
+        self._wholes: dict[tuple[str, frozenset[bytes]], EventBehaviour] = {}
+
+    def afresh(self, sampling: Sampling | None) -> ResolvedModel:
+        """The same model with nothing resolved yet. With `sampling`, its uncertain quantities are drawn."""
+        return ResolvedModel(self.model, self._group_of, sampling)
+
+    def start(self, problems: Problems, earlier: ResolvedModel | None = None, changed: Collection[str] = ()) -> None:
+        """Evaluate the parameters and the mission time. What `earlier` has resolved is kept unless it has changed."""
+        if earlier is not None and earlier.model.parameters is self.model.parameters and not self.scope.sampling:
+            self.scope.values = earlier.scope.values
+        else:
+            self._resolve_parameters(problems)
+        if earlier is not None:
+            self._keep_events(earlier, changed)
+        if self.model.mission_time is not None:
+            self.scope.notices = self.model_notices
+            with problems.gathering("mission_time"):
+                self.mission_time = _MISSION.resolve(self.model.mission_time, self.scope, "mission_time")
+            self.scope.notices = []
+
+    def _keep_events(self, earlier: ResolvedModel, changed: Collection[str]) -> None:
+        self._events = dict(earlier._events)
+        if self.scope.values is not earlier.scope.values:
+            moved = {name for name, value in self.scope.values.items() if not _same(value, earlier.scope.values[name])}
+            changed = [*changed, *(name for name, event in self.model.events.items() if moved & event.parameters_used)]
+        for name in changed:
+            self._events.pop(name, None)
+
+    def _resolve_parameters(self, problems: Problems) -> None:
+        parameters = self.model.parameters
+        self.scope.values = dict.fromkeys(parameters)
+        for name in self._parameter_order(problems):
+            quantity = parameters[name]
+            if quantity is not UNREADABLE:
+                with problems.gathering(f"parameter '{name}'", quantity.place):
+                    self.scope.values[name] = self.scope.evaluate(quantity, name)
+
+    def _parameter_order(self, problems: Problems) -> list[str]:
+        parameters = self.model.parameters
+        uses = [(name, used) for name, value in parameters.items() for used in references(value.expression)]
+        if not uses:
+            return list(parameters)
+        graph: nx.DiGraph[str] = nx.DiGraph()
+        graph.add_nodes_from(parameters)
+        graph.add_edges_from((name, used) for name, used in uses if used in parameters)
+        while found := loops(graph):
+            for loop in found:
+                message = f"these parameters form a loop: {' -> '.join(loop)}. Give one of them a value of its own."
+                problems.add(message, parameters[loop[0]].place)
+                graph.remove_nodes_from(loop)
+        return list(nx.topological_sort(graph))[::-1]
+
+    def check_all(self, problems: Problems, judged_gates: Iterable[str]) -> None:
+        """Resolve everything, and report all that is wrong."""
+        model = self.model
+        steps: list[tuple[Callable[[str], object], str]] = [
+            *((self._event, name) for name in model.events if name not in self._events),
+            *(
+                (self.group, name)
+                for name, group in model.common_cause.items()
+                if set(group.members) <= model.events.keys()
+            ),
+            *((self.gate, name) for name in judged_gates),
+        ]
+        with np.errstate(all="ignore"):
+            for resolve, name in steps:
+                try:
+                    resolve(name)
+                except CannotVary:
+                    raise
+                except InputError as error:
+                    problems.extend(error.problems)
+            with problems.gathering():
+                _ = self.risk_exponent
+
+    def event(self, name: str) -> Event:
+        return self._event(name)[0]
+
+    def behaviour(self, name: str) -> EventBehaviour:
+        return self._event(name)[1]
+
+    def notices(self, name: str) -> list[Notice]:
+        """What the resolving of an event gave cause to warn of."""
+        return self._event(name)[2]
+
+    def _event(self, name: str) -> tuple[Event, EventBehaviour, list[Notice]]:
+        if name not in self._events:
+            written = self.model.events[name]
+            if sampling := self.scope.sampling:
+                group = self._group_of.get(name)
+                sampling.sharing = None if group is None else (name, self.model.common_cause[group].members[0])
+            notices: list[Notice] = []
+            self.scope.notices = notices
+            try:
+                event = written.resolve(self.scope, name)
+                self._events[name] = event, event.behaviour(), notices
+            except InputError as error:
+                raise type(error)(error.within(f"event '{name}'", written.place)) from None
+            self.scope.notices = []
+        return self._events[name]
+
+    def numerical_state(self) -> bytes:
+        """The events that are solved numerically, with all that they have worked out so far."""
+        return pickle.dumps({name: entry for name, entry in self._events.items() if entry[1].accuracy > 1e-9})
+
+    def restore_numerical_state(self, state: bytes) -> None:
+        self._events.update(pickle.loads(state))
+        self._wholes.clear()
+
+    def gate(self, name: str) -> Gate:
+        written: Gate = self.model.gates[name]
+        return self._resolved(written, name, f"gate '{name}'")
+
+    @property
+    def risk_exponent(self) -> Values:
+        risk = self.model.risk
+        return 1.0 if risk is None or risk.exponent is None else self._resolved(risk, "risk", "risk").exponent
+
+    def _resolved(self, record: _R, name: str, subject: str) -> _R:
+        if self.scope.sampling:
+            self.scope.sampling.sharing = None
+        self.scope.notices = []
+        with concerning(subject, record.place):
+            resolved = record.resolve(self.scope, name)
+        found = [notice.within(subject) for notice in self.scope.notices]
+        self.model_notices += [notice for notice in found if notice not in self.model_notices]
+        return resolved
+
+    def group(self, name: str) -> CommonCause:
+        if name not in self._groups:
+            group = self._resolved(self.model.common_cause[name], name, f"common_cause '{name}'")
+            with concerning(f"common_cause '{name}'", group.place):
+                group.settle_total(drawn=self.scope.sampling is not None)
+            self._check_alike(name, group)
+            self._groups[name] = group
+        return self._groups[name]
+
+    def _check_alike(self, name: str, group: CommonCause) -> None:
+        from topevent.model.common_cause_symmetry import difference
+
+        first, *others = group.members
+        for other in others:
+            if what := difference(self.event(first), self.event(other)):
+                raise InputError(
+                    f"common_cause '{name}': the members must fail alike, but '{first}' and '{other}' differ in their "
+                    f"{what}. Give them the same one; to change them all, let them share a parameter.",
+                    group.place,
+                )
+
+    def ccf_event(self, group: str, members: tuple[str, ...]) -> EventBehaviour:
+        """The failure of exactly these members of a group."""
+        share = self.group(group).share(len(members))
+        first = self.event(members[0])
+        if first.proof_test is None:
+            return CcfEvent(self.behaviour(self.group(group).members[0]), share)
+        # A common failure is found at the test of any of its members.
+        tests = {np.asarray(test.start).tobytes(): test for test in (self.event(name).proof_test for name in members)}
+        if (key := (group, frozenset(tests))) not in self._wholes:
+            self._wholes[key] = first.behaviour(list(tests.values()))
+        return CcfEvent(self._wholes[key], share)

@@ -1,0 +1,214 @@
+"""Evaluate quantities, with their dimensions, among a model's parameters."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection
+from typing import NamedTuple
+
+import numpy as np
+
+from topevent.arrays import Array, Values, somewhere
+from topevent.errors import InputError, Notice, did_you_mean
+from topevent.quantities.expression import OUTSIDE, Constant, Expression, Operation, Quantity, Reference, Uncertain
+from topevent.quantities.operations import OPERATIONS
+from topevent.quantities.uncertainty_distributions import DEVIATES
+from topevent.units import HOURS, NUMBER, RATE, TIME, dimension_name, unknown_unit
+
+# Values of `bare` beside the units, OUTSIDE and None: numbers from files that disagree, and a ratio of two times.
+_MIXED, _RATIO = "mixed", "ratio"
+# What may have happened on the way to a value.
+SCALED_FROM_OUTSIDE, DIVIDED_BY_UNCERTAIN = "scaled from outside", "divided by uncertain"
+
+
+class Value(NamedTuple):
+    """An amount in hours to the power `dimension` (None: not checked).
+
+    `bare` is the time unit to assume should a plain number turn out to stand for a time or a rate.
+    """
+
+    amount: Values
+    dimension: int | None
+    bare: str | None = None
+    uncertain: bool = False
+    history: frozenset[str] = frozenset()
+
+
+class Sampling:
+    """The draws of one chunk of samples. `levels` gives each uncertain quantity, by name, its uniform numbers."""
+
+    def __init__(self, levels: Callable[[str], Array], point: Scope) -> None:
+        self.levels, self.point = levels, point
+        # While a member of a common-cause group is resolved: its name, and that of the member whose draws it shares.
+        self.sharing: tuple[str, str] | None = None
+        self.drawn: dict[str, None] = {}
+        self.clipped: dict[str, int] = {}
+
+    def draw(self, name: str) -> Array:
+        if self.sharing and not name.endswith(".proof_test.first"):  # members fail alike, but may be tested apart
+            name = self.sharing[1] + name.removeprefix(self.sharing[0])
+        self.drawn[name] = None
+        return self.levels(name)
+
+
+class Scope:
+    """The parameters' values: point values, or draws when `sampling` is given."""
+
+    def __init__(self, sampling: Sampling | None = None, other_names: Collection[str] = ()) -> None:
+        self.sampling = sampling
+        self.values: dict[str, Value | None] = {}  # None: its own error has been reported
+        self.notices: list[Notice] = []
+        # Set to a dictionary to collect every field that is evaluated, by its name for `--set`.
+        self.fields: dict[str, tuple[Quantity, Value]] | None = None
+        self._other_names = other_names
+
+    def evaluate(self, quantity: Quantity, name: str) -> Value:
+        """`name` is the quantity's name for `--set`; its draws go by it."""
+        expression = quantity.expression
+        if isinstance(expression, Constant):
+            value = Value(expression.amount, expression.dimension, quantity.time_unit)
+        else:
+            with np.errstate(all="ignore"):
+                value = _Evaluation(self, quantity, name).of(expression)
+        if quantity.checked:
+            return value
+        # Where an Open-PSA field is a parameter and no more, a unit that was set on that parameter must fit it.
+        named = self.look_up(expression.name).dimension if isinstance(expression, Reference) else None
+        dimension = quantity.declared if quantity.declared is not None else named or None
+        return Value(value.amount, dimension, None, value.uncertain)
+
+    def look_up(self, name: str) -> Value:
+        if name not in self.values:
+            if name.lower() == "m":
+                raise unknown_unit(name)
+            if name.lower() in ("demand", "demands", "start") and name not in self._other_names:
+                raise InputError(f"'{name}' is not a unit. A probability per {name} is a plain number: leave it out.")
+            if name in self._other_names:
+                raise InputError(
+                    f"'{name}' is an event or a gate, not a parameter. Define a parameter for both to use."
+                )
+            hint = did_you_mean(name, self.values) or " Define it under parameters, or write a number."
+            raise InputError(f"'{name}' is not a defined parameter or a unit.{hint}")
+        value = self.values[name]
+        if value is None:
+            raise InputError([])
+        return value
+
+
+def amount_as(value: Value, dimension: int, text: str) -> Values:
+    """The amount in hours to the power `dimension`, or an error if the value is something else."""
+    if value.dimension is None or value.dimension == dimension:
+        return value.amount
+    if value.dimension != NUMBER or dimension not in (TIME, RATE):
+        raise InputError(f"'{text}' is {dimension_name(value.dimension)}, where {dimension_name(dimension)} belongs.")
+    if value.bare in HOURS:
+        hours = HOURS[value.bare]
+        return value.amount * hours if dimension == TIME else value.amount / hours
+    if not somewhere(value.amount != 0):
+        return value.amount
+    example = "8 h or 1 year" if dimension == TIME else "3e-6 /h or 0.5 /year"
+    if value.bare == _MIXED:
+        raise InputError(f"'{text}' mixes bare numbers from files whose time_unit differs. Give them their units.")
+    otherwise = "" if value.bare is not None else ", or give the file a time_unit"
+    raise InputError(
+        f"'{text}' has no unit, where {dimension_name(dimension)} belongs. Write it as in {example}{otherwise}."
+    )
+
+
+def _bare(values: list[Value]) -> str | None:
+    """The unit of the bare numbers among some operands. One from outside leaves them all without."""
+    units = {value.bare for value in values if value.dimension == NUMBER} - {_RATIO}
+    if OUTSIDE in units:
+        return OUTSIDE
+    if len(units) > 1:
+        return _MIXED
+    return units.pop() if units else _RATIO
+
+
+class _Evaluation:
+    def __init__(self, scope: Scope, quantity: Quantity, name: str) -> None:
+        self._scope, self._quantity, self._name = scope, quantity, name
+        self._draws = 0
+
+    def of(self, expression: Expression) -> Value:
+        if isinstance(expression, Constant):
+            dimension = expression.dimension if self._quantity.checked else None
+            return Value(expression.amount, dimension, self._quantity.time_unit)
+        if isinstance(expression, Reference):
+            value = self._scope.look_up(expression.name)
+            if not self._quantity.checked:
+                return value._replace(dimension=None)
+            # To a model file, an Open-PSA parameter with no unit is a bare number in hours.
+            return value._replace(dimension=NUMBER, bare="h") if value.dimension is None else value
+        operands = [self.of(operand) for operand in expression.operands]
+        if isinstance(expression, Uncertain):
+            value = self._uncertain(expression, operands)
+        else:
+            value = self._operation(expression, operands)
+        # In Open-PSA, the branch of a condition that is not taken may be undefined.
+        decides = self._quantity.checked or expression is self._quantity.expression
+        if decides and not np.all(np.isfinite(value.amount)):
+            cause = "it divides by zero, is too large, or takes a root of a negative number"
+            raise InputError(f"'{self._quantity.text}' has no finite value: {cause}.")
+        return value
+
+    def _operation(self, operation: Operation, operands: list[Value]) -> Value:
+        amounts = [operand.amount for operand in operands]
+        dimensions = [operand.dimension for operand in operands if operand.dimension is not None]
+        dimension: int | None
+        if len(dimensions) < len(operands) or not self._quantity.checked:
+            dimension = None
+        elif operation.operator in ("mul", "div"):
+            dimension = dimensions[0] + (dimensions[1] if operation.operator == "mul" else -dimensions[1])
+        elif operation.operator == "pow":
+            dimension = self._power_dimension(dimensions[0], operands[1])
+        else:
+            dimension = next((found for found in dimensions if found != NUMBER), NUMBER)
+            amounts = [self._like(operand, dimension) for operand in operands]
+        bare, history = _bare(operands), frozenset[str]().union(*(operand.history for operand in operands))
+        if bare == OUTSIDE and operation.operator in ("mul", "div"):
+            # Beside a file's own bare parameter, a number from outside may be a mere factor; alone, it needs its unit.
+            named = zip(operation.operands, operands, strict=True)
+            if units := [
+                one.bare
+                for part, one in named
+                if not isinstance(part, Constant) and one.dimension == NUMBER and one.bare in HOURS
+            ]:
+                bare, history = units[0], history | {SCALED_FROM_OUTSIDE}
+        if operation.operator == "div" and operands[1].uncertain:
+            history |= {DIVIDED_BY_UNCERTAIN}
+        uncertain = any(operand.uncertain for operand in operands)
+        return Value(OPERATIONS[operation.operator](*amounts), dimension, bare, uncertain, history)
+
+    def _like(self, operand: Value, dimension: int) -> Values:
+        try:
+            return amount_as(operand, dimension, "")
+        except InputError:
+            found, wanted = dimension_name(operand.dimension or NUMBER), dimension_name(dimension)
+            raise InputError(f"'{self._quantity.text}' mixes {wanted} with {found}. Check each part's unit.") from None
+
+    def _power_dimension(self, base: int, exponent: Value) -> int:
+        if exponent.dimension != NUMBER:
+            raise InputError(f"the exponent in '{self._quantity.text}' has a unit. It must be a plain number.")
+        if base == NUMBER:
+            return NUMBER
+        powers = np.unique(base * exponent.amount)
+        if len(powers) > 1 or not float(powers[0]).is_integer():
+            raise InputError(
+                f"'{self._quantity.text}' raises a unit to a power that is not whole. Divide it out first."
+            )
+        return int(powers[0])
+
+    def _uncertain(self, uncertain: Uncertain, operands: list[Value]) -> Value:
+        law = DEVIATES[uncertain.distribution]
+        given = dict(zip(uncertain.names, operands, strict=True))
+        scaled = [(value, law.powers[name]) for name, value in given.items() if name in law.powers]
+        dimension = next((value.dimension * power for value, power in scaled if value.dimension), NUMBER)
+        distribution = law(**{name: self._like(given[name], dimension * law.powers.get(name, 0)) for name in given})
+        amount = distribution.mean
+        if sampling := self._scope.sampling:
+            self._draws += 1
+            name = self._name if self._draws == 1 else f"{self._name}#{self._draws}"
+            amount = distribution.quantile(sampling.draw(name))
+        unchecked = not self._quantity.checked or any(value.dimension is None for value, _ in scaled)
+        bare = _bare([value for value, _ in scaled] or operands)
+        return Value(amount, None if unchecked else dimension, bare, uncertain=True)

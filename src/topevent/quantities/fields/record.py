@@ -1,0 +1,259 @@
+"""Frozen dataclasses whose fields declare their kind.
+
+From that declaration follow the loader, the schema, `--set`, sampling and the inputs that a report lists.
+A record exists in two states: as written, its fields hold quantities; `resolve` returns a copy that holds numbers.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import MISSING, dataclass, fields
+from functools import cached_property
+from typing import Any, ClassVar, NamedTuple, Self, get_type_hints
+
+import numpy as np
+
+from topevent.errors import InputError, Place, Problems
+from topevent.quantities.evaluate import Scope
+from topevent.quantities.expression import Quantity, references
+from topevent.quantities.fields.field_types import CannotVary, Kind, Schema
+from topevent.quantities.fields.keys import read_keys, require_one
+from topevent.quantities.reading import is_uncertain
+from topevent.quantities.source_location import NOWHERE, Origin, place_of
+
+
+class Field(NamedTuple):
+    attribute: str
+    kind: Kind
+    default: Any
+
+
+_DECLARED: dict[type, dict[str, Field]] = {}
+
+
+def declared(record: type) -> dict[str, Field]:
+    """A record class's fields by their keys in a file."""
+    if record not in _DECLARED:
+        _DECLARED[record] = _fields_of(record)
+    return _DECLARED[record]
+
+
+def _fields_of(record: Any) -> dict[str, Field]:
+    hints = get_type_hints(record, include_extras=True)
+    return {
+        entry.name.rstrip("_"): Field(entry.name, hints[entry.name].__metadata__[0], entry.default)
+        for entry in fields(record)
+        if hasattr(hints[entry.name], "__metadata__")
+    }
+
+
+@dataclass(frozen=True, kw_only=True)
+class Record:
+    short: ClassVar[str | None] = None  # the field that a lone value fills, as in `exponential: 1e-6 /h`
+    one_of: ClassVar[tuple[str, ...]] = ()  # fields of which exactly one must be given
+
+    _origin = NOWHERE
+
+    @classmethod
+    def written_at(cls, origin: Origin, *arguments: Any, **fields: Any) -> Self:
+        """A record that knows its place in a file, and the unit of that file's bare numbers."""
+        record = object.__new__(cls)
+        record.__dict__["_origin"] = origin
+        cls.__init__(record, *arguments, **fields)
+        return record
+
+    def __post_init__(self) -> None:
+        state, problems, failed = self.__dict__, Problems(), False
+        origin = self._origin
+        # A record's own time_unit, declared before its quantities, gives their bare numbers their unit.
+        for key, (attribute, kind, default) in declared(type(self)).items():
+            value = state[attribute]
+            if value is default:
+                continue
+            try:
+                state[attribute] = kind.read(value, origin)
+                if key == "time_unit":
+                    origin = origin._replace(time_unit=state[attribute])
+            except InputError as error:
+                failed = True
+                problems.extend(error.within(self._subject(key), place_of(value) or origin.place))
+        if failed:
+            raise InputError(problems)
+        try:
+            if self.one_of:
+                require_one(self.one_of, [name for name in self.one_of if state[name] is not None])
+            self.check_written()
+        except InputError as error:
+            raise InputError(error.within("", origin.place)) from None
+
+    @property
+    def place(self) -> Place | None:
+        return self._origin.place
+
+    @cached_property
+    def parameters_used(self) -> frozenset[str]:
+        """The parameters that its quantities name, as it was written."""
+        return parameters_in(self.entries())
+
+    def check_written(self) -> None:
+        """Refuse fields that do not go together, whatever their values."""
+
+    def check_resolved(self) -> None:
+        """Refuse values that do not go together."""
+
+    def _subject(self, key: str) -> str:
+        """How an error in this field is introduced. A record's only field goes by the record's own name."""
+        return "" if key == self.short and len(declared(type(self))) == 1 else key
+
+    @classmethod
+    def from_data(cls, data: Any, origin: Origin) -> Self:
+        if isinstance(data, cls):
+            return data
+        origin = origin.at(data)
+        if cls.short and (not isinstance(data, Mapping) or is_uncertain(data)):
+            data = {cls.short: data}
+        problems = Problems()
+        given = read_keys(data, declared(cls), origin, problems)
+        return cls.from_fields(given, origin, problems)
+
+    @classmethod
+    def from_fields(cls, given: Mapping[str, Any], origin: Origin, problems: Problems, **more: Any) -> Self:
+        """Build from known keys. `problems` holds what is wrong with the others, and is raised with the rest."""
+        known = declared(cls)
+        missing = [key for key, entry in known.items() if entry.default is MISSING and key not in given]
+        if missing or (cls.one_of and problems and not given.keys() & cls.one_of):
+            # After a misspelt key, that the right one is missing would be the same error twice.
+            if not problems:
+                problems.add(f"{' and '.join(missing)} must be given.", origin.place)
+            cls.check_fields(given, origin, problems)
+            raise InputError(problems)
+        try:
+            record = cls.written_at(origin, **{known[key].attribute: value for key, value in given.items()}, **more)
+        except InputError as error:
+            raise InputError([*problems, *error.problems]) from None
+        problems.raise_any()
+        return record
+
+    @classmethod
+    def check_fields(cls, given: Mapping[str, Any], origin: Origin, problems: Problems) -> None:
+        """Find what else is wrong in a record that cannot be built."""
+        for key, value in given.items():
+            with problems.gathering(key, place_of(value) or origin.place):
+                declared(cls)[key].kind.read(value, origin)
+
+    def to_data(self) -> Any:
+        """The record as a file would hold it, with quantities left as they are."""
+        data = {key: kind.write(value) for key, kind, value in self.given()}
+        return data[self.short] if self.short and not self._subject(self.short) else data
+
+    def entries(self) -> dict[str, Any]:
+        """The record's own level, from which `from_data` builds it again."""
+        return {key: value for key, _, value in self.given()}
+
+    def given(self) -> Iterator[tuple[str, Kind, Any]]:
+        """The fields that differ from their defaults."""
+        for key, (attribute, kind, default) in declared(type(self)).items():
+            value = self.__dict__[attribute]
+            if value is not default and not (isinstance(value, str) and value == default):
+                yield key, kind, value
+
+    def resolve(self, scope: Scope, name: str) -> Self:
+        """A copy with numbers, in hours, in place of quantities. `name` is the record's name for `--set`."""
+        resolved = self._copy()
+        state, problems, failed = resolved.__dict__, Problems(), False
+        for key, (attribute, kind, _) in declared(type(self)).items():
+            value = state[attribute]
+            if value is None or type(kind).resolve is Kind.resolve:
+                continue
+            try:
+                state[attribute] = kind.resolve(value, scope, self._field_name(name, key))
+            except CannotVary as error:
+                raise CannotVary(error.within(self._subject(key), self.place)) from None
+            except InputError as error:
+                failed = True  # an error that lies in a parameter has been reported there, and lists no problem
+                problems.extend(error.within(self._subject(key), self.place))
+        if failed:
+            raise InputError(problems)
+        try:
+            resolved.check_resolved()
+        except InputError as error:
+            raise InputError(error.within("", self.place)) from None
+        return resolved
+
+    def _field_name(self, name: str, key: str) -> str:
+        return f"{name}.{key}" if self._subject(key) else name
+
+    def _copy(self) -> Self:
+        copy = object.__new__(type(self))
+        copy.__dict__.update(self.__dict__)
+        return copy
+
+    def column_count(self) -> int:
+        """How many columns a resolved record has: 1 unless some field varies."""
+        return max((_columns(value) for _, _, value in self.given()), default=1)
+
+    def column(self, index: int) -> Self:
+        """One column of a resolved record."""
+        single = self._copy()
+        for attribute, _, _ in declared(type(self)).values():
+            single.__dict__[attribute] = _column(self.__dict__[attribute], index)
+        return single
+
+    @classmethod
+    def schema(cls) -> Schema:
+        known = declared(cls)
+        full: Schema = {
+            "type": "object",
+            "description": (cls.__doc__ or "").split("\n")[0],
+            "properties": {key: entry.kind.schema() for key, entry in known.items()},
+            "required": [key for key, entry in known.items() if entry.default is MISSING],
+            "additionalProperties": False,
+        }
+        if cls.one_of:
+            full["oneOf"] = [{"required": [name]} for name in cls.one_of]
+        return {"anyOf": [known[cls.short].kind.schema(), full]} if cls.short else full
+
+
+def parameters_in(value: Any) -> frozenset[str]:
+    """The parameters that definitions name at first hand."""
+    if isinstance(value, Quantity):
+        return frozenset(references(value.expression))
+    if isinstance(value, Record):
+        return value.parameters_used
+    items = value.values() if isinstance(value, dict) else value if isinstance(value, tuple) else ()
+    return frozenset().union(*map(parameters_in, items))
+
+
+def _columns(value: Any) -> int:
+    if isinstance(value, Record):
+        return value.column_count()
+    if isinstance(value, dict):
+        return max(map(_columns, value.values()))
+    return len(value) if isinstance(value, np.ndarray) else 1
+
+
+def _column(value: Any, index: int) -> Any:
+    if isinstance(value, Record):
+        return value.column(index)
+    if isinstance(value, dict):
+        return {name: _column(item, index) for name, item in value.items()}
+    return value[index % len(value)] if isinstance(value, np.ndarray) else value
+
+
+class Nested(Kind):
+    """A field that holds another record."""
+
+    def __init__(self, record: type[Record]) -> None:
+        self.record = record
+
+    def read(self, data: Any, origin: Origin) -> Record:
+        return self.record.from_data(data, origin)
+
+    def write(self, value: Record) -> Any:
+        return value.to_data()
+
+    def resolve(self, value: Record, scope: Scope, name: str) -> Record:
+        return value.resolve(scope, name)
+
+    def schema(self) -> Schema:
+        return self.record.schema()

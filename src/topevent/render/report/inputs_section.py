@@ -1,0 +1,136 @@
+"""The section on what the numbers rest on: every basic event, the parameters, common cause and life data."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from topevent.analysis.quantify import EventValue
+from topevent.model.model import internals
+from topevent.model.traversal import as_text, parameters_behind
+from topevent.render import wording
+from topevent.render.blocks import Cell, Heading, Number, Paragraph, counted, figure
+from topevent.render.present.quantify import node_text
+from topevent.render.report import life_data_section
+from topevent.render.report.document import Part, fact_table, filled_table
+from topevent.render.report.provenance import shown_path
+from topevent.render.report.request import Request
+from topevent.render.report.run_analyses import Findings
+from topevent.units import NUMBER, with_unit
+
+_WORKING = ("Inputs", "Formula", "With the numbers", "Result")
+# More workings than this are better searched in a table than read one by one.
+_MOST_SET_OUT = 40
+
+
+def parts(findings: Findings, request: Request) -> list[Part]:
+    model = findings.model
+    events = {name: findings.answer.events[name] for name in in_written_order(model.events, findings.answer.events)}
+    listing: list[list[Cell]] = [
+        [
+            name,
+            event.label,
+            _model_name(findings, name, event),
+            event_value(event),
+            event.source,
+            model.events[name].notes,
+        ]
+        for name, event in events.items()
+    ]
+    unsourced = sum(not event.source for event in events.values())
+    lead = f"No source is given for {unsourced:,} of {counted(len(events), 'event')}."
+    return [
+        Paragraph(lead if unsourced else "Every event names the source of its data."),
+        *filled_table("Basic events", ("Event", "Description", "Model", "Value", "Source", "Notes"), listing),
+        *_parameters(findings),
+        *_common_cause(findings),
+        *_workings(findings, request, events),
+        *life_data_section.parts(findings, request),
+    ]
+
+
+def _workings(findings: Findings, request: Request, events: dict[str, EventValue]) -> list[Part]:
+    """Events with the same working share it."""
+    sharing: dict[tuple[str, ...], list[str]] = {}
+    for name, event in events.items():
+        inputs = inputs_text(findings, event).replace("\n", "; ")
+        if event.model != "probability":
+            sharing.setdefault((inputs, event.formula, event.worked, _result(event)), []).append(name)
+        elif inputs:
+            sharing.setdefault((inputs, "", "", ""), []).append(name)
+    rows, title = [(", ".join(names), *working) for working, names in sharing.items()], "How each value follows"
+    if request.kind == "xlsx" or not 0 < len(rows) <= _MOST_SET_OUT:
+        return [*filled_table(title, ("Event", *_WORKING), rows)]
+    return [Heading(title), *(fact_table(names, list(zip(_WORKING, own, strict=True))) for names, *own in rows)]
+
+
+def _result(event: EventValue) -> str:
+    """A formula gives the value at one time, which is not the mean that the tree shows."""
+    if event.measure != "mean_probability":
+        return node_text(event)
+    return f"{figure(event.probability)} at the end of the mission; {node_text(event)} over it"
+
+
+def in_written_order(written: Iterable[str], used: Iterable[str]) -> list[str]:
+    """A reviewer reads the tables beside the model's file."""
+    wanted = set(used)
+    return [name for name in written if name in wanted]
+
+
+def inputs_text(findings: Findings, event: EventValue) -> str:
+    """One input to a line; nothing for a probability that is written as a plain number."""
+    if event.model == "probability" and not any("=" in text for text in event.inputs.values()):
+        return ""
+    return "\n".join(
+        f"{key}: {shown_path(findings.model, text) if key.rpartition('.')[2] == 'file' else text}"
+        for key, text in event.inputs.items()
+    )
+
+
+def _model_name(findings: Findings, name: str, event: EventValue) -> str:
+    written = findings.model.events[name]
+    upkeep = [key for key in ("age", "exposure", "repair", "proof_test") if getattr(written, key) is not None]
+    marks = [event.model, *upkeep, *(["undeveloped"] if written.undeveloped else [])]
+    if name in internals(findings.model).forced:
+        marks.append(wording.forced_state(findings.model, name))
+    return ", ".join(marks)
+
+
+def event_value(event: EventValue) -> Cell:
+    return None if event.value is None else Number(event.value, node_text(event))
+
+
+def groups_in_use(findings: Findings) -> list[str]:
+    group_of = internals(findings.model).group_of
+    return list(dict.fromkeys(group_of[name] for name in findings.answer.events if name in group_of))
+
+
+def _parameters(findings: Findings) -> list[Part]:
+    model, answer = findings.model, findings.answer
+    used = parameters_behind(
+        model,
+        (
+            *(model.events[name] for name in answer.events),
+            *(model.gates[name] for name in internals(model).judged_gates),
+            *(model.common_cause[name] for name in groups_in_use(findings)),
+            model.mission_time,
+            model.risk,
+        ),
+    )
+    rows: list[list[Cell]] = [
+        [name, written.text, Number(float(value.amount), with_unit(float(value.amount), value.dimension or NUMBER))]
+        for name, written in model.parameters.items()
+        if name in used and (value := internals(model).point_values.scope.values[name])
+    ]
+    return [*filled_table("Parameters", ("Parameter", "As written", "Value"), rows)]
+
+
+def _common_cause(findings: Findings) -> list[Part]:
+    rows: list[list[Cell]] = []
+    for name in groups_in_use(findings):
+        group = findings.model.common_cause[name]
+        kind = next(key for key in group.one_of if getattr(group, key) is not None)
+        factors = f"{kind}: {as_text(getattr(group, kind))}{', staggered' if group.staggered else ''}"
+        rows.append([name, group.label, ", ".join(group.members), factors, group.source, group.notes])
+    return [
+        *filled_table("Common-cause groups", ("Group", "Description", "Members", "Factors", "Source", "Notes"), rows)
+    ]
