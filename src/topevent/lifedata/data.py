@@ -17,6 +17,8 @@ from topevent.files.text import InputFile
 # Wide enough for any unit, and narrow enough for the fourth moment and for exact counting in floats.
 SHORTEST_TIME, LONGEST_TIME = 1e-30, 1e30
 LARGEST_COUNT = 1e12
+# Times closer than this share of their size are one time. It covers the difference of two spreadsheet dates.
+ROUNDING = 1e-10
 
 Mask = NDArray[np.bool_]
 
@@ -53,6 +55,7 @@ class LifeData:
     """In each row, `count` units failed after `lower` and no later than `upper`.
 
     Equal ends are an exact time to failure; an infinite `upper` is a suspension, still working at `lower`.
+    The units were first watched at the age `entry`, which is at most `lower`: 0 for those watched from new.
     The rows are sorted and distinct. A count of 0 keeps an inspection that found no failure.
     With `operation`, only the sum of the times and the number of failures are real: see `from_operation`.
     """
@@ -60,6 +63,7 @@ class LifeData:
     lower: Array
     upper: Array
     count: Array
+    entry: Array
     file: InputFile | None = None
     unit: str | None = None
     notices: tuple[Notice, ...] = ()
@@ -67,7 +71,7 @@ class LifeData:
     operation: Operation | None = None
 
     def __post_init__(self) -> None:
-        for column in (self.lower, self.upper, self.count):
+        for column in (self.lower, self.upper, self.count, self.entry):
             column.flags.writeable = False
 
     @property
@@ -82,6 +86,11 @@ class LifeData:
     def grouped(self) -> bool:
         """Whether any failures are counted per interval, not timed."""
         return not (self.exact | self.suspended).all()
+
+    @property
+    def late_entries(self) -> int:
+        """How many units were already in service when they were first watched."""
+        return int(self.count[self.entry > 0].sum())
 
     @property
     def population(self) -> int:
@@ -103,13 +112,25 @@ class LifeData:
         return float(np.where(self.suspended, self.lower, self.upper).max())
 
     @classmethod
-    def from_intervals(cls, lower: ArrayLike, upper: ArrayLike, count: ArrayLike, places: Places = None) -> LifeData:
-        """Rows in any order; `places` tells where each stands in its file."""
-        low, high, number = np.broadcast_arrays(*(np.asarray(column, float) for column in (lower, upper, count)))
+    def from_intervals(
+        cls, lower: ArrayLike, upper: ArrayLike, count: ArrayLike, places: Places = None, *, entry: ArrayLike = 0.0
+    ) -> LifeData:
+        """Rows in any order; `places` tells where each stands in its file.
+
+        A unit worked when it entered, so an interval that starts before its `entry` is cut to start there.
+        """
+        columns = (np.asarray(column, float) for column in (lower, upper, count, entry))
+        low, high, number, entered = np.broadcast_arrays(*columns)
         check_times(low, places)
         check_times(np.where(high == np.inf, low, high), places)
+        check_times(entered, places)
         check_counts(number, places)
+        low, high, entered = join_ties(low, high, entered)
         refuse_first(high < low, "the interval from {} to {} ends before it starts. Swap its ends.", places, low, high)
+        end = np.where(high == np.inf, low, high)
+        too_late = "the entry age {} is past the unit's time, {}. Count both from when the unit was new."
+        refuse_first(entered > end, too_late, places, entered, end)
+        low = np.maximum(low, entered)
         at_once = "a failure at time 0 has no life. Give the time by which it was found, or leave it out of the data "
         refuse_first(
             (high == 0) & (number > 0), at_once + "and model it as a probability of failure on demand.", places
@@ -117,20 +138,27 @@ class LifeData:
         kept = (number > 0) | ((low < high) & np.isfinite(high))
         if not number.sum():
             raise InputError("the data hold no units. Give at least one failure or survivor.")
-        # Complex numbers sort by their real part first, and far faster than rows do.
-        pairs = np.empty(kept.sum(), complex)
-        pairs.real, pairs.imag = low[kept] + 0.0, high[kept]
-        distinct, row = np.unique(pairs, return_inverse=True)
-        data = cls(distinct.real.copy(), distinct.imag.copy(), np.bincount(row, number[kept]).astype(float))
+        low, high, row = _distinct_pairs(low[kept], high[kept])
+        if entered.any():
+            interval, entered, row = _distinct_pairs(row, entered[kept])
+            low, high = low[interval.astype(int)], high[interval.astype(int)]
+        else:
+            entered = np.zeros(len(low))
+        data = cls(low, high, np.bincount(row, number[kept]).astype(float), entered)
         if not data.last_time:
             raise InputError("every time is 0, so nothing has been observed. Add a later row.")
+        if not (np.where(data.suspended, low, high) > entered).any():
+            raise InputError(
+                "every unit's time equals its entry age, so nothing has been observed. The entry age is the age at "
+                "which the records of a unit begin, and the time is the age at which they end."
+            )
         return data
 
     @classmethod
-    def from_times(cls, times: Iterable[float]) -> LifeData:
+    def from_times(cls, times: Iterable[float], *, entry: ArrayLike = 0.0) -> LifeData:
         """Exact times to failure."""
         exact = _numbers(times, "times")
-        return cls.from_intervals(exact, exact, 1)
+        return cls.from_intervals(exact, exact, 1, entry=entry)
 
     @classmethod
     def from_survivors(
@@ -184,8 +212,37 @@ class LifeData:
 
     def with_population(self, population: float) -> LifeData:
         """The same data, with the units that no row tells of still working at the last time."""
+        unlisted = units_beyond(self.population, population)
+        if unlisted and self.late_entries:
+            raise InputError(
+                f"the population adds {unlisted:.15g} units that no row lists, but units entered at different ages, "
+                "so their ages are unknown. Give them rows of their own, and leave the population out."
+            )
         lower, upper = np.r_[self.lower, self.last_time], np.r_[self.upper, np.inf]
-        return LifeData.from_intervals(lower, upper, np.r_[self.count, units_beyond(self.population, population)])
+        return LifeData.from_intervals(lower, upper, np.r_[self.count, unlisted], entry=np.r_[self.entry, 0])
+
+
+def join_ties(*columns: Array) -> tuple[Array, ...]:
+    """The columns, with times that differ only by rounding made equal: to the one that has the fewest digits."""
+    times = np.unique(np.concatenate(columns))
+    times = times[np.isfinite(times)]
+    tied = np.diff(times) <= ROUNDING * times[:-1]
+    if not tied.any():
+        return columns
+    joined = np.r_[times, np.inf]
+    starts, ends = np.flatnonzero(np.diff(np.r_[False, tied, False])).reshape(-1, 2).T
+    for start, end in zip(starts, ends + 1, strict=True):
+        joined[start:end] = min(times[start:end].tolist(), key=lambda time: len(repr(time)))
+    return tuple(joined[np.searchsorted(times, column)] for column in columns)
+
+
+def _distinct_pairs(first: ArrayLike, second: ArrayLike) -> tuple[Array, Array, NDArray[np.intp]]:
+    """The distinct pairs in order, and where each given pair stands among them."""
+    # Complex numbers sort by their real part first, and far faster than rows do.
+    pairs = np.empty(np.shape(first), complex)
+    pairs.real, pairs.imag = first, second
+    distinct, row = np.unique(pairs, return_inverse=True)
+    return distinct.real + 0.0, distinct.imag + 0.0, row
 
 
 def refuse_first(wrong: Mask, message: str, places: Places, *columns: Array) -> None:
