@@ -7,6 +7,7 @@ from typing import Any
 from topevent.failure.catalogue import MODELS
 from topevent.formats.model_file.reading import FORMAT
 from topevent.model.common_cause import CommonCause
+from topevent.model.definition import MEASURE
 from topevent.model.event import Event
 from topevent.model.gate import Gate
 from topevent.model.scenario import Risk, Scenario
@@ -30,6 +31,7 @@ def schema() -> dict[str, Any]:
             "mission_time": _QUANTITY,
             "time_unit": UnitOfTime().schema(),
             "top": Words().schema(),
+            "measure": MEASURE.schema(),
             "include": {"type": ["array", "string"], "items": {"type": "string"}},
             "parameters": _section(_QUANTITY),
             "gates": _section(Gate.schema()),

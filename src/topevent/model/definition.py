@@ -11,10 +11,15 @@ from topevent.model.common_cause import CommonCause
 from topevent.model.event import Event
 from topevent.model.gate import Gate
 from topevent.model.scenario import Risk, Scenario
+from topevent.quantities.fields.field_types import Choice
 from topevent.signatures import Data, QuantityLike, Takes
 
 if TYPE_CHECKING:
     from topevent.model.graph import Graph
+
+
+MEASURES = ("probability", "mean_probability", "mean_frequency")
+MEASURE = Choice(*MEASURES)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -24,6 +29,7 @@ class ModelDefinition:
     title: str = ""
     mission_time: Takes[QuantityLike] = None
     top: str | None = None
+    measure: str | None = None
     parameters: Takes[Mapping[str, QuantityLike]] = field(default_factory=dict)
     gates: Takes[Mapping[str, Gate | Data]] = field(default_factory=dict)
     events: Takes[Mapping[str, Event | FailureModel | QuantityLike]] = field(default_factory=dict)

@@ -8,6 +8,7 @@ from typing import Any
 
 from topevent.errors import Notice
 from topevent.files.text import InputFile
+from topevent.model.event import Event
 from topevent.model.resolved import ResolvedModel
 
 
@@ -27,6 +28,8 @@ class ModelInternals:
         Gates, and members of common-cause groups, that are set to failed (True) or to working (False).
     changes
         Every value that was set since the model was read, by name.
+    events_as_read
+        The events before any of those changes.
     notices
         What reading and checking the model gave cause to warn of.
     files
@@ -39,6 +42,7 @@ class ModelInternals:
 
     point_values: ResolvedModel = field(init=False)
     group_of: Mapping[str, str]
+    events_as_read: Mapping[str, Event]
     judged_gates: tuple[str, ...] = ()
     forced: Mapping[str, bool] = field(default_factory=dict)
     changes: Mapping[str, Any] = field(default_factory=dict)

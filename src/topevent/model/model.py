@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, NoReturn, TypeVar
 
 from topevent.display import Displayable
 from topevent.errors import InputError, Problems
 from topevent.model.common_cause import CommonCause
-from topevent.model.definition import ModelDefinition
+from topevent.model.definition import MEASURE, ModelDefinition
 from topevent.model.event import Event
 from topevent.model.gate import Gate
 from topevent.model.graph import build_graph, structure_notices
@@ -54,7 +54,7 @@ class Model(ModelDefinition, Displayable):
         problems.raise_any()
         check_names(self, problems)
         graph = build_graph(self.gates, self.events, problems)
-        own = ModelInternals(group_of=group_membership(self, problems))
+        own = ModelInternals(group_of=group_membership(self, problems), events_as_read=self.events)
         self.__dict__.update(_graph=graph, _internals=own)
         self._resolve(problems)
         for name, scenario in self.scenarios.items() if not problems else ():
@@ -80,6 +80,9 @@ class Model(ModelDefinition, Displayable):
         if self.mission_time is not None:
             with problems.gathering("mission_time"):
                 self.__dict__["mission_time"] = read_quantity(self.mission_time, FROM_OUTSIDE)
+        if self.measure is not None:
+            with problems.gathering("measure"):
+                self.__dict__["measure"] = MEASURE.read(self.measure, FROM_OUTSIDE)
         if self.risk is not None:
             with problems.gathering("risk"):
                 self.__dict__["risk"] = Risk.from_data(self.risk, FROM_OUTSIDE)
@@ -126,6 +129,15 @@ def internals(model: Model) -> ModelInternals:
     """The one door into a model for the rest of the package. It is no part of the public interface."""
     found: ModelInternals = model.__dict__["_internals"]
     return found
+
+
+def without_settings(model: Model, names: Collection[str]) -> Model:
+    """The model with these gates and events as they were read, and every other setting kept."""
+    own = internals(model)
+    restored = model.with_values({name: own.events_as_read[name] for name in names if name not in own.forced})
+    internals(restored).forced = {name: state for name, state in own.forced.items() if name not in names}
+    internals(restored).changes = {name: value for name, value in own.changes.items() if name not in names}
+    return restored
 
 
 # Section -> what one of its entries is called, and how it is read.

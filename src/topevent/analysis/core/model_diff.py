@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 from topevent.model.model import SECTIONS, Model
 from topevent.model.traversal import as_text, input_files
@@ -39,9 +38,8 @@ def changes(old: Model, new: Model) -> tuple[Change, ...]:
 def _definitions(model: Model) -> Iterator[tuple[tuple[str, str], str]]:
     # Two versions may name different files that hold the same data, or the same file name with other data.
     digests = {file.path: file.sha256[:8] for file in input_files(model)}
-    settings: dict[str, Any] = {"mission_time": model.mission_time, "top": model.top, "risk": model.risk}
-    for name, value in settings.items():
-        if value is not None:
+    for name in ("mission_time", "top", "measure", "risk"):
+        if (value := getattr(model, name)) is not None:
             yield ("setting", name), as_text(value, digests)
     for section, (called, _) in SECTIONS.items():
         for name, definition in getattr(model, section).items():

@@ -10,6 +10,7 @@ from typing import Any
 from topevent.errors import InputError, Notice, Place
 from topevent.formats.definitions import Definitions
 from topevent.formats.model_file.document import read_yaml
+from topevent.model.definition import MEASURE
 from topevent.model.gate import KINDS
 from topevent.model.model import SECTIONS
 from topevent.model.scenario import Risk
@@ -20,9 +21,9 @@ from topevent.quantities.source_location import Origin, describe, keyword, place
 
 FORMAT = 1
 
-_KEYS = ("format", "title", "mission_time", "time_unit", "top", "include", "risk", *SECTIONS)
+_KEYS = ("format", "title", "mission_time", "time_unit", "top", "measure", "include", "risk", *SECTIONS)
 _THOUSANDS_POINT = re.compile(r": +([1-9][0-9]{0,2}\.[0-9]{2}0) ?(?:h|hrs?|[hH]ours?)\b")
-_OWN_SETTINGS = {"title": Words().read, "top": Name().read, "mission_time": read_quantity}
+_OWN_SETTINGS = {"title": Words().read, "top": Name().read, "mission_time": read_quantity, "measure": MEASURE.read}
 
 
 def read_model(text: str, name: str, into: Definitions, *, included: bool) -> list[tuple[str, Place | None]]:
