@@ -23,7 +23,30 @@ _KIND, _NAMES = Choice(*KINDS), ListOf(Name())
 
 @dataclass(frozen=True, kw_only=True)
 class Target(Record):
-    """The most that a gate may have, by one measure or by several."""
+    """The most that a gate may have, by one measure or by several.
+
+    Parameters
+    ----------
+    probability : float or str, optional
+        The limit on the gate's probability. It is judged on the peak over the mission.
+    mean_probability : float or str, optional
+        The limit on its mean over the mission, PFDavg.
+    mean_frequency : str, optional
+        The limit on its mean frequency, PFH, as a rate such as ``"1e-6 /year"``. Above an initiator, no other
+        limit is accepted.
+
+    Notes
+    -----
+    At least one limit must be given. Every target in a model is judged, whichever gate is the top.
+
+    Examples
+    --------
+    >>> import topevent as te
+    >>> top = te.Gate("and", ["a", "b"], target=te.Target(probability=1e-4))
+    >>> (verdict,) = te.quantify(te.Model(gates={"top": top}, events={"a": 0.01, "b": 0.02})).targets
+    >>> round(verdict.value, 6), verdict.met
+    (0.0002, False)
+    """
 
     probability: Probability = None
     mean_probability: Probability = None
@@ -36,7 +59,37 @@ class Target(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class Gate(Metadata):
-    """A gate, such as `Gate("or", ["pump", "valve"])` or `Gate("at_least", ["a", "b", "c"], k=2)`."""
+    """A gate: an event that follows from other gates and events by Boolean logic.
+
+    Parameters
+    ----------
+    kind : {"and", "or", "at_least", "not", "xor", "nand", "nor", "inhibit"}
+        The logic. ``xor`` occurs when an odd number of its inputs do.
+    inputs : sequence of str
+        The names of gates and events. ``not`` takes one, and ``inhibit`` two: the cause, then the condition.
+    label : str, optional
+        What the gate means, in the words that results and drawings show.
+    source : str, optional
+        Where its definition comes from.
+    notes : str, optional
+        Anything else that a reviewer should read.
+    attributes : dict of str to str, optional
+        Text under names of your own. It is kept, and has no effect on a result.
+    k : int, optional
+        For ``at_least`` only: how many inputs must occur. It counts failures, so two-out-of-three voting has k = 2.
+    consequence : float, str or dict, optional
+        The harm when the gate occurs, in the unit of the model's `Risk`.
+    target : Target or dict, optional
+        The most that the gate may have.
+
+    Examples
+    --------
+    >>> import topevent as te
+    >>> voting = te.Gate("at_least", ["a", "b", "c"], k=2, label="Two sensors fail")
+    >>> model = te.Model(gates={"top": voting}, events={"a": 0.1, "b": 0.1, "c": 0.1})
+    >>> round(te.quantify(model).probability, 4)  # 3p² − 2p³
+    0.028
+    """
 
     kind: str = field(kw_only=False)
     inputs: Sequence[str] = field(kw_only=False)

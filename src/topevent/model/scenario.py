@@ -27,14 +27,65 @@ class _Settings(Kind):
 
 @dataclass(frozen=True, kw_only=True)
 class Scenario(Metadata):
-    """Values that differ from the base case, such as `Scenario(set={"pump_a": "failed"})`."""
+    """A named what-if: values that differ from the base case.
+
+    Parameters
+    ----------
+    label : str, optional
+        What the scenario means, in the words that results and drawings show.
+    source : str, optional
+        Where its definition comes from.
+    notes : str, optional
+        Anything else that a reviewer should read.
+    attributes : dict of str to str, optional
+        Text under names of your own. It is kept, and has no effect on a result.
+    set : dict
+        The values by the names that the option ``set`` takes: a parameter, ``mission_time``, an event, a field such as
+        ``"pump.exponential.rate"``, or a gate that is ``"failed"`` or ``"working"``.
+
+    Examples
+    --------
+    >>> import topevent as te
+    >>> model = te.Model(
+    ...     gates={"no_flow": {"and": ["pump_a", "pump_b"]}},
+    ...     events={"pump_a": 0.01, "pump_b": 0.02},
+    ...     scenarios={"overhaul": te.Scenario(set={"pump_a": "failed"}, label="Pump A is in the workshop")},
+    ... )
+    >>> round(te.quantify(model, scenario="overhaul").probability, 4)
+    0.02
+    """
 
     set: Annotated[Takes[Data], _Settings()]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Risk(Record):
-    """The unit of the consequences C, and the exponent of the weighted risk Σ p·C^exponent (1 unless given)."""
+    """The unit of the gates' consequences, and how much more a large one weighs.
+
+    Parameters
+    ----------
+    unit : str, optional
+        What the consequences count, such as ``"deaths"``.
+    exponent : float or str, optional
+        The exponent of the weighted risk, above 0. It is 1 unless given.
+
+    Notes
+    -----
+    Each gate with a consequence C adds p·C to the linear risk, and p·C^exponent to the weighted risk. p is the gate's
+    probability. With repair, tests or initiators, it is the expected number of occurrences in the mission.
+
+    Examples
+    --------
+    >>> import topevent as te
+    >>> model = te.Model(
+    ...     gates={"fire": te.Gate("and", ["leak", "spark"], consequence=10)},
+    ...     events={"leak": 0.01, "spark": 0.1},
+    ...     risk=te.Risk(unit="deaths", exponent=2),
+    ... )
+    >>> risk = te.quantify(model).risk
+    >>> round(risk.linear, 4), round(risk.weighted, 4)
+    (0.01, 0.1)
+    """
 
     unit: Wording = ""
     exponent: Positive = None

@@ -29,7 +29,7 @@ class Operation(NamedTuple):
 
 
 class Uncertain(NamedTuple):
-    """`distribution` is a key of `distributions.DEVIATES`; each operand has the name at the same position."""
+    """`distribution` is a key of `uncertainty_distributions.DEVIATES`; `names` are those of the operands, in order."""
 
     distribution: str
     names: tuple[str, ...]
@@ -38,7 +38,7 @@ class Uncertain(NamedTuple):
 
 Expression = Constant | Reference | Operation | Uncertain
 
-# Only Open-PSA can name it, and only `failure.formula` evaluates it.
+# Only Open-PSA can name it, and only `failure.models.time_expression` evaluates it.
 MISSION_TIME = Operation("system-mission-time", ())
 
 # The `time_unit` of a value from outside any file. It gives a bare number no unit, yet such a number may

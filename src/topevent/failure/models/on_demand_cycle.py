@@ -14,7 +14,37 @@ from topevent.units import RATE, TIME
 class OnDemandCycle(ConstantRate):
     """Equipment that starts, runs and rests, and can fail in each of the three.
 
-    λ = (p + λo·to + λi·ti) / (to + ti) spreads one cycle's expected failures over its length.
+    Parameters
+    ----------
+    operating_time : str, float or dict
+        How long it runs in one cycle, to, such as ``"2 h"``.
+    idle_time : str, float or dict
+        How long it rests in one cycle, ti.
+    operating_rate : str, float or dict
+        Its failure rate while it runs, λo, such as ``"1e-4 /h"``.
+    idle_rate : str, float or dict
+        Its failure rate while it rests, λi.
+    demand_probability : float, str or dict
+        The probability that one start fails, p.
+
+    Notes
+    -----
+    F = 1 − exp(−λt), where λ = (p + λo·to + λi·ti) / (to + ti) spreads one cycle's expected failures over its length.
+    This assumes many cycles and a small p. A warning tells when t is under one cycle, or p is above 0.1.
+
+    Examples
+    --------
+    >>> import topevent as te
+    >>> pump = te.OnDemandCycle(
+    ...     operating_time="2 h",
+    ...     idle_time="8 h",
+    ...     operating_rate="1e-4 /h",
+    ...     idle_rate="1e-6 /h",
+    ...     demand_probability=1e-3,
+    ... )
+    >>> model = te.Model(mission_time="1000 h", gates={"top": {"or": ["pump"]}}, events={"pump": pump})
+    >>> round(te.quantify(model).probability, 4)
+    0.1138
     """
 
     key = "on_demand_cycle"

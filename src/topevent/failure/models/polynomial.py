@@ -20,9 +20,31 @@ MAX_DEGREE = 20
 
 @dataclass(frozen=True, kw_only=True)
 class Polynomial(Lifetime):
-    """The density c0 + c1·x + c2·x² + … between two times, with x in `time_unit`.
+    """A life whose density is a polynomial between two times.
 
-    F is its integral, scaled to end at 1.
+    Parameters
+    ----------
+    time_unit : str, optional
+        The unit of x, and of `from_` and `to` where they have none. It is required unless the model's file gives one.
+    density : iterable of float or str
+        The coefficients c0, c1, …, the constant first, up to degree 20. They cannot be uncertain.
+    from_ : float or str
+        The time at which the density starts. A model file calls it ``from``.
+    to : float or str
+        The time by which every part has failed.
+
+    Notes
+    -----
+    The density is c0 + c1·x + c2·x² + …, and F is its integral, scaled to end at 1. A density that is negative
+    anywhere, or whose area is not 1 within 1 %, is refused. `life` with ``polynomial`` fits one that passes.
+
+    Examples
+    --------
+    >>> import topevent as te
+    >>> life = te.Polynomial(density=[0, 5e-7], from_=0, to=2000, time_unit="h")
+    >>> model = te.Model(mission_time="1000 h", gates={"top": {"or": ["filter"]}}, events={"filter": life})
+    >>> round(te.quantify(model).probability, 4)  # 5e-7 × 1000² / 2
+    0.25
     """
 
     key = "polynomial"

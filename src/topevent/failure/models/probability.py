@@ -25,7 +25,25 @@ def complement(probability: Values) -> Values:
 
 @dataclass(frozen=True, kw_only=True)
 class Probability(Steady):
-    """A probability that does not depend on time, such as a failure on demand or a human error."""
+    """A probability that does not depend on time, such as a failure on demand or a human error.
+
+    Parameters
+    ----------
+    value : float, str or dict
+        The probability, from 0 to 1. Text may use ``%``, arithmetic and parameters. A dict is an uncertain quantity.
+
+    Notes
+    -----
+    A constant has no failure intensity, so alone it gives the top no frequency. It takes no repair and no test.
+
+    Examples
+    --------
+    >>> import topevent as te
+    >>> events = {"operator": te.Probability(value="1 %"), "alarm": te.Probability(value=0.02)}
+    >>> model = te.Model(gates={"top": {"or": ["operator", "alarm"]}}, events=events)
+    >>> round(te.quantify(model).probability, 4)
+    0.0298
+    """
 
     key = "probability"
     short = "value"
@@ -41,7 +59,25 @@ class Probability(Steady):
 
 @dataclass(frozen=True, kw_only=True)
 class House(Steady):
-    """A house event: a condition that is switched on (failed) or off (working)."""
+    """A house event: a condition that is switched on (failed) or off (working).
+
+    Parameters
+    ----------
+    value : {"failed", "working"}
+        The probability is 1 when failed, and 0 when working.
+
+    Examples
+    --------
+    With the standby pump out of service, the duty pump alone stands between the plant and the top event:
+
+    >>> import topevent as te
+    >>> gates = {"no_flow": {"and": ["duty", "no_standby"]}, "no_standby": {"or": ["standby", "in_workshop"]}}
+    >>> model = te.Model(gates=gates, events={"duty": 0.01, "standby": 0.02, "in_workshop": te.House(value="failed")})
+    >>> round(te.quantify(model).probability, 4)
+    0.01
+    >>> round(te.quantify(model, set={"in_workshop": "working"}).probability, 4)
+    0.0002
+    """
 
     key = "state"
     short = "value"

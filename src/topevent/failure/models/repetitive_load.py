@@ -15,9 +15,31 @@ from topevent.units import RATE, TIME
 
 @dataclass(frozen=True, kw_only=True)
 class RepetitiveLoad(ConstantRate):
-    """Each load breaks the part with the same probability p: F = 1 − (1 − p)^n after n loads.
+    """A part that each load breaks with the same probability.
 
-    With `approximate`, F = 1 − exp(−np), the form that textbooks give for small p.
+    Parameters
+    ----------
+    probability : float, str or dict
+        The probability that one load breaks the part, p.
+    interval : str, float or dict, optional
+        The time between loads, such as ``"4 h"``. Give this or `frequency`.
+    frequency : str, float or dict, optional
+        How often a load comes, such as ``"6 /day"``.
+    approximate : bool, default False
+        Use F = 1 − exp(−np), the form that textbooks give for small p.
+
+    Notes
+    -----
+    F = 1 − (1 − p)^n after n = t / interval, or t × frequency, loads. n is not rounded, and a warning tells when it is
+    under 1. The loads are independent, and do no lasting damage.
+
+    Examples
+    --------
+    >>> import topevent as te
+    >>> weld = te.RepetitiveLoad(probability=1e-3, interval="4 h")
+    >>> model = te.Model(mission_time="1000 h", gates={"top": {"or": ["weld"]}}, events={"weld": weld})
+    >>> round(te.quantify(model).probability, 4)  # 1 − 0.999^250
+    0.2213
     """
 
     key = "repetitive_load"
