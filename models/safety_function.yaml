@@ -41,7 +41,7 @@ common_cause:
 scenarios:
   staggered:
     label: B is tested half an interval after A
-    set: {b_undetected.proof_test.first: test_interval / 2}
+    set: {b_undetected.proof_test.first: test_interval / 2, undetected.repaired_together: true}
   five_yearly:
     label: Tests every five years
     set: {test_interval: 5 year}

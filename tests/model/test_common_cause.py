@@ -75,7 +75,7 @@ def test_a_common_failure_is_found_at_any_member_s_test(event, life, repair, tol
         name: f"{event}, proof_test: {{interval: 100, first: {times[0]}}}"
         for name, times in zip("ab", tests, strict=True)
     }
-    result = te.quantify(group("and: [a, b]", "beta: 0.1", events, 390))
+    result = te.quantify(group("and: [a, b]", "beta: 0.1, split: probability", events, 390))
     area, _ = quad(both_down, 0, 390, points=[time for times in tests for time in times if 0 < time < 390])
     assert (result.probability, result.mean_probability) == near((both_down(390), area / 390), tolerance)
 

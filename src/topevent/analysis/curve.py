@@ -107,6 +107,8 @@ def _mttf(measures: GateMeasures) -> float | None:
     if not measures.varies or not measures.never_cleared:
         return None
     evaluation = measures.evaluation
+    if any(behaviour.lacks_mttf for behaviour in evaluation.under(measures.gate)):
+        return None
     try:
         mean = mean_life(lambda times: State(*measures.at(times)), evaluation.breakpoints([measures.gate], np.inf))
     except InputError:  # the data of some event end before its life does

@@ -40,6 +40,9 @@ class Aged(Lifetime):
     def hazard(self, t: Values) -> Values:
         return self.life.hazard(self.age + t)
 
+    def hazard_over(self, age: Values, span: Values) -> Values:
+        return self.life.hazard_over(self.age + age, span)
+
     def breakpoints(self, end: Values) -> list[Values]:
         return [time - self.age for time in self.life.breakpoints(self.age + end)]
 
@@ -54,7 +57,7 @@ class Aged(Lifetime):
 class Exposed(EventBehaviour):
     """Its value after its own time at risk: the worst case, which holds for the whole mission."""
 
-    def __init__(self, behaviour: EventBehaviour, exposure: Values) -> None:
+    def __init__(self, behaviour: Lifetime, exposure: Values) -> None:
         self.behaviour, self.exposure = behaviour, exposure
         self._state = behaviour.state(exposure)
 
@@ -67,6 +70,10 @@ class Exposed(EventBehaviour):
 
     def intensity(self, t: Values) -> Values:
         return 0.0
+
+    def mean_rate_while_exposed(self) -> Values:
+        running = self.behaviour.hazard_over(0.0, self.exposure)
+        return running / np.where(self.exposure > 0, self.exposure, np.inf)
 
     def notices(self, t: Values) -> Iterable[Notice]:
         return self.behaviour.notices(self.exposure)

@@ -67,8 +67,17 @@ class EventBehaviour:
         """Why no failure frequency follows from it, if none does."""
         return None
 
+    @property
+    def lacks_mttf(self) -> bool:
+        """Whether it is an approximation that fails late in life, so that no mean life may be taken from it."""
+        return False
+
     def state(self, t: Values) -> State:
         raise NotImplementedError
+
+    def mean_rate_while_exposed(self) -> Values:
+        """For an event with an `exposure`, which has no intensity: its mean hazard in that time. Otherwise 0."""
+        return 0.0
 
     def intensity(self, t: Values) -> Values:
         """w(t), the expected number of failures per hour at t."""

@@ -1,4 +1,4 @@
-"""Common-cause groups: how each member's total probability is split among the sets of members that fail together."""
+"""Common-cause groups: the sets of members that fail together, and the share of a member that each set gets."""
 
 from __future__ import annotations
 
@@ -10,29 +10,84 @@ from typing import Annotated
 
 import numpy as np
 
-from topevent.arrays import Values, first_where, somewhere
+from topevent.arrays import first_where, somewhere
 from topevent.errors import InputError, Notice
-from topevent.failure.base import EventBehaviour, State
+from topevent.failure.base import State
 from topevent.failure.models.probability import complement
 from topevent.model.metadata import Metadata
-from topevent.quantities.fields.field_types import Amount, Flag, Fraction, ListOf, Name
+from topevent.quantities.fields.field_types import Amount, Choice, Flag, Fraction, ListOf, Name
 from topevent.signatures import QuantityLike, Takes
 from topevent.units import NUMBER
 
 MAX_MEMBERS = 12
 MAX_BETA_MEMBERS = 1_000
+# How far from 1 the factors may add up, as published ones do that were rounded.
+_ROUNDING = {"alpha": 0.02 + 1e-12, "phi": 0.005}
 
 _Factors = Annotated[Takes[Iterable[QuantityLike]], ListOf(Amount(NUMBER, high=1, called="a fraction"))]
 
 
 @dataclass(frozen=True, kw_only=True)
 class CommonCause(Metadata):
-    """Members that can fail together. Of a member's total Q, each set of k members that holds it gets Q_k:
+    """Events that can fail together, from one cause.
 
-    beta   Q_1 = (1 − β)·Q, Q_n = β·Q
-    mgl    Q_k = ρ_2···ρ_k·(1 − ρ_k+1)·Q / C(n − 1, k − 1), with the factors ρ_2 … ρ_n
-    alpha  Q_k = k·α_k·Q / (C(n − 1, k − 1)·Σ i·α_i); if staggered, α_k·Q / C(n − 1, k − 1)
-    phi    Q_k = φ_k·Q
+    Each member is split into independent parts, one for each set of members that holds it. The factors give each
+    part its share s of the member. Give exactly one of `beta`, `mgl`, `alpha` and `phi`.
+
+    Parameters
+    ----------
+    members : iterable of str
+        The names of two or more events that fail alike.
+    beta : float or str, optional
+        The share that strikes all the members at once.
+    mgl : iterable of float or str, optional
+        The multiple Greek letters ρ_2 … ρ_n, that is β, γ, δ and so on.
+    alpha : iterable of float or str, optional
+        α_1 … α_n. If they add up to within 0.02 of 1, they are normalised, with a warning.
+    phi : iterable of float or str, optional
+        φ_1 … φ_n, as Open-PSA has them.
+    staggered : bool, default False
+        Use the formula for alpha factors under staggered testing. It moves no test.
+    split : {"rate", "probability"}, optional
+        With "rate", a part has s times the member's hazard, and the member's repair and tests. With "probability",
+        it has s times the member's probability, which suits small probabilities only. The default is "rate" for
+        members whose failure model depends on time, unless they wear and are renewed.
+    repaired_together : bool, default False
+        Confirms that a common failure which one member's test finds is put right in all of them. The calculation
+        always assumes this. Where members are tested at different times, it warns unless this is set.
+    label, source, notes : str, optional
+        What the group is, where its factors come from, and any remarks.
+    attributes : mapping of str to str, optional
+        Your own data, which is kept and not used.
+
+    Notes
+    -----
+    In a group of n, a part with k members has the share::
+
+        beta   1 − β for k = 1, and β for k = n
+        mgl    ρ_2···ρ_k·(1 − ρ_k+1) / C(n − 1, k − 1)
+        alpha  k·α_k / (C(n − 1, k − 1)·Σ i·α_i); if staggered, α_k / C(n − 1, k − 1)
+        phi    φ_k
+
+    References
+    ----------
+    Mosleh, Rasmuson and Marshall, Guidelines on Modeling Common-Cause Failures in Probabilistic Risk Assessment,
+    NUREG/CR-5485, 1998.
+
+    Examples
+    --------
+    Without the common cause, both pumps would fail with the probability 0.007.
+
+    >>> import topevent as te
+    >>> pump = te.Exponential(rate="1e-5 /h")
+    >>> model = te.Model(
+    ...     mission_time="1 year",
+    ...     gates={"no_flow": te.Gate("and", ["a", "b"])},
+    ...     events={"a": pump, "b": pump},
+    ...     common_cause={"pumps": te.CommonCause(members=["a", "b"], beta=0.1)},
+    ... )
+    >>> round(te.quantify(model).probability, 4)
+    0.0144
     """
 
     one_of = ("beta", "mgl", "alpha", "phi")
@@ -43,6 +98,8 @@ class CommonCause(Metadata):
     alpha: _Factors = None
     phi: _Factors = None
     staggered: Flag = False
+    split: Annotated[str | None, Choice("rate", "probability")] = None
+    repaired_together: Flag = False
 
     def check_written(self) -> None:
         size = len(self.members)
@@ -57,14 +114,40 @@ class CommonCause(Metadata):
             if (factors := getattr(self, key)) is not None and len(factors) != needed:
                 raise InputError(f"{size} members need {needed} {key} factors, not {len(factors)}.")
 
-    def settle_total(self, *, drawn: bool) -> None:
+    def settle_total(self, *, drawn: bool) -> list[Notice]:
         """Alpha and phi factors add up to 1, bar rounding. Drawn one by one they do not, and are scaled to."""
+        if self.alpha is None and self.phi is None:
+            return []
         key = "alpha" if self.alpha else "phi"
-        total = sum(self.__dict__[key] or [1.0])
-        if drawn and np.ndim(total):
-            self.__dict__[key] = tuple(factor / np.maximum(total, 1e-300) for factor in self.__dict__[key])
-        elif somewhere(wrong := abs(total - 1) > 5e-3):
+        total = sum(self.__dict__[key])
+        drawn = drawn and bool(np.ndim(total))
+        if not drawn and somewhere(wrong := abs(total - 1) > _ROUNDING[key]):
             raise InputError(f"the {key} factors add up to {first_where(wrong, total):.6g}, not 1.")
+        if drawn or key == "alpha":
+            self.__dict__[key] = tuple(factor / np.maximum(total, 1e-300) for factor in self.__dict__[key])
+        if drawn:
+            return []
+        if key == "phi":
+            return self._phi_notices()
+        if not somewhere(rounded := abs(total - 1) > 1e-6):
+            return []
+        message = (
+            f"the alpha factors add up to {first_where(rounded, total):.6g}, so each is divided by that. "
+            "Check them against their source, and make them add up to 1."
+        )
+        return [Notice("alpha_normalised", message)]
+
+    def _phi_notices(self) -> list[Notice]:
+        """Each set of k members gets φ_k in full, and a member is in C(n − 1, k − 1) such sets."""
+        whole = sum(comb(len(self.members) - 1, others) * factor for others, factor in enumerate(self.phi))
+        if not somewhere(excess := whole > 1.01):
+            return []
+        message = (
+            f"the phi factors give each member {first_where(excess, whole):.3g} times its own probability, because "
+            "every set of members gets its factor in full. If a factor is meant for all sets of that size together, "
+            "write them as alpha, with staggered: true."
+        )
+        return [Notice("phi_exceeds_member", message)]
 
     def combinations(self) -> Iterator[tuple[str, ...]]:
         """Every set of members that can fail together, single members included."""
@@ -73,7 +156,7 @@ class CommonCause(Metadata):
             yield from itertools.combinations(map(str, self.members), order)
 
     def share(self, order: int) -> State:
-        """Q_k / Q of a resolved group, and its complement."""
+        """In a resolved group, the share of a part with so many members, and its complement."""
         size = len(self.members)
         sets = comb(size - 1, order - 1)
         if self.beta is not None or self.mgl is not None:
@@ -94,55 +177,3 @@ class CommonCause(Metadata):
 
 def ccf_event_name(group: str, members: Iterable[str]) -> str:
     return f"{group}[{','.join(members)}]"
-
-
-class CcfEvent(EventBehaviour):
-    """A fixed share of a member's probability, and of its intensity."""
-
-    def __init__(self, whole: EventBehaviour, share: State) -> None:
-        self.whole, self.share = whole, share
-
-    @property
-    def varies(self) -> bool:
-        return self.whole.varies
-
-    @property
-    def repairable(self) -> bool:
-        return self.whole.repairable
-
-    @property
-    def instantaneous(self) -> bool:
-        return self.whole.instantaneous
-
-    @property
-    def one_at_a_time(self) -> bool:
-        return self.whole.one_at_a_time
-
-    @property
-    def accuracy(self) -> float:
-        return self.whole.accuracy
-
-    @property
-    def lacks_intensity(self) -> str | None:
-        return self.whole.lacks_intensity
-
-    def _of(self, whole: State) -> State:
-        return State(self.share.failed * whole.failed, self.share.working + self.share.failed * whole.working)
-
-    def state(self, t: Values) -> State:
-        return self._of(self.whole.state(t))
-
-    def initial_state(self) -> State:
-        return self._of(self.whole.initial_state())
-
-    def intensity(self, t: Values) -> Values:
-        return self.share.failed * self.whole.intensity(t)
-
-    def breakpoints(self, end: Values) -> list[Values]:
-        return self.whole.breakpoints(end)
-
-    def instant(self, t: Values) -> Values:
-        return self.whole.instant(t)
-
-    def notices(self, t: Values) -> Iterable[Notice]:
-        return self.whole.notices(t)

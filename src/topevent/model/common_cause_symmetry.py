@@ -7,25 +7,40 @@ from typing import Any
 import numpy as np
 
 from topevent.failure.base import Lifetime
+from topevent.failure.maintenance.proof_test import ProofTest
 from topevent.failure.models.from_data import FromData
 from topevent.model.event import Event
 from topevent.quantities.fields.record import Record
 
 
 def difference(one: Event, other: Event) -> str | None:
-    """The first thing in which they differ, their first tests aside; None if there is none."""
+    """The first thing in which they differ, the times of their tests aside; None if there is none."""
     ours, theirs = _behaviour(one), _behaviour(other)
     return next((key for key in ours if not _same(ours[key], theirs[key])), None)
 
 
+def same_intervals(one: Event, other: Event) -> bool:
+    return _same(*(tuple(test.interval for test in _by_coverage(event)) for event in (one, other)))
+
+
+def tested_together(one: Event, other: Event) -> bool:
+    return _same(*(tuple((test.interval, test.start) for test in _by_coverage(event)) for event in (one, other)))
+
+
+def _by_coverage(event: Event) -> list[ProofTest]:
+    """Its tests, in an order that does not depend on how they were listed."""
+    return sorted(
+        event.proof_tests, key=lambda test: tuple(map(np.mean, (test.share_found, test.interval, test.start)))
+    )
+
+
 def _behaviour(event: Event) -> dict[str, Any]:
-    test = event.proof_test
     return {
         "failure model": event.model,
         "age": event.age,
         "exposure": event.exposure,
         "repair": event.repair,
-        "proof_test": test and (test.interval, test.coverage),
+        "proof_test": tuple(test.share_found for test in _by_coverage(event)),
     }
 
 

@@ -101,21 +101,19 @@ class Event(Metadata):
     def column_count(self) -> int:
         return max(super().column_count(), int(self.model.column_count()))
 
-    def behaviour(self, tests: Sequence[ProofTest] = ()) -> EventBehaviour:
-        """The probability over time of a resolved event; `tests` takes the place of its own proof test."""
-        behaviour: EventBehaviour = self.model
+    def behaviour(self, tests: Sequence[ProofTest] = (), life: Lifetime | None = None) -> EventBehaviour:
+        """The probability over time of a resolved event. A common-cause part has `tests` and a `life` of its own."""
+        model = life or self.model
         if self.repair is not None or self.proof_test is not None:
             from topevent.failure.maintenance.select_method import maintained_component
 
-            return maintained_component(
-                self.model, self.repair, tests or ([self.proof_test] if self.proof_test else [])
-            )
+            return maintained_component(model, self.repair, tests or self.proof_tests)
         if self.age is not None or self.exposure is not None:
             from topevent.failure.age_and_exposure import Aged, Exposed
 
-            behaviour = behaviour if self.age is None else Aged(life=self.model, age=self.age)
-            return behaviour if self.exposure is None else Exposed(behaviour, self.exposure)
-        return behaviour
+            remaining = model if self.age is None else Aged(life=model, age=self.age)
+            return remaining if self.exposure is None else Exposed(remaining, self.exposure)
+        return model
 
     @classmethod
     def schema(cls) -> Schema:

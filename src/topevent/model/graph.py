@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from itertools import islice
 from typing import TYPE_CHECKING
 
@@ -64,15 +64,23 @@ def listed(names: Iterable[str]) -> str:
     return f"{shown} and {more:,} more" if more else shown
 
 
-def structure_notices(graph: Graph, gates: Mapping[str, Gate], wanted: set[str], top: str | None) -> Iterator[Notice]:
-    """Inputs listed twice, and what nothing uses. `wanted` names are of use even without a parent."""
+def structure_notices(
+    graph: Graph, gates: Mapping[str, Gate], wanted: set[str], top: str | None, members: Container[str]
+) -> Iterator[Notice]:
+    """Inputs listed twice, and what nothing uses. `wanted` names need no parent; `members` are those of groups."""
     twice = [f"{used}' in '{name}" for name, gate in gates.items() for used in gate.repeated_inputs()]
     if twice:
         yield Notice(
             "repeated_input", f"an input that is listed twice counts once: {listed(twice)}. Was another meant?"
         )
     orphans = [name for name, parents in graph.pred.items() if not parents and name not in wanted and name != top]
-    if gates and (events := [name for name in orphans if name not in gates]):
+    if gates and (unused := [name for name in orphans if name in members]):
+        yield Notice(
+            "unused_member",
+            f"no gate uses these members of common-cause groups: {listed(unused)}. Check that each group lists the "
+            "events that the tree uses: one that it leaves out has no common cause.",
+        )
+    if gates and (events := [name for name in orphans if name not in gates and name not in members]):
         yield Notice("unused_event", f"no gate uses these events, so they do not count: {listed(events)}.")
     if top is not None and (unused := [name for name in orphans if name in gates]):
         yield Notice("unused_gate", f"no gate uses these gates, so they do not count: {listed(unused)}.")

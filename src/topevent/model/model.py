@@ -61,7 +61,7 @@ class Model(ModelDefinition, Displayable):
             with problems.gathering(f"scenario '{name}'", scenario.place):
                 self.with_values(scenario.set)
         problems.raise_any()
-        own.notices = tuple(structure_notices(graph, self.gates, {*own.judged_gates, *own.group_of}, self.top))
+        own.notices = tuple(structure_notices(graph, self.gates, set(own.judged_gates), self.top, own.group_of))
         self.__dict__["top"] = self.top and str(self.top)
 
     def _read_sections(self, problems: Problems) -> None:

@@ -12,7 +12,10 @@ import numpy as np
 from topevent.arrays import Values
 from topevent.errors import InputError, Notice, Problems, concerning
 from topevent.failure.base import EventBehaviour
-from topevent.model.common_cause import CcfEvent, CommonCause
+from topevent.failure.maintenance.proof_test import ProofTest
+from topevent.model.common_cause import CommonCause
+from topevent.model.common_cause_parts import CcfEvent, chosen_split, large_probability_notices, part_of, split_notices
+from topevent.model.common_cause_symmetry import difference, same_intervals
 from topevent.model.definition import ModelDefinition
 from topevent.model.event import Event
 from topevent.model.gate import Gate
@@ -45,7 +48,8 @@ class ResolvedModel:
         self.model_notices: list[Notice] = []
         self._events: dict[str, tuple[Event, EventBehaviour, list[Notice]]] = {}
         self._groups: dict[str, CommonCause] = {}
-        self._wholes: dict[tuple[str, frozenset[bytes]], EventBehaviour] = {}
+        # By a group and the times of some members' tests: a member under those tests, and its parts by their size.
+        self._parts: dict[tuple[str, frozenset[bytes]], tuple[EventBehaviour, dict[int, CcfEvent]]] = {}
 
     def afresh(self, sampling: Sampling | None) -> ResolvedModel:
         """The same model with nothing resolved yet. With `sampling`, its uncertain quantities are drawn."""
@@ -152,7 +156,7 @@ class ResolvedModel:
 
     def restore_numerical_state(self, state: bytes) -> None:
         self._events.update(pickle.loads(state))
-        self._wholes.clear()
+        self._parts.clear()
 
     def gate(self, name: str) -> Gate:
         written: Gate = self.model.gates[name]
@@ -169,39 +173,65 @@ class ResolvedModel:
         self.scope.notices = []
         with concerning(subject, record.place):
             resolved = record.resolve(self.scope, name)
-        found = [notice.within(subject) for notice in self.scope.notices]
-        self.model_notices += [notice for notice in found if notice not in self.model_notices]
+        self._keep_notices(self.scope.notices, subject)
         return resolved
+
+    def _keep_notices(self, notices: Iterable[Notice], subject: str) -> None:
+        found = [notice.within(subject) for notice in notices]
+        self.model_notices += [notice for notice in found if notice not in self.model_notices]
 
     def group(self, name: str) -> CommonCause:
         if name not in self._groups:
-            group = self._resolved(self.model.common_cause[name], name, f"common_cause '{name}'")
-            with concerning(f"common_cause '{name}'", group.place):
-                group.settle_total(drawn=self.scope.sampling is not None)
-            self._check_alike(name, group)
+            subject = f"common_cause '{name}'"
+            group = self._resolved(self.model.common_cause[name], name, subject)
+            members = {str(member): self.event(member) for member in group.members}
+            with concerning(subject, group.place):
+                self._keep_notices(group.settle_total(drawn=self.scope.sampling is not None), subject)
+                _check_alike(group, members)
             self._groups[name] = group
         return self._groups[name]
 
-    def _check_alike(self, name: str, group: CommonCause) -> None:
-        from topevent.model.common_cause_symmetry import difference
+    def split(self, name: str) -> str:
+        """What a group splits: "rate" or "probability"."""
+        group = self.group(name)
+        return chosen_split(group, self.event(group.members[0]))
 
-        first, *others = group.members
-        for other in others:
-            if what := difference(self.event(first), self.event(other)):
-                raise InputError(
-                    f"common_cause '{name}': the members must fail alike, but '{first}' and '{other}' differ in their "
-                    f"{what}. Give them the same one; to change them all, let them share a parameter.",
-                    group.place,
-                )
+    def group_notices(self, name: str, mission: Values) -> list[Notice]:
+        """What the split of a group gives cause to warn of. The tail of a sample gives no such cause."""
+        if self.scope.sampling:
+            return []
+        group = self.group(name)
+        members = [self.event(member) for member in group.members]
+        notices = list(split_notices(group, members))
+        if self.split(name) == "probability":
+            singles = dict.fromkeys(self.ccf_event(name, (member,)) for member in group.members)
+            notices += large_probability_notices(members[0], [part.whole for part in singles], mission)
+        return [notice.within(f"common_cause '{name}'") for notice in notices]
 
-    def ccf_event(self, group: str, members: tuple[str, ...]) -> EventBehaviour:
-        """The failure of exactly these members of a group."""
-        share = self.group(group).share(len(members))
-        first = self.event(members[0])
-        if first.proof_test is None:
-            return CcfEvent(self.behaviour(self.group(group).members[0]), share)
-        # A common failure is found at the test of any of its members.
-        tests = {np.asarray(test.start).tobytes(): test for test in (self.event(name).proof_test for name in members)}
-        if (key := (group, frozenset(tests))) not in self._wholes:
-            self._wholes[key] = first.behaviour(list(tests.values()))
-        return CcfEvent(self._wholes[key], share)
+    def ccf_event(self, name: str, members: tuple[str, ...]) -> CcfEvent:
+        """The failure of exactly these members of a group. It is found at the test of any of them."""
+        group = self.group(name)
+        first = self.event(group.members[0])
+        tests = {_identity(test): test for member in members for test in self.event(member).proof_tests}
+        if (key := (name, frozenset(tests))) not in self._parts:
+            whole = first.behaviour(list(tests.values())) if tests else self.behaviour(group.members[0])
+            self._parts[key] = whole, {}
+        whole, parts = self._parts[key]
+        if (size := len(members)) not in parts:
+            parts[size] = part_of(first, whole, list(tests.values()), group.share(size), self.split(name))
+        return parts[size]
+
+
+def _identity(test: ProofTest) -> bytes:
+    return np.array(np.broadcast_arrays(test.interval, test.start, test.share_found)).tobytes()
+
+
+def _check_alike(group: CommonCause, members: Mapping[str, Event]) -> None:
+    (first, model), *others = members.items()
+    split = chosen_split(group, model)
+    for other, event in others:
+        lead = f"the members must fail alike, but '{first}' and '{other}' differ in their"
+        if what := difference(model, event):
+            raise InputError(f"{lead} {what}. Give them the same one; to change them all, let them share a parameter.")
+        if split == "probability" and not same_intervals(model, event):
+            raise InputError(f"{lead} proof_test interval, which only split: rate allows. Give them the same one.")

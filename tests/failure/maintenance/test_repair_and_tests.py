@@ -9,7 +9,7 @@ from scipy import stats
 from small_models import alone, codes, near, tree
 
 import topevent as te
-from topevent.failure.maintenance.proof_test import Schedule
+from topevent.failure.maintenance.proof_test import Schedule, Series
 from topevent.failure.maintenance.tested_constant_rate import RepairedAfterTest
 from topevent.model.model import internals
 
@@ -228,7 +228,7 @@ def test_a_late_time_does_not_depend_on_the_times_asked_before_it():
     part = internals(te.Model(events={"a": {"exponential": "1e-4 /h", "repair": {"mttr": "8 h"}}})).point_values.event(
         "a"
     )
-    both = RepairedAfterTest(part.model, part.repair, Schedule(100.0, [100.0, 1000.0]))
+    both = RepairedAfterTest(part.model, part.repair, Schedule([Series(100.0, 100.0), Series(100.0, 1000.0)]))
     both.state(np.array([350.0]))
     chain_of_one = alone("exponential: 1e-4, repair: {mttr: 8}, proof_test: {interval: 100}", 401)
     assert both.state(np.array([401.0])).failed[0] == near(te.quantify(chain_of_one).probability)

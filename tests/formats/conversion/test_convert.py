@@ -157,7 +157,8 @@ def test_a_round_trip_keeps_names_words_and_numbers(seed):
 @pytest.mark.parametrize("seed", range(len(BEHAVIOURS)))
 def test_scram_gets_the_same_number_from_a_random_model(seed):
     te.convert(saved("m.yaml", random_model(seed)), "m.xml")
-    assert scram("m.xml", 5000) == {"top": six_digits(answer("m.yaml"))}
+    as_open_psa = te.quantify(te.load("m.yaml"), set={"the pumps.split": "probability"})
+    assert scram("m.xml", 5000) == {"top": six_digits(as_open_psa.probability)}
 
 
 @needs_scram

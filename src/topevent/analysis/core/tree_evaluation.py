@@ -146,11 +146,13 @@ class TreeEvaluation:
             for name in self.tree.events:
                 for notice in (*self.resolved.notices(name), *self.resolved.behaviour(name).notices(self.mission)):
                     by_notice.setdefault(notice, []).append(name)
+            groups = dict.fromkeys(leaf.group for leaf in self.tree.leaves if leaf.group)
+            about_groups = [notice for name in groups for notice in self.resolved.group_notices(name, self.mission)]
         about_events = [
             notice.within(f"event{'s' if len(names) > 1 else ''} {listed(names)}")
             for notice, names in by_notice.items()
         ]
-        return [*about_events, *self.notices]
+        return [*about_events, *about_groups, *self.notices]
 
     def _about(self, number: int, error: InputError) -> list[Problem]:
         name = self.tree.leaves[number].event

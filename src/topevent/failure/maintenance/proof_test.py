@@ -1,8 +1,9 @@
 """When proof tests take place."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Annotated
+from functools import reduce
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
@@ -37,48 +38,75 @@ class ProofTest(Record):
     def start(self) -> Values:
         return self.interval if self.first is None else self.first
 
+    @property
+    def share_found(self) -> Values:
+        return 1.0 if self.coverage is None else self.coverage
+
+
+class Series(NamedTuple):
+    """Tests at equal steps. `mark` tells its terms from those of the event's other tests, in a formula."""
+
+    interval: Values
+    start: Values
+    mark: str = ""
+
+    def count(self, t: Values) -> Values:
+        """How many of its tests come before t; one at t itself is yet to be done."""
+        return np.maximum(np.ceil((t - self.start) / self.interval), 0)
+
+    def last(self, t: Values) -> Values:
+        """The time of its last test before t, or 0."""
+        count = self.count(t)
+        return np.minimum(np.where(count > 0, self.start + (count - 1) * self.interval, 0.0), t)
+
+    @property
+    def identity(self) -> tuple[bytes, bytes]:
+        """Equal for two series with the same times."""
+        return np.asarray(self.interval).tobytes(), np.asarray(self.start).tobytes()
+
 
 class Schedule:
-    """Tests at one interval from one or more starts: a common failure is found at any member's test."""
+    """All the tests that can find one kind of failure: several of one event, or those of a group's members."""
 
-    def __init__(self, interval: Values, starts: Sequence[Values]) -> None:
-        self.interval, self.starts = interval, starts
-
-    def counts(self, t: Values) -> list[Values]:
-        """For each start, how many of its tests come before t."""
-        return [np.maximum(np.ceil((t - start) / self.interval), 0) for start in self.starts]
+    def __init__(self, series: Iterable[Series]) -> None:
+        self.series = list({one.identity: one for one in series}.values())
 
     def done(self, t: Values) -> Values:
-        """How many tests come before t; one at t itself is yet to be done."""
-        return np.sum(np.broadcast_arrays(*self.counts(t)), axis=0).astype(np.int64)
+        """How many tests come before t."""
+        return np.sum(np.broadcast_arrays(*(one.count(t) for one in self.series)), axis=0).astype(np.int64)
 
-    def rounds(self, end: Values) -> float:
-        """The most tests before `end` from any one start, in any column."""
-        return float(max(np.max(counts) for counts in self.counts(end)))
+    def rounds(self, end: Values) -> Array:
+        """For each series, the most tests before `end` in any column."""
+        return np.array([np.max(one.count(end)) for one in self.series])
 
     def last(self, t: Values) -> Values:
         """The time of the last test before t, or 0."""
-        latest: Values = 0.0
-        for start, count in zip(self.starts, self.counts(t), strict=True):
-            latest = np.maximum(latest, np.where(count > 0, start + (count - 1) * self.interval, 0.0))
-        return np.minimum(latest, t)
+        return reduce(np.maximum, (one.last(t) for one in self.series))
 
     def times(self, end: Values, limit: int) -> Array:
         """At least all the tests before `end`, in order, one to a row."""
-        count = self.rounds(end)
-        if count > limit:
+        rounds = self.rounds(end)
+        if rounds.max() > limit:
             raise InputError(
-                f"the mission holds {count:,.9g} proof tests, and the limit for this model is {limit:,}. "
+                f"the mission holds {rounds.max():,.9g} proof tests, and the limit for this model is {limit:,}. "
                 "Shorten the mission, or model such frequent tests as a repair with half the interval added."
             )
-        rounds = np.arange(count)[:, None] * self.interval
-        return np.sort(np.concatenate(np.broadcast_arrays(*(start + rounds for start in self.starts))), axis=0)
+        each = [one.start + np.arange(n)[:, None] * one.interval for one, n in zip(self.series, rounds, strict=True)]
+        columns = max(times.shape[1] for times in each)
+        return np.sort(np.concatenate([np.broadcast_to(times, (len(times), columns)) for times in each]), axis=0)
 
     def instant(self, t: Values) -> Values:
-        """At the very instant of a test, the value is the one just before it."""
-        test = self.last(t * (1 + _SAME_INSTANT))
-        return np.where((test > 0) & (t <= test * (1 + _SAME_INSTANT)), np.minimum(t, test * (1 - _ROUNDING)), t)
+        """At the very instant of a test, the value is the one just before it, and before any other at that instant."""
+        earliest = t
+        for one in self.series:
+            test = one.last(t * (1 + _SAME_INSTANT))
+            at_test = (test > 0) & (t <= test * (1 + _SAME_INSTANT))
+            earliest = np.where(at_test, np.minimum(earliest, test * (1 - _ROUNDING)), earliest)
+        return earliest
 
     def describe(self, term: TermFormatter) -> str:
-        starts = " and ".join(dict.fromkeys(term("first", start, TIME) for start in self.starts))
-        return f"tests every {term('interval', self.interval, TIME)} from {starts}"
+        each = (
+            f"every {term(f'interval{mark}', interval, TIME)} from {term(f'first{mark}', start, TIME)}"
+            for interval, start, mark in self.series
+        )
+        return f"tests {' and '.join(each)}"

@@ -2,20 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 
-from topevent.arrays import Values
-from topevent.errors import InputError, Notice
-from topevent.failure.base import ConstantRate, EventBehaviour, Lifetime, TermFormatter
+from topevent.errors import InputError
+from topevent.failure.base import EventBehaviour, Lifetime
+from topevent.failure.hazard_share import HazardShare
 from topevent.failure.maintenance.per_sample import PerSample
-from topevent.failure.maintenance.proof_test import ProofTest, Schedule
+from topevent.failure.maintenance.proof_test import ProofTest, Schedule, Series
 from topevent.failure.maintenance.renewal import Renewal
 from topevent.failure.maintenance.repair import Repaired
 from topevent.failure.maintenance.tested_constant_rate import PartlyCovered, RepairedAfterTest, RepairedAtTest, Tested
 from topevent.failure.maintenance.tested_varying_rate import TestedVaryingRate
 from topevent.failure.models.probability import complement
-from topevent.units import RATE
 
 
 def maintained_component(life: Lifetime, repair: Lifetime | None, tests: Sequence[ProofTest]) -> EventBehaviour:
@@ -43,10 +41,10 @@ def maintained_component(life: Lifetime, repair: Lifetime | None, tests: Sequenc
     if not tests:
         assert repair is not None
         return Repaired(life, repair) if rates_constant else Renewal(life, repair)
-    schedule, coverage = Schedule(tests[0].interval, [test.start for test in tests]), tests[0].coverage
+    schedule, coverage = Schedule(Series(test.interval, test.start) for test in tests), tests[0].coverage
     if coverage is None:
         return _tested(life, repair, schedule, rates_constant)
-    covered = _tested(_Covered(whole=life, coverage=coverage), repair, schedule, rates_constant)
+    covered = _tested(HazardShare(whole=life, share=coverage), repair, schedule, rates_constant)
     return PartlyCovered(covered, life.constant_rate, coverage, complement(coverage))
 
 
@@ -54,21 +52,3 @@ def _tested(life: Lifetime, repair: Lifetime | None, schedule: Schedule, rates_c
     if not rates_constant:
         return TestedVaryingRate(life, repair, schedule)
     return RepairedAtTest(life, None, schedule) if repair is None else RepairedAfterTest(life, repair, schedule)
-
-
-@dataclass(frozen=True, kw_only=True)
-class _Covered(ConstantRate):
-    """The failures that a test can find."""
-
-    whole: Lifetime
-    coverage: Values
-
-    @property
-    def constant_rate(self) -> Values:
-        return self.coverage * self.whole.constant_rate
-
-    def rate_formula(self, term: TermFormatter) -> str:
-        return term("λ", self.constant_rate, RATE)
-
-    def notices_over(self, age: Values, span: Values) -> Iterable[Notice]:
-        return self.whole.notices_over(age, span)

@@ -57,13 +57,13 @@ class RepairedAfterTest(Tested):
         self.failure_rate: Values = life.constant_rate
         self.repair_rate: Values = repair.constant_rate
         self._after_tests = np.zeros((2, 0, 1))
-        self._rounds_followed = -1.0
+        self._rounds_followed = np.array([-1.0])
 
     def state(self, t: Values) -> State:
         done = np.atleast_1d(self.schedule.done(t))
-        # Not by `done`: the table holds as many tests from a late start as from an early one, so it may have a gap.
+        # Not by `done`: in some columns the table may run further in one series than in another.
         rounds = self.schedule.rounds(t)
-        if rounds > self._rounds_followed:
+        if np.any(rounds > self._rounds_followed):
             self._after_tests, self._rounds_followed = self._follow(self.schedule.times(t, self.most_tests)), rounds
         after = State(*self._after_tests[:, done, np.arange(self._after_tests.shape[2])])
         return self._advance(after, t - self.schedule.last(t))

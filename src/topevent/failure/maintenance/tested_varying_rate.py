@@ -7,8 +7,7 @@ from such a test to the next failure (the repair, then a new life), τ the tests
     d_k  = F(τ_k) − F(τ_k−1) + Σ_j<k d_j·(C(τ_k − τ_j) − C(τ_k−1 − τ_j))
     Q(t) = F(t) − F(τ_n)     + Σ_j≤n d_j·(C(t − τ_j) − C(τ_n − τ_j) + 1 − G(t − τ_j))
 
-The tests from one `first` are a series with equal steps, so times at the same offset from a series share the
-factors of its d_j: their kernel.
+A series of tests has equal steps, so times at the same offset from a series share the factors of its d_j: their kernel.
 """
 
 from __future__ import annotations
@@ -19,14 +18,16 @@ import numpy as np
 
 from topevent.arrays import Array, Values
 from topevent.failure.base import Lifetime, State, TermFormatter
-from topevent.failure.maintenance.proof_test import TIME_TOLERANCE, Schedule
+from topevent.failure.maintenance.proof_test import Schedule, Series
 from topevent.failure.maintenance.renewal_cycle import Cycle
 from topevent.failure.maintenance.tested_constant_rate import Tested
 from topevent.failure.numerics.integration_mesh import Meshed
 
 _LAGS_AT_ONCE, _TESTS_AT_ONCE = 100_000, 256
-# As shares of the interval: offsets that differ by rounding alone, and the span over which an infinite density is
-# averaged, since the times of a long mission are too coarse to follow it.
+# Series at unrelated intervals seldom repeat an offset, so their kernels are not all worth keeping.
+_KERNELS_KEPT = 1_000
+# As shares of the shortest interval: offsets that differ by rounding alone, and the span over which an infinite
+# density is averaged, since the times of a long mission are too coarse to follow it.
 _GRAIN, _ONSET = 1e-10, 1e-6
 
 
@@ -37,11 +38,14 @@ class TestedVaryingRate(Tested):
 
     def __init__(self, life: Lifetime, repair: Lifetime | None, schedule: Schedule) -> None:
         super().__init__(life, repair, schedule)
-        self._interval = float(np.ravel(schedule.interval)[0])
-        self._firsts = [float(np.ravel(first)[0]) for first in schedule.starts]
+        self._series = [
+            Series(np.asarray(one.interval).item(), np.asarray(one.start).item()) for one in schedule.series
+        ]
+        self._shortest = min(one.interval for one in self._series)
+        self._grain = _GRAIN * self._shortest
         self._life, self._repair = Meshed(life), None if repair is None else Meshed(repair)
         self._cycle = None if self._repair is None else Cycle(self._repair, self._life)
-        self._found = [np.zeros(0) for _ in self._firsts]
+        self._found = [np.zeros(0) for _ in self._series]
         self._last: tuple[Array, Array] | None = None
 
     @property
@@ -55,8 +59,11 @@ class TestedVaryingRate(Tested):
         return self._solve(t)[2]
 
     def breakpoints(self, end: Values) -> list[Values]:
-        [tests] = super().breakpoints(end)
-        return [tests, *self.life.breakpoints(end), *(tests + offset for offset in self._sharp_offsets)]
+        times = [*super().breakpoints(end), *self.life.breakpoints(end)]
+        for series in self._series:
+            tests = Schedule([series]).times(end, self.most_tests)
+            times += [tests + offset for offset in self._sharp_offsets(series)]
+        return times
 
     @cached_property
     def _onsets(self) -> Array:
@@ -64,33 +71,36 @@ class TestedVaryingRate(Tested):
         bends = self._life.bends[(self._life.bends >= 0) & (self._life.bends < self.life.horizon)]
         return np.unique(bends[np.isinf(self.life.intensity(bends))])
 
+    def _sharp_offsets(self, series: Series) -> Array:
+        return np.unique(self._sharp_lags % series.interval)
+
     @cached_property
-    def _sharp_offsets(self) -> Array:
+    def _sharp_lags(self) -> Array:
         """How long after a test a renewed part may fail, or a repair end, all but at once."""
-        sharp = self._life.sharp_bends(self._interval)
+        sharp = self._life.sharp_bends(self._shortest)
         if self._repair is None:
             rows = self._life.bends[self._life.bends < np.inf] if self._life.rough else np.zeros(0)
-            sharp = np.r_[sharp, rows, self._onsets + _ONSET * self._interval]
+            sharp = np.r_[sharp, rows, self._onsets + _ONSET * self._shortest]
         else:
             sharp = sharp + np.nan_to_num(self._repair.quartiles[1], posinf=0.0)
             if self._repair.life.lacks_intensity:
                 sharp = np.r_[sharp, self._repair.bends]
-        return np.unique(sharp % self._interval)
+        return np.asarray(sharp)
 
     def _solve(self, t: Values) -> Array:
         times = np.asarray(t, float)
         if self._last is None or not np.array_equal(self._last[0], times):
             flat = times.ravel()
-            counts, last = self.schedule.counts(flat), self.schedule.last(flat)
+            counts, last = [series.count(flat) for series in self._series], self.schedule.last(flat)
             first_life = self._first_failure(last, flat, self.schedule.done(flat) == 0)
             solved = np.array([first_life, self.life.state(flat).working, self.life.intensity(flat)])
             if any(count.any() for count in counts):
                 self._follow(flat.max())
-            for first, found, count in zip(self._firsts, self._found, counts, strict=True):
+            for series, found, count in zip(self._series, self._found, counts, strict=True):
                 after = np.flatnonzero(count)[np.argsort(-flat[count > 0])]
                 done = count[after].astype(np.int64)
-                own_last = first + (done - 1) * self._interval
-                solved[:, after] += self._renewed(found, done, last[after] - own_last, flat[after] - own_last)
+                own_last = series.start + (done - 1) * series.interval
+                solved[:, after] += self._renewed(series, found, done, last[after] - own_last, flat[after] - own_last)
             self._last = times, solved.reshape(3, *times.shape)
         return self._last[1]
 
@@ -98,35 +108,41 @@ class TestedVaryingRate(Tested):
         """Find the d of each test before `end`."""
         if self._cycle is not None:
             self._cycle.reach(end)
-        count = len(self.schedule.times(np.array([end]), self.most_tests)) // len(self._firsts)
-        tests = sorted((first + k * self._interval, n, k) for n, first in enumerate(self._firsts) for k in range(count))
-        tests = [test for test in tests if test[0] <= end * (1 + TIME_TOLERANCE)]
+        tests = sorted(
+            (time, number)
+            for number, series in enumerate(self._series)
+            for time in Schedule([series]).times(np.array([end]), self.most_tests).ravel().tolist()
+        )
         if len(tests) <= sum(map(len, self._found)):
             return
-        times = np.array([time for time, _, _ in tests])
+        times = np.array([time for time, _ in tests])
         before = np.r_[0, times[:-1]]
         first_life = self._first_failure(before, times, np.arange(len(times)) == 0)
-        found, done = np.zeros((len(self._firsts), count)), [0] * len(self._firsts)
-        kernels: dict[tuple[int, int], Array] = {}
-        for (time, series, number), previous, chance in zip(tests, before.tolist(), first_life, strict=True):
-            for first, earlier, so_far in zip(self._firsts, found, done, strict=True):
+        found, done = [np.zeros(int(count)) for count in self.schedule.rounds(end)], [0] * len(self._series)
+        kernels: dict[tuple[float, int, int], Array] = {}
+        for (time, number), previous, chance in zip(tests, before.tolist(), first_life, strict=True):
+            for series, earlier, so_far in zip(self._series, found, done, strict=True):
                 if so_far:
-                    own_last = first + (so_far - 1) * self._interval
+                    own_last = series.start + (so_far - 1) * series.interval
                     low, high = max(previous - own_last, 0.0), time - own_last
-                    key = round(low / self._interval / _GRAIN), round(high / self._interval / _GRAIN)
-                    if key not in kernels:
-                        kernels[key] = self._kernel(np.array([low]), np.array([high]), count, end)[0, 0]
-                    chance += earlier[so_far - 1 :: -1] @ kernels[key][:so_far]
-            found[series, number], done[series] = chance, number + 1
-        self._found = [series[:so_far] for series, so_far in zip(found, done, strict=True)]
+                    key = series.interval, round(low / self._grain), round(high / self._grain)
+                    if len(kernel := kernels.get(key, ())) < so_far:
+                        back = series.interval * np.arange(len(earlier))
+                        kernel = self._kernel(np.array([low]), np.array([high]), back, end)[0, 0]
+                        if len(kernels) < _KERNELS_KEPT:
+                            kernels[key] = kernel
+                    chance += earlier[so_far - 1 :: -1] @ kernel[:so_far]
+            found[number][done[number]] = chance
+            done[number] += 1
+        self._found = found
 
-    def _renewed(self, found: Array, done: Values, low: Array, high: Array) -> Array:
+    def _renewed(self, series: Series, found: Array, done: Values, low: Array, high: Array) -> Array:
         """The sums over one series, of which `done` tests are past.
 
         The last test of all is `low` after the series' own last, and the time is `high` after it.
         """
-        grain, sums = _GRAIN * self._interval, np.zeros((3, len(done)))
-        keys = np.array([np.round(low / grain), np.round(high / grain), np.searchsorted(self._sharp_offsets, high)])
+        sums, side_of_jumps = np.zeros((3, len(done))), np.searchsorted(self._sharp_offsets(series), high)
+        keys = np.array([np.round(low / self._grain), np.round(high / self._grain), side_of_jumps])
         order = np.lexsort(keys)
         opens = np.diff(keys[:, order], prepend=-1).any(axis=0)
         # The latest time of each kernel stands for the others: it is the farthest from a jump that they all hug.
@@ -137,8 +153,8 @@ class TestedVaryingRate(Tested):
         for start in range(0, len(samples), at_once := 1 + _LAGS_AT_ONCE // count):
             chosen, members = samples[start : start + at_once], slice(*kernel_of.searchsorted([start, start + at_once]))
             times, rows = order[members], kernel_of[members] - start
-            end = float(np.max(high[times] + (done[times] - 1) * self._interval))
-            kernels = self._kernel(low[chosen], high[chosen], count, end, repairing=True)
+            end = float(np.max(high[times] + (done[times] - 1) * series.interval))
+            kernels = self._kernel(low[chosen], high[chosen], series.interval * np.arange(count), end, repairing=True)
             for block in np.unique(done[times] // _TESTS_AT_ONCE):
                 inside = done[times] // _TESTS_AT_ONCE == block
                 pasts, columns = np.unique(done[times[inside]], return_inverse=True)
@@ -146,16 +162,16 @@ class TestedVaryingRate(Tested):
                 sums[:, times[inside]] = products[:, rows[inside], columns]
         return sums
 
-    def _kernel(self, low: Array, high: Array, count: int, last: float, *, repairing: bool = False) -> Array:
+    def _kernel(self, low: Array, high: Array, back: Array, last: float, *, repairing: bool = False) -> Array:
         """[row, offset, tests back]: after a renewal, a failure between the two offsets; R and the density at `high`.
 
-        Lags past `last` are never used. With `repairing`, the first row counts a repair that still goes on.
+        The renewals lie `back` before the test that the offsets count from. Lags past `last` are never used. With
+        `repairing`, the first row counts a repair that still goes on.
         """
-        back = self._interval * np.arange(count)
         start, end = (np.clip(offset[:, None] + back, 0, last) for offset in (low, high))
         if self._cycle is None or self.repair is None:
-            from_new = (start < _GRAIN * self._interval) & (end > 0)
-            density, window = self.life.intensity(end), _ONSET * self._interval
+            from_new = (start < self._grain) & (end > 0)
+            density, window = self.life.intensity(end), _ONSET * self._shortest
             for onset in self._onsets:
                 mean = self._first_failure(onset, onset + window, False) / window
                 density = np.where((end >= onset) & (end < onset + window), mean, density)
@@ -163,7 +179,7 @@ class TestedVaryingRate(Tested):
         working, failed, density = self._cycle.at(end)
         starts, position = np.unique(low, return_inverse=True)
         earlier = self._cycle.at(np.clip(starts[:, None] + back, 0, last))[1, position]
-        failed = np.maximum(failed - np.where(start > _GRAIN * self._interval, earlier, 0), 0)
+        failed = np.maximum(failed - np.where(start > self._grain, earlier, 0), 0)
         return np.array([failed + self.repair.state(end).working if repairing else failed, working, density])
 
     def _first_failure(self, start: Values, end: Values, from_new: Values) -> Values:

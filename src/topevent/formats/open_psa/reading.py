@@ -147,7 +147,8 @@ class _Reader:
             if member.name not in self._into.sections["events"]:  # if it is, the model reports the second group
                 self._into.define("events", member.name, _event(member, data), member.place)
         names, words = [member.name for member in members], carried.words(group, CommonCause)
-        return CommonCause.written_at(Origin(group.place), members=names, **shares, **words)
+        split_of = group.carried.get("split", "probability")
+        return CommonCause.written_at(Origin(group.place), members=names, split=split_of, **shares, **words)
 
 
 def _event(found: Declaration, data: Data) -> Event:

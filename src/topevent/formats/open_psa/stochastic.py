@@ -38,8 +38,8 @@ from topevent.quantities.expression import MISSION_TIME, Constant, Expression, O
 from topevent.quantities.uncertainty_distributions import Z_95
 from topevent.units import NUMBER
 
-# How far from 1 the factors may add up: for the same answer, and for SCRAM to accept phi factors.
-_SUM_TOLERANCE = {"alpha": 1e-12, "phi": 5e-5}
+# How far from 1 phi factors may add up, for SCRAM to accept them.
+_PHI_SUM_TOLERANCE = 5e-5
 
 
 class Stochastic:
@@ -205,7 +205,7 @@ class Stochastic:
         key = next(key for key in MODELS.values() if getattr(group, key) is not None)
         factors = [group.beta] if key == "beta" else list(getattr(group, key))
         total = point_value(_sum(factors), self._scope)
-        rounded = (group.staggered or key == "phi") and abs(total - 1) > _SUM_TOLERANCE[key]
+        rounded = key == "phi" and abs(total - 1) > _PHI_SUM_TOLERANCE
         if group.staggered:
             factors = [apply("div", factor, Constant(float(k))) for k, factor in enumerate(factors, 1)]
         if group.staggered or rounded:

@@ -22,6 +22,7 @@ from topevent.formats.open_psa.groups import MODELS
 from topevent.formats.open_psa.identifiers import identifier, identifiers
 from topevent.formats.open_psa.stochastic import Stochastic
 from topevent.model.common_cause import CommonCause, ccf_event_name
+from topevent.model.common_cause_symmetry import tested_together
 from topevent.model.event import Event
 from topevent.model.gate import Gate
 from topevent.model.graph import listed
@@ -76,8 +77,7 @@ class OpenPsaWriter:
     def _dissolve_if_staggered(self, name: str) -> None:
         """Members that are tested at different times have no one distribution: each becomes the OR of its parts."""
         point, group = internals(self._model).point_values, self._groups[name]
-        tests = [point.event(member).proof_test for member in group.members]
-        if len({test and float(test.start) for test in tests}) == 1:
+        if all(tested_together(point.event(group.members[0]), point.event(member)) for member in group.members):
             return
         self._losses.about("common_cause", name, group.place)("a group whose members are tested at different times")
         del self._groups[name]
@@ -168,6 +168,8 @@ class OpenPsaWriter:
         if _is_native(group):
             fails = {"fails": {"probability": distribution.amount}} if isinstance(distribution, Constant) else {}
             carried = fails | carried | {key: item for key, item in self._as_data(group).items() if key in FACTORS}
+        if internals(self._model).point_values.split(name) == "rate":
+            carried["split"] = "rate"
         for member, event in members.items():  # SCRAM allows no definition of a member beside its group
             own = {key: value for key, value in (("label", event.label), ("attributes", event.attributes)) if value}
             if words := self._words(member, self._names[member], event) | own:

@@ -196,7 +196,7 @@ class Record:
         """One column of a resolved record."""
         single = self._copy()
         for attribute, _, _ in declared(type(self)).values():
-            single.__dict__[attribute] = _column(self.__dict__[attribute], index)
+            single.__dict__[attribute] = column_of(self.__dict__[attribute], index)
         return single
 
     @classmethod
@@ -229,14 +229,17 @@ def _columns(value: Any) -> int:
         return value.column_count()
     if isinstance(value, dict):
         return max(map(_columns, value.values()))
+    if type(value) is tuple:
+        return max(map(_columns, value), default=1)
     return len(value) if isinstance(value, np.ndarray) else 1
 
 
-def _column(value: Any, index: int) -> Any:
+def column_of(value: Any, index: int) -> Any:
+    """One column of a resolved value."""
     if isinstance(value, Record):
         return value.column(index)
     if isinstance(value, dict):
-        return {name: _column(item, index) for name, item in value.items()}
+        return {name: column_of(item, index) for name, item in value.items()}
     return value[index % len(value)] if isinstance(value, np.ndarray) else value
 
 
