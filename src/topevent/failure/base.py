@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import ClassVar, NamedTuple, Protocol
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -28,10 +28,22 @@ class State(NamedTuple):
 WORKING = State(0.0, 1.0)
 
 
-class TermFormatter(Protocol):
-    """Writes one term of a formula: its name, or its value with its unit."""
+@dataclass(frozen=True)
+class TermFormatter:
+    """Writes one term of a formula: its name, or its value with its unit.
 
-    def __call__(self, name: str, value: Values, dimension: int = NUMBER) -> str: ...
+    One distribution may be that of a life or of a repair, so its formula takes the words that differ from here.
+    """
+
+    write: Callable[[str, Values, int], str]
+    rate_symbol: str = "λ"
+    occurrences: str = "failures"
+
+    def __call__(self, name: str, value: Values, dimension: int = NUMBER) -> str:
+        return self.write(name, value, dimension)
+
+    def rate(self, value: Values) -> str:
+        return self(self.rate_symbol, value, RATE)
 
 
 class EventBehaviour:
@@ -195,8 +207,11 @@ class ConstantRate(Lifetime):
         return self.constant_rate + 0.0 * t
 
     def formula(self, term: TermFormatter, t: str) -> str:
-        rate, derivation = term("λ", self.constant_rate, RATE), self.rate_formula(term)
-        return f"1 − exp(−{rate} × {t})" + ("" if derivation == rate else f", where λ = {derivation}")
+        return f"1 − {self.survival_formula(term, t)}"
+
+    def survival_formula(self, term: TermFormatter, t: str) -> str:
+        rate, derivation = term.rate(self.constant_rate), self.rate_formula(term)
+        return f"exp(−{rate} × {t})" + ("" if derivation == rate else f", where {term.rate_symbol} = {derivation}")
 
 
 def state_of(cumulative_hazard: Values) -> State:

@@ -10,7 +10,6 @@ from topevent.arrays import Values
 from topevent.errors import Notice
 from topevent.failure.base import Lifetime, TermFormatter
 from topevent.quantities.fields.record import column_of
-from topevent.units import RATE
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,7 +56,7 @@ class HazardShare(Lifetime):
 
     def formula(self, term: TermFormatter, t: str) -> str:
         """Only a share of a constant rate is ever shown."""
-        return f"1 − exp(−{term('λ', self.constant_rate, RATE)} × {t})"
+        return f"1 − exp(−{term.rate(self.constant_rate)} × {t})"
 
     def column_count(self) -> int:
         return max(self.whole.column_count(), np.size(self.share))

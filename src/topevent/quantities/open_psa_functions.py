@@ -6,6 +6,7 @@ import numpy as np
 
 from topevent.arrays import Array, Values, somewhere
 from topevent.errors import InputError
+from topevent.quantities.three_state_repair import AT_ONCE, from_repair
 
 _SAME_INSTANT = 1e-9
 _MOST_TESTS = 1e9
@@ -41,7 +42,7 @@ def in_full(arguments: tuple[Values, ...]) -> tuple[Values, ...]:
     """The eleven arguments of a periodic test that has four, five or eleven."""
     if len(arguments) == 11:
         return arguments
-    repair_rate = arguments[1] if len(arguments) == 5 else 1e100
+    repair_rate = arguments[1] if len(arguments) == 5 else AT_ONCE
     return arguments[0], 0.0, repair_rate, *arguments[-3:-1], 0.0, 0.0, 1.0, 1.0, 0.0, arguments[-1]
 
 
@@ -97,17 +98,15 @@ def periodic_test(*arguments: Values) -> Values:
 
 def _waiting(rate: Array, repair_rate: Array, bad_restart: Array, span: Array) -> Array:
     """The transition matrix of a time without a test."""
-    failing, mending = rate * span, repair_rate * span
-    apart = np.maximum(np.abs(mending - failing), 1e-300)
-    # (exp(−λs) − exp(−μs)) / ((μ − λ)·s), in a form that holds for equal rates too.
-    overlap = np.exp(-np.minimum(failing, mending)) * -np.expm1(-apart) / apart
-    failed_again = np.maximum(-np.expm1(-failing) - failing * overlap, 0)
+    failing, repaired = rate * span, from_repair(rate, repair_rate, span)
     step = np.zeros((*np.shape(span), 3, 3))
     step[..., _WORKING, _WORKING], step[..., _WORKING, _HIDDEN] = np.exp(-failing), -np.expm1(-failing)
     step[..., _HIDDEN, _HIDDEN] = 1
-    step[..., _IN_REPAIR, _WORKING] = (1 - bad_restart) * mending * overlap
-    step[..., _IN_REPAIR, _HIDDEN] = (1 - bad_restart) * failed_again - bad_restart * np.expm1(-mending)
-    step[..., _IN_REPAIR, _IN_REPAIR] = np.exp(-mending)
+    step[..., _IN_REPAIR, _WORKING] = (1 - bad_restart) * repaired.working
+    step[..., _IN_REPAIR, _HIDDEN] = (1 - bad_restart) * repaired.failed_again - bad_restart * np.expm1(
+        -repair_rate * span
+    )
+    step[..., _IN_REPAIR, _IN_REPAIR] = repaired.under_repair
     return step
 
 

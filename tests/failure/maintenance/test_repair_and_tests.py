@@ -232,3 +232,12 @@ def test_a_late_time_does_not_depend_on_the_times_asked_before_it():
     both.state(np.array([350.0]))
     chain_of_one = alone("exponential: 1e-4, repair: {mttr: 8}, proof_test: {interval: 100}", 401)
     assert both.state(np.array([401.0])).failed[0] == near(te.quantify(chain_of_one).probability)
+
+
+def test_a_repair_has_its_own_symbols_and_the_user_s_names_stay_as_they_are(tmp_path):
+    (tmp_path / "λ_log.csv").write_text("hours\n2\n3\n5\n8\n13\n")
+    fitted = te.Fitted(file=tmp_path / "λ_log.csv", distribution="exponential")
+    repair = te.Modes(modes={"λ crew": fitted})
+    pump = te.Event(te.Weibull(shape=2, scale="1000 h"), repair=repair)
+    formula = te.event(te.Model(mission_time="10 h", events={"pump": pump}), "pump").formula
+    assert "F[λ crew] = 1 − exp(−μ × x), where μ = 1 / mttf, fitted to 5 repairs among 5 units in λ_log.csv" in formula

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from topevent.arrays import Values
-from topevent.failure.base import Lifetime
+from topevent.failure.base import Lifetime, TermFormatter
 from topevent.model.metadata import Metadata
 from topevent.model.model import Model, internals
 from topevent.quantities.expression import Quantity
@@ -45,18 +45,18 @@ def explain(model: Model, name: str) -> dict[str, Any]:
     )
     mission_time = internals(model).point_values.mission_time or 0.0
 
-    def in_symbols(name: str, value: Values, dimension: int = NUMBER) -> str:
+    def in_symbols(name: str, value: Values, dimension: int) -> str:
         return name
 
-    def in_numbers(name: str, value: Values, dimension: int = NUMBER) -> str:
+    def in_numbers(name: str, value: Values, dimension: int) -> str:
         """A term that changes over the mission, such as the last test, is given as a function of time."""
         now = value(behaviour.instant(mission_time)) if callable(value) else value
         return with_unit(float(now), dimension, 6 if dimension or not 0.999 < now < 1 else 15)
 
     with np.errstate(all="ignore"):
         formula, worked = (
-            behaviour.formula(in_symbols, "t"),
-            behaviour.formula(in_numbers, with_unit(mission_time, TIME)),
+            behaviour.formula(TermFormatter(in_symbols), "t"),
+            behaviour.formula(TermFormatter(in_numbers), with_unit(mission_time, TIME)),
         )
         rate = resolved.model.constant_rate if isinstance(resolved.model, Lifetime) else None
     if name in internals(model).forced:

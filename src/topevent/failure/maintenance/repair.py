@@ -1,7 +1,7 @@
 """Repair that starts as soon as the part fails, and makes it as good as new."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -31,7 +31,7 @@ class Repair(ConstantRate):
         return 1 / self.mttr if self.rate is None else self.rate
 
     def rate_formula(self, term: TermFormatter) -> str:
-        return f"1 / {term('mttr', self.mttr, TIME)}" if self.rate is None else term("λ", self.rate, RATE)
+        return f"1 / {term('mttr', self.mttr, TIME)}" if self.rate is None else term.rate(self.rate)
 
 
 class TimeToRepair(ModelChoice):
@@ -80,7 +80,7 @@ class Repairable(EventBehaviour):
         life = f"time to failure F(x) = {self.life.formula(term, 'x')}"
         if self.repair is None:
             return life
-        repair = self.repair.formula(term, "x").replace("λ", "μ").replace(" failures among ", " repairs among ")
+        repair = self.repair.formula(replace(term, rate_symbol="μ", occurrences="repairs"), "x")
         return f"{life}; time to repair G(x) = {repair}"
 
 

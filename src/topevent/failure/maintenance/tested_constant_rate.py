@@ -11,6 +11,7 @@ from topevent.errors import Notice
 from topevent.failure.base import EventBehaviour, Lifetime, State, TermFormatter, state_of
 from topevent.failure.maintenance.proof_test import Schedule
 from topevent.failure.maintenance.repair import Repairable
+from topevent.quantities.three_state_repair import from_repair
 from topevent.units import RATE, TIME
 
 
@@ -41,7 +42,7 @@ class RepairedAtTest(Tested):
 
     def formula(self, term: TermFormatter, t: str) -> str:
         since = f"({t} − {term('last test', self.schedule.last, TIME)})"
-        return f"1 − exp(−{term('λ', self.life.constant_rate, RATE)} × {since}), with {self.schedule.describe(term)}"
+        return f"1 − exp(−{term.rate(self.life.constant_rate)} × {since}), with {self.schedule.describe(term)}"
 
 
 class RepairedAfterTest(Tested):
@@ -79,15 +80,10 @@ class RepairedAfterTest(Tested):
         return after
 
     def _advance(self, after_test: State, span: Values) -> State:
-        failing, mending = self.failure_rate * span, self.repair_rate * span
-        apart = np.maximum(np.abs(mending - failing), 1e-300)
-        # (exp(−λs) − exp(−μs)) / ((μ − λ)·s), in a form that holds for equal rates too.
-        overlap = np.exp(-np.minimum(failing, mending)) * -np.expm1(-apart) / apart
-        fresh = state_of(failing)
-        failed_again = np.maximum(fresh.failed - failing * overlap, 0)
+        fresh, repaired = state_of(self.failure_rate * span), from_repair(self.failure_rate, self.repair_rate, span)
         return State(
-            after_test.working * fresh.failed + after_test.failed * (np.exp(-mending) + failed_again),
-            after_test.working * fresh.working + after_test.failed * mending * overlap,
+            after_test.working * fresh.failed + after_test.failed * (repaired.under_repair + repaired.failed_again),
+            after_test.working * fresh.working + after_test.failed * repaired.working,
         )
 
     def intensity(self, t: Values) -> Values:
@@ -96,7 +92,7 @@ class RepairedAfterTest(Tested):
     def formula(self, term: TermFormatter, t: str) -> str:
         return (
             f"P(failed unnoticed or under repair at {t}) in the Markov chain with failure rate "
-            f"{term('λ', self.failure_rate, RATE)}, repair rate {term('μ', self.repair_rate, RATE)} "
+            f"{term.rate(self.failure_rate)}, repair rate {term('μ', self.repair_rate, RATE)} "
             f"and {self.schedule.describe(term)}"
         )
 

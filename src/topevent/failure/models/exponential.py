@@ -32,15 +32,40 @@ class Mode(ConstantRate):
     def rate_formula(self, term: TermFormatter, name: str = "") -> str:
         if self.rate is None:
             return f"1 / {term(f'{name} mttf'.strip(), self.mttf, TIME)}"
-        return term(name or "λ", self.rate, RATE)
+        return term(name or term.rate_symbol, self.rate, RATE)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Exponential(ConstantRate):
     """Random failures at a constant rate: F = 1 − (1 − p)·exp(−λt).
 
-    The rates of the `modes` add. `count` identical parts in series multiply the rate.
-    `demand_probability` p is the chance that the whole fails to start.
+    Give exactly one of `rate`, `mttf` and `modes`.
+
+    Parameters
+    ----------
+    rate : str, optional
+        The failure rate λ with its unit, such as "1e-6 /h" or "500 FIT".
+    mttf : str, optional
+        The mean time to failure, 1 / λ.
+    modes : mapping of str to str, optional
+        A rate, or ``{"mttf": ...}``, for each named failure mode. The rates add.
+    count : int or str, optional
+        The number of identical parts in series. It multiplies the rate, and not `demand_probability`.
+    demand_probability : float or str, optional
+        p, the chance that the whole fails to start.
+
+    Notes
+    -----
+    With proof tests, p is a chance at each demand, which no test finds: 1 − (1 − p)(1 − Q). With repair alone, it is
+    a failure at time 0, which is repaired like any other.
+
+    Examples
+    --------
+    >>> import topevent as te
+    >>> board = te.Exponential(modes={"open": "20 fpmh", "short": {"mttf": "2e5 h"}}, count=4)
+    >>> model = te.Model(mission_time="1000 h", gates={"top": {"or": ["board"]}}, events={"board": board})
+    >>> round(te.quantify(model).probability, 4)
+    0.0952
     """
 
     key = "exponential"
@@ -77,11 +102,11 @@ class Exponential(ConstantRate):
         elif self.rate is None:
             rate = f"1 / {term('mttf', self.mttf, TIME)}"
         else:
-            rate = term("λ" if self.count is None else "rate", self.rate, RATE)
+            rate = term(term.rate_symbol if self.count is None else "rate", self.rate, RATE)
         return rate if self.count is None else f"{term('count', self.count)} × ({rate})"
 
-    def formula(self, term: TermFormatter, t: str) -> str:
-        running = super().formula(term, t)
+    def survival_formula(self, term: TermFormatter, t: str) -> str:
+        running = super().survival_formula(term, t)
         if self.demand_probability is None:
             return running
-        return running.replace("exp(", f"(1 − {term('demand_probability', self.demand_probability)}) × exp(", 1)
+        return f"(1 − {term('demand_probability', self.demand_probability)}) × {running}"

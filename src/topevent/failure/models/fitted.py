@@ -157,7 +157,7 @@ class Fitted(FromData):
 
     def formula(self, term: TermFormatter, t: str) -> str:
         law, source = self.outcome.law.formula(term, t), os.path.basename(self.file)
-        basis = f"{self.data.failures} failures among {self.data.units} units in {source}"
+        basis = f"{self.data.failures} {term.occurrences} among {self.data.units} units in {source}"
         if self.confidence is None:
             return f"{law}, fitted to {basis}"
         level = f"{100 * self.confidence:g} %"

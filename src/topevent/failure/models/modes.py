@@ -17,7 +17,25 @@ _BY_NAME = MapOf(ANY_LIFETIME)
 
 @dataclass(frozen=True, kw_only=True)
 class Modes(Lifetime):
-    """The part fails by whichever mode comes first, so their hazards add. Three modes make the bathtub curve."""
+    """The part fails by whichever mode comes first, so their hazards add. Three modes make the bathtub curve.
+
+    Parameters
+    ----------
+    modes : mapping of str to failure model
+        For each named mode, any failure model that depends on time, or its data as a model file has them.
+
+    Notes
+    -----
+    The modes are independent, so R = R_1 × R_2 × … A repair renews all of them.
+
+    Examples
+    --------
+    >>> import topevent as te
+    >>> motor = te.Modes(modes={"random": te.Exponential(rate="1e-4 /h"), "wear": te.Weibull(shape=3, scale="2000 h")})
+    >>> model = te.Model(mission_time="1000 h", gates={"top": {"or": ["motor"]}}, events={"motor": motor})
+    >>> round(te.quantify(model).probability, 4)
+    0.2015
+    """
 
     key = "modes"
     short = "modes"
