@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from topevent.errors import InputError, Notice, Place, Problems
 from topevent.files.output import StrPath
-from topevent.files.tables.cells import Cell, Row, Unreadable, cells_of, quoted, text_of
+from topevent.files.tables.cells import Cell, Row, cells_of, in_unit, quoted, text_of
 from topevent.files.tables.read import Table, read_table
 from topevent.files.text import InputFile
 from topevent.model.event import STATES
@@ -115,9 +115,10 @@ def _values(
     table: Table, body: Sequence[Row], headings: dict[int, _Heading]
 ) -> tuple[dict[str, list[Any]], list[Notice]]:
     """The table's reader settles the decimal mark; the units are then put back."""
+    unit_of = {column: heading.unit for column, heading in headings.items()}
     numeric, units = [], []
     for row in body:
-        pairs = [_split(cell) for cell in row.cells]
+        pairs = [_split(in_unit(cell, unit_of.get(column, ""))) for column, cell in enumerate(row.cells)]
         numeric.append(Row(row.line, tuple(number for number, _ in pairs)))
         units.append(Row(row.line, tuple(unit for _, unit in pairs)))
     numbers, notices = table.numbers(numeric, {column: f"'{heading.name}'" for column, heading in headings.items()})
@@ -130,7 +131,7 @@ def _values(
 
 def _split(cell: Cell) -> tuple[Cell, str]:
     """The number in a cell and its unit; or no number, and the whole text."""
-    if isinstance(cell, float | Unreadable):
+    if not isinstance(cell, str):
         return cell, ""
     found = _NUMBER_FIRST.fullmatch(cell)
     return (found["number"], found["unit"] or "") if found else ("", cell)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import datetime
+import re
 from collections.abc import Sequence
 from operator import itemgetter
 from typing import NamedTuple
@@ -9,6 +11,7 @@ from typing import NamedTuple
 MAX_CELLS = 5_000_000
 
 _CELLS = itemgetter(1)  # of a row
+_PERCENT = re.compile(r"%|per ?cent|\bpct\b", re.IGNORECASE)
 
 
 class Unreadable(NamedTuple):
@@ -18,8 +21,24 @@ class Unreadable(NamedTuple):
     cause: str  # completes "this cell ...", with the remedy
 
 
-# Text has no space around it, and an empty cell is "". Only a workbook gives floats: they have no locale.
-Cell = str | float | Unreadable
+class Timed(NamedTuple):
+    """A date, a clock time or a time difference that a workbook or a data frame holds as such, and not as text."""
+
+    value: datetime.datetime | datetime.time | datetime.timedelta
+
+    @property
+    def text(self) -> str:
+        return str(self.value).removesuffix(" 00:00:00")
+
+
+class Percent(float):
+    """A number that a workbook shows as a percentage: 0.05 for 5 %."""
+
+    __slots__ = ()
+
+
+# Text has no space around it, and an empty cell is "". Only a workbook or a frame gives floats: they have no locale.
+Cell = str | float | Timed | Unreadable
 
 
 class Row(NamedTuple):
@@ -49,7 +68,12 @@ def width_of(rows: Sequence[Row]) -> int:
 def text_of(cell: Cell) -> str:
     if isinstance(cell, str):
         return cell
-    return cell.text if isinstance(cell, Unreadable) else f"{cell:.15g}"
+    return cell.text if isinstance(cell, Timed | Unreadable) else f"{cell:.15g}"
+
+
+def in_unit(cell: Cell, unit: str) -> Cell:
+    """The cell as a number of its header's unit: under "%", one that shows 5 % is 5, and not the 0.05 that it holds."""
+    return float(f"{100 * cell:.15g}") if isinstance(cell, Percent) and _PERCENT.search(unit) else cell
 
 
 def quoted(cell: Cell) -> str:

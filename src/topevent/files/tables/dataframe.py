@@ -11,8 +11,7 @@ from typing import Any
 import numpy as np
 
 from topevent.errors import InputError
-from topevent.files.tables.cells import Cell, Row, Unreadable, row_of, tidy
-from topevent.files.tables.locale_numbers import IS_DATE
+from topevent.files.tables.cells import Cell, Row, Timed, Unreadable, row_of, tidy
 from topevent.files.tables.read import Table
 from topevent.files.text import InputFile
 
@@ -53,8 +52,10 @@ def _cell(value: object) -> Cell:
         except OverflowError:
             return Unreadable("1e308 or more", "is too large a number.")
         return number if math.isfinite(number) else "" if math.isnan(number) else str(number)
-    if value is None or (text := str(value)) in ("NaT", "<NA>"):
-        return ""
-    if isinstance(value, datetime.date | datetime.time | datetime.timedelta | np.datetime64 | np.timedelta64):
-        return Unreadable(text, IS_DATE)
-    return text
+    if isinstance(value, np.datetime64 | np.timedelta64):
+        value = value.astype(f"{value.dtype.kind}8[us]").item()
+    if isinstance(value, datetime.datetime | datetime.time | datetime.timedelta):
+        return Timed(value) if value == value else ""  # pandas' missing time differs from itself
+    if isinstance(value, datetime.date):
+        return Timed(datetime.datetime.combine(value, datetime.time()))
+    return "" if value is None or (text := str(value)) == "<NA>" else text

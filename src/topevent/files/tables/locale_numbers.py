@@ -12,9 +12,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from typing import NamedTuple, cast
 
-from topevent.files.tables.cells import Cell, Unreadable, quoted
-
-IS_DATE = "is a date or a clock time. Give a plain number, such as the hours in service."
+from topevent.files.tables.cells import Cell, Timed, Unreadable, quoted
 
 _OTHER = {".": ",", ",": "."}
 _SIGNS = str.maketrans("−–\u00a0\u202f\u2009’'０１２３４５６７８９．，", "--     0123456789.,")
@@ -70,8 +68,8 @@ def is_number(cell: Cell) -> bool:
 
 
 def is_date(cell: Cell) -> bool:
-    if isinstance(cell, Unreadable):
-        return cell.cause.startswith(IS_DATE[:-1])
+    if isinstance(cell, Timed):
+        return True
     return isinstance(cell, str) and bool(_DATE.fullmatch(cell)) and not is_number(cell)
 
 
@@ -83,7 +81,8 @@ def why_no_number(cell: Cell, decimal: str) -> str:
         mark = "point" if decimal == "." else "comma"
         return f"does not use the decimal {mark}, as the other numbers do. Write all of them in one way."
     if is_date(cell):
-        return IS_DATE
+        formatted = ", in a cell formatted as a number" if isinstance(cell, Timed) else ""
+        return f"is a date or a clock time. Give a plain number, such as the hours in service{formatted}."
     return "is not a number. Write the number alone; a unit belongs in the header."
 
 

@@ -23,12 +23,16 @@ _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 
 @dataclass(frozen=True)
 class Table:
-    """The rows of a file that are not empty. A workbook has a `sheet`, and a text file a `delimiter`."""
+    """The rows of a file that are not empty. A workbook has a `sheet`, and a text file a `delimiter`.
+
+    `merged` has the line and the column of each cell that shares its value with the one above it.
+    """
 
     file: InputFile
     rows: Sequence[Row]
     sheet: str | None = None
     delimiter: str | None = None
+    merged: frozenset[tuple[int, int]] = frozenset()
 
     def place(self, row: Row, column: int | None = None) -> Place:
         """Where a row or a cell is. The place's column counts cells, from 1."""
@@ -74,8 +78,8 @@ def read_table(path: StrPath, sheet: str | None = None) -> Table:
     if file.content.startswith(_ZIP):
         from topevent.files.tables.xlsx import read_sheet
 
-        rows, name = read_sheet(file, sheet)
-        table = Table(file, rows, sheet=name)
+        name, rows, merged = read_sheet(file, sheet)
+        table = Table(file, rows, sheet=name, merged=merged)
     elif sheet is not None:
         raise InputError(f"this is a text file, so it has no sheet '{sheet}'. Leave the sheet out.", place)
     else:

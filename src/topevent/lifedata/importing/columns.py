@@ -8,7 +8,7 @@ import numpy as np
 
 from topevent.arrays import Array
 from topevent.errors import InputError, Notice
-from topevent.files.tables.cells import Row, text_of
+from topevent.files.tables.cells import Row, in_unit, text_of
 from topevent.files.tables.locale_numbers import is_number
 from topevent.lifedata.data import Lines, check_counts, in_time_order, refuse_first
 from topevent.lifedata.importing.column_choice import name_of
@@ -108,6 +108,16 @@ class Columns(dict[Role, Array]):
         counts = [column for column, role in roles.items() if role not in TIMES]
         names = {column: self.name(role) for column, role in roles.items()}
         rows = self._rows_of_plain_numbers()
+        for column, role in roles.items():
+            if (
+                role in TIMES
+                and (unit := self._layout.unit or "")
+                and any(in_unit(cell, unit) != cell for cell in self._layout.cells(column))
+            ):
+                rows = [row.with_cell(column, in_unit(row.cell(column), unit)) for row in rows]
+            if role in (Role.COUNT, Role.FAILURES, Role.SUSPENSIONS) and table.merged:
+                message = f"the count under {names[column]} is merged over several rows. Give each row its own count."
+                refuse_first(np.array([(row.line, column) in table.merged for row in rows]), message, self.places)
         numbers, notices = table.numbers(rows, names, counts=counts)
         self.notices += notices
         for column, role in roles.items():

@@ -9,7 +9,7 @@ import numpy as np
 
 from topevent.arrays import Array
 from topevent.errors import InputError, Notice
-from topevent.files.tables.cells import Cell, quoted, text_of
+from topevent.files.tables.cells import Cell, Unreadable, quoted, text_of
 from topevent.files.tables.locale_numbers import is_date, is_number, parse
 from topevent.lifedata.importing.column_choice import choosing
 from topevent.lifedata.importing.find_table import Layout
@@ -36,6 +36,10 @@ def read_marks(layout: Layout, column: int, role: Role) -> tuple[Array, list[Not
     header, cells = text_of(layout.header.cell(column)), layout.cells(column)
     one_is_failure = _one_is_failure(header, role)
     words = {cell: word_of(cell) for cell in set(cells)}
+    if any(isinstance(cell, Unreadable) for cell in words):
+        row, cell = next((row, cell) for row, cell in enumerate(cells) if isinstance(cell, Unreadable))
+        message = f"{quoted(cell)} under {layout.name(column)} {cell.cause}"
+        raise InputError(message, layout.table.place(layout.rows[row], column))
     meaning = _meaning(set(words.values()), one_is_failure=one_is_failure)
     notices, rule = [], ""
     said = role in layout.chosen and role is not Role.STATUS
