@@ -4,6 +4,7 @@
 format: 1
 title: 1oo2 pressure trip
 mission_time: 10 year
+measure: mean_probability
 
 parameters:
   detected_rate:   {uncertain: lognormal, mean: 4.5e-6 /h, error_factor: 3}

@@ -52,6 +52,10 @@ class Notice(_CodeAndMessage):
         """The warning, told of `subject`."""
         return Notice(self.code, f"{subject}: {self.message}").about(subject, *self._subjects)
 
+    def told_of(self, run: str) -> Notice:
+        """The warning, led by the run in which it was found. Its topic stays, whichever run that is."""
+        return Notice(self.code, f"{run}, {self.message}").about(*self.topic[1:])
+
     @property
     def topic(self) -> tuple[str, ...]:
         """Equal for two warnings that say the same, but for their figures."""

@@ -42,7 +42,12 @@ def by_definition(measure, event):
 def assert_matches(result, expected):
     for name, figures in zip("abcd", expected, strict=True):
         found = {key: getattr(result.events[name], key) for key in figures}
-        assert found == near({key: float(value) for key, value in figures.items()})
+        expected = {key: float(value) for key, value in figures.items()}
+        if result.measure == "mean_frequency" and expected.get("raw", 1) < 1:
+            del expected["raw"]
+            assert found.pop("raw") is None
+            assert any(code == "failure_lowers_frequency" and f"'{name}'" in text for code, text in result.warnings)
+        assert found == near(expected)
 
 
 @pytest.mark.parametrize("chances", [("0.1", "0.2", "0.3", "0.01"), ("1e-30", "1e-12", "1e-15", "0.999999999999")])

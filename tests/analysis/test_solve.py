@@ -26,7 +26,7 @@ def test_a_test_interval_is_solved_on_the_peak_not_on_the_last_instant():
     result = te.solve(
         single(TESTED, "10 year"), for_="e.proof_test.interval", target=0.01, between=("1 week", "5 year")
     )
-    assert (result.solution, codes(result)) == (near(-math.log(0.99) / 5e-6), [])
+    assert (result.solution, codes(result)) == (near(-math.log(0.99) / 5e-6), ["ranked_at_one_instant"])
 
 
 def test_a_frequency_target_needs_its_unit():

@@ -17,6 +17,9 @@ def departures(old, new, tolerance, path=""):
         for key, value in old.items():
             if key not in new:
                 yield f"{path}.{key} is gone"
+            elif key == "warnings":  # there may be more of them
+                lost = {warning["code"] for warning in value} - {warning["code"] for warning in new[key]}
+                yield from (f"{path}.warnings lost {code}" for code in lost)
             elif key not in WORDING:
                 # What a numerical solution touches is loose; the events that it does not touch never are.
                 closed_form = path == ".events" and key not in ("renewed", "fitted")
@@ -42,3 +45,4 @@ def test_the_interface_is_as_recorded(record, current):
 
 def test_a_lost_key_or_a_changed_number_would_be_caught():
     assert len(list(departures({"a": 1.0, "b": [1.0], "c": None}, {"a": 1.1, "b": [1.0, 2.0], "d": 0}, 1e-3))) == 3
+    assert list(departures({"warnings": [{"code": "a"}]}, {"warnings": [{"code": "b"}]}, 0)) == [".warnings lost a"]

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Any, Unpack
 
 from topevent.analysis.core.gate_measures import GateMeasures
-from topevent.analysis.core.result import Row
-from topevent.analysis.core.setup import AnalysisSetup, ModelResult, Options
+from topevent.analysis.core.result import ModelResult, Row
+from topevent.analysis.core.setup import AnalysisSetup, Options
 from topevent.analysis.core.targets import targets_of
 from topevent.errors import Notice
 from topevent.model.graph import listed, roots

@@ -7,10 +7,12 @@ from dataclasses import dataclass
 from typing import Unpack
 
 from topevent import progress
+from topevent.analysis.core.gate_measures import GateMeasures
 from topevent.analysis.core.model_diff import Change, changes
-from topevent.analysis.core.result import Row
-from topevent.analysis.core.setup import AnalysisSetup, Options, TreeResult, above_initiator
-from topevent.analysis.core.targets import RiskResult, Verdict
+from topevent.analysis.core.result import Row, TreeResult
+from topevent.analysis.core.risk import RiskResult
+from topevent.analysis.core.setup import AnalysisSetup, Options, above_initiator
+from topevent.analysis.core.targets import Verdict, warnings_of
 from topevent.analysis.quantify import QuantifyResult, quantify_setup
 from topevent.errors import Notice, concerning
 from topevent.model.model import Model, internals
@@ -47,6 +49,10 @@ class CompareResult(TreeResult):
     def _cases(self) -> list[tuple[str, Case]]:
         return [("base", self.base), *self.scenarios.items(), *([("against", self.against)] if self.against else [])]
 
+    def _verdict_warnings(self) -> tuple[Notice, ...]:
+        bearing = {notice.code for _, case in self._cases() for notice in warnings_of(case.targets)}
+        return tuple(notice for notice in self.warnings if notice.code in bearing)
+
     def table(self) -> list[Row]:
         return [
             {"case": name, "label": case.label, "probability": case.probability, "measure": self.measure}
@@ -72,25 +78,30 @@ def compare(model: Model, *, against: Model | None = None, **options: Unpack[Opt
     runs: list[tuple[str, Model, str | None]] = [("", model, None)]
     runs += [(f"scenario '{name}'", model, name) for name in names]
     runs += [] if against is None else [("the other version", against, None)]
-    studies = []
+    setups = []
     for subject, version, scenario in runs:
         with concerning(subject):
             own = AnalysisSetup(version, {**plain, "scenario": scenario})
-            studies.append((subject, own))
-            if plain.get("measure") is None and above_initiator(own.model, own.top):
-                plain["measure"] = "mean_frequency"  # for all the cases, if any calls for it
+            setups.append((subject, own))
+    measure = options.get("measure")
+    if measure is None:  # one for all the cases
+        initiated = any(above_initiator(own.model, own.top) for _, own in setups)
+        measure = "mean_frequency" if initiated else model.measure or (against.measure if against else None)
     results: list[QuantifyResult] = []
     notices: list[Notice] = []
+    instant: list[Notice] = []
     with progress.step("Comparing", len(runs)) as advance:
-        for subject, own in studies:
-            own.options["measure"] = plain.get("measure")
+        for subject, own in setups:
+            own.options["measure"] = measure
             own.budget = setup.budget.share(1 / (len(runs) - len(results)))
             with concerning(subject):
                 results.append(quantify_setup(own, top_only=True))
+                instant = instant or own.ranking_notices(GateMeasures(own.evaluation(), own.top))
             new = [notice for notice in results[-1].warnings if notice not in notices]
-            notices += [Notice(code, f"{subject}: {text}" if subject else text) for code, text in new]
+            notices += [notice.within(subject) if subject else notice for notice in new]
             advance(len(results))
     base = results[0]
+    notices += instant if len(runs) > 1 else []
     if len(runs) == 1:
         notices.append(
             Notice("nothing_to_compare", "there is only the base. Add scenarios to the model, or --against.")

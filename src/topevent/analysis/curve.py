@@ -8,9 +8,11 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from topevent.analysis.core.frequency_notices import frequency_notices, is_incomplete
 from topevent.analysis.core.gate_measures import GateMeasures
-from topevent.analysis.core.result import Row
-from topevent.analysis.core.setup import AnalysisSetup, Options, TreeResult, whole_number
+from topevent.analysis.core.proof_test_notices import short_mission_notices
+from topevent.analysis.core.result import Row, TreeResult
+from topevent.analysis.core.setup import AnalysisSetup, Options, whole_number
 from topevent.analysis.core.tree_evaluation import TreeEvaluation
 from topevent.arrays import Array, Values
 from topevent.budget import Budget
@@ -50,6 +52,10 @@ class CurveResult(TreeResult):
     sil_low_demand: int | None
     sil_high_demand: int | None
 
+    def _verdict_warnings(self) -> tuple[Notice, ...]:
+        """A SIL band is a verdict."""
+        return () if self.sil_low_demand is None else self.warnings
+
     def table(self) -> list[Row]:
         columns = zip(self.times_h, self.probability, self.frequency_per_h, strict=True)
         return [{"time_h": time, "probability": p, "frequency_per_h": w} for time, p, w in columns]
@@ -77,7 +83,7 @@ def curve(model: Model, *, points: int = 101, **options: Unpack[Options]) -> Cur
         mttf_h=_mttf(measures),
         sil_low_demand=None if measures.initiators else _band(measures, mean, _LOW_DEMAND),
         **_frequencies(measures, times),
-        **setup.about_tree(measures, measure, points=points),
+        **setup.about_tree(measures, measure, short_mission_notices(measures), points=points),
     )
 
 
@@ -89,11 +95,12 @@ def _frequencies(measures: GateMeasures, times: Array) -> dict[str, Any]:
     else:
         found["frequency_per_h"] = tuple(measures.frequency(times, snap_to_tests=True)[:, 0].tolist())
     if not measures.no_frequency(mean=True):
-        cautions, hazard = measures.frequency_notices(), float(measures.mean_hazard[0])
-        measures.evaluation.notices += cautions
-        found["mean_frequency_per_h"], found["mean_hazard_per_h"] = float(measures.mean_frequency[0]), hazard
+        found["mean_frequency_per_h"] = float(measures.mean_frequency[0])
+        found["mean_hazard_per_h"] = float(measures.mean_hazard[0])
         found["expected_failures"] = float(measures.expected_failures[0])
-        found["sil_high_demand"] = None if cautions else _band(measures, hazard, _HIGH_DEMAND)
+        judged = float(measures.value_for_target("mean_frequency")[0])
+        measures.evaluation.notices += frequency_notices(measures)
+        found["sil_high_demand"] = None if is_incomplete(measures) else _band(measures, judged, _HIGH_DEMAND)
     return found
 
 

@@ -11,8 +11,8 @@ import numpy as np
 
 from topevent.analysis.core.gate_measures import GateMeasures
 from topevent.analysis.core.mission_quadrature import MissionQuadrature, mission_quadrature
-from topevent.analysis.core.result import Row
-from topevent.analysis.core.setup import AnalysisSetup, Options, TreeResult, whole_number
+from topevent.analysis.core.result import Row, TreeResult
+from topevent.analysis.core.setup import AnalysisSetup, Options, whole_number
 from topevent.engine.mcs.minimal_cut_sets import CutSets, minimal_cut_sets
 from topevent.errors import Notice, concerning
 from topevent.failure.models.probability import House
@@ -109,7 +109,9 @@ def cut_sets(
         single_points=tuple(sorted(names[leaf] for leaf in sets.single_points())),
         cut_sets=tuple(sorted(found, key=lambda one: (-float(f"{one.value:.12e}"), one.order, one.events))),
         rare_event=None if total is None else float(total),
-        **setup.about_tree(measures, measure, limit=limit, max_order=max_order, cutoff=least),
+        **setup.about_tree(
+            measures, measure, setup.ranking_notices(measures), limit=limit, max_order=max_order, cutoff=least
+        ),
     )
 
 

@@ -18,8 +18,8 @@ from topevent.analysis.core.event_availability import (
     repair_figures,
 )
 from topevent.analysis.core.explanation import Explanation, explain
-from topevent.analysis.core.result import Row
-from topevent.analysis.core.setup import AnalysisSetup, ModelResult, Options
+from topevent.analysis.core.result import ModelResult, Row
+from topevent.analysis.core.setup import AnalysisSetup, Options
 from topevent.errors import InputError, Notice, concerning, did_you_mean
 from topevent.failure.age_and_exposure import Aged
 from topevent.failure.base import EventBehaviour, Lifetime

@@ -9,10 +9,11 @@ from typing import NamedTuple, Unpack
 import numpy as np
 
 from topevent import progress
+from topevent.analysis.core.frequency_notices import held_failed_notice
 from topevent.analysis.core.gate_measures import GateMeasures, weighted_sum
 from topevent.analysis.core.mission_quadrature import MissionQuadrature, mission_quadrature
-from topevent.analysis.core.result import Row
-from topevent.analysis.core.setup import AnalysisSetup, Options, TreeResult
+from topevent.analysis.core.result import Row, TreeResult
+from topevent.analysis.core.setup import AnalysisSetup, Options
 from topevent.analysis.cutsets import MOST_KEPT_CONSTANTS, solve_cut_sets
 from topevent.arrays import Array
 from topevent.engine.importance import importance as conditional_probabilities
@@ -20,6 +21,8 @@ from topevent.errors import BudgetError, Notice
 from topevent.model.graph import listed
 from topevent.model.model import Model
 from topevent.script_warnings import warns_caller
+
+_ROUNDING = 1e-9
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -91,6 +94,12 @@ def importance(model: Model, **options: Unpack[Options]) -> ImportanceResult:
             "rrw": top / (sums.if_working + 0.0),  # -0 would give -inf
             "fussell_vesely": unions / top,
         }
+    if measure == "mean_frequency" and (lowering := np.flatnonzero(sums.if_failed < top * (1 - _ROUNDING))).size:
+        columns["raw"][lowering] = np.nan
+        names = [leaves[leaf].name for leaf in lowering]
+        evaluation.notices.append(
+            held_failed_notice(setup.top, names, "Their RAW would call them harmless, and is left out")
+        )
     p = evaluation.states(evaluation.mission, snap_to_tests=True)[0][:, 0]
     events = {
         leaf.name: EventImportance(
@@ -105,7 +114,7 @@ def importance(model: Model, **options: Unpack[Options]) -> ImportanceResult:
         value=top,
         probability=float(measures.probability[0]),
         events={name: events[name] for name in order},
-        **setup.about_tree(measures, measure),
+        **setup.about_tree(measures, measure, setup.ranking_notices(measures)),
     )
 
 

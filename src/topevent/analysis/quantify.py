@@ -12,9 +12,10 @@ import numpy as np
 from topevent.analysis.core.explanation import Explanation, LazyMapping, explain
 from topevent.analysis.core.gate_measures import GateMeasures
 from topevent.analysis.core.mission_summary import measured_event, measured_gates, over_mission
-from topevent.analysis.core.result import Row
-from topevent.analysis.core.setup import AnalysisSetup, Options, TreeResult
-from topevent.analysis.core.targets import RiskResult, Verdict, risk_of, verdicts
+from topevent.analysis.core.result import Row, TreeResult
+from topevent.analysis.core.risk import RiskResult, risk_of
+from topevent.analysis.core.setup import AnalysisSetup, Options
+from topevent.analysis.core.targets import Verdict, verdicts, warnings_of
 from topevent.analysis.core.tree_evaluation import TreeEvaluation
 from topevent.arrays import Array
 from topevent.errors import BudgetError, Notice
@@ -68,6 +69,9 @@ class QuantifyResult(TreeResult):
     risk: RiskResult | None
     gates: Mapping[str, GateValue]
     events: Mapping[str, EventValue]
+
+    def _verdict_warnings(self) -> tuple[Notice, ...]:
+        return warnings_of(self.targets)
 
     def table(self) -> list[Row]:
         def row(name: str, kind: str, node: GateValue | EventValue) -> Row:

@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from functools import cache
-from typing import Any, Unpack
+from typing import Unpack
 
 import numpy as np
 
 from topevent.analysis.batch.sweep_cases import constant, ends
+from topevent.analysis.core.crossings import crossings, root, scan_points, with_turning_points
 from topevent.analysis.core.gate_measures import GateMeasures
-from topevent.analysis.core.result import Row
-from topevent.analysis.core.setup import AnalysisSetup, Options, TreeResult, idle_notices
+from topevent.analysis.core.notices import idle_notices
+from topevent.analysis.core.proof_test_notices import instant_notices, short_mission_notices, shortfall
+from topevent.analysis.core.result import Row, TreeResult
+from topevent.analysis.core.setup import AnalysisSetup, Options
+from topevent.analysis.core.targets import excess, target_notices
 from topevent.analysis.core.tree_evaluation import TreeEvaluation
 from topevent.errors import InputError, Notice, concerning
 from topevent.model.model import Model
@@ -20,7 +23,10 @@ from topevent.model.overrides import owner_of
 from topevent.script_warnings import warns_caller
 from topevent.units import HOURS, unit_name, with_unit
 
-_SCAN_POINTS = 17
+_MOST_SOLUTIONS = 6
+_MOST_TESTS_SCANNED = 100
+# A verdict forgives this much rounding. The solution stays clear of it.
+_ROUNDING = 2e-12
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,71 +42,98 @@ class SolveResult(TreeResult):
     target: float
     value: float
     basis: str
+    other_solutions: tuple[float, ...]
+
+    def _verdict_warnings(self) -> tuple[Notice, ...]:
+        return self.warnings
 
     def table(self) -> list[Row]:
         return [{key: getattr(self, key) for key in ("name", "solution", "unit", "met", "measure", "target", "value")}]
 
 
+class _Search:
+    """The top as a function of one input."""
+
+    def __init__(self, setup: AnalysisSetup, name: str, dimension: int, any_amount: float, target: float | str) -> None:
+        self.setup, self.name, self.dimension = setup, name, dimension
+        self._tried: dict[float, GateMeasures] = {}
+        self.measure = setup.measure_of(self.at(any_amount))
+        if self.measure != "mean_frequency" and self.at(any_amount).initiators:
+            raise InputError(f"gate '{setup.top}' is above an initiator, so its target must be a mean_frequency.")
+        with concerning("--target"):
+            self.limit = setup.value_by(self.measure, target)
+
+    def at(self, amount: float) -> GateMeasures:
+        setup = self.setup
+        if amount not in self._tried:
+            setup.budget.check("looking for the solution")
+            changed = setup.model.with_values({self.name: constant(float(amount), self.dimension)})
+            self._tried[amount] = GateMeasures(TreeEvaluation(changed, (setup.top,), setup.budget), setup.top)
+        return self._tried[amount]
+
+    def value(self, amount: float) -> float:
+        return float(self.at(amount).value_for_target(self.measure)[0])
+
+    def excess(self, amount: float, spare: float = 0.0) -> float:
+        """As a verdict has it, with a share of the limit to `spare`."""
+        measures = self.at(amount)
+        if self.measure == "mean_frequency" and measures.initial_unavailability.any():
+            raise InputError(
+                f"gate '{self.setup.top}' can occur through constant probabilities alone, which have no frequency, so "
+                f"no value of '{self.name}' can be shown to meet a frequency target. Give those events a rate."
+            )
+        return min(float(excess(measures, self.measure, self.limit * (1 - spare))[0]), 1e100)
+
+    def scan(self, low: float, high: float) -> list[float]:
+        """Values of the input, in order, with one on each hump and in each dip that can be found."""
+        widest = self.at(high)
+        points = scan_points(low, high, few=widest.accuracy > 1e-9)
+        if self.name == "mission_time":  # a mean turns at the tests
+            tests = np.unique(np.concatenate([[], *map(np.ravel, widest.evaluation.breakpoints([widest.gate], high))]))
+            points = sorted({*points, *tests[(tests > low) & (tests < high)][:_MOST_TESTS_SCANNED].tolist()})
+        return with_turning_points(self.excess, points)
+
+    def root(self, safe: float, unsafe: float) -> float:
+        if self.excess(unsafe) <= 0:  # an end of the range that just reaches the target
+            return unsafe
+        return root(lambda amount: self.excess(amount, _ROUNDING), safe, unsafe)
+
+    def short_mission_notices(self, points: Sequence[float]) -> list[Notice]:
+        """Of the point at which the mission falls furthest short of a test interval, if it does at any."""
+        worst = max(points, key=lambda amount: shortfall(self.at(amount))[0])
+        lead = f"with '{self.name}' at {with_unit(worst, self.dimension)}"
+        return [notice.told_of(lead) for notice in short_mission_notices(self.at(worst))]
+
+
 @warns_caller
 def solve(
-    model: Model, *, for_: str, target: float | str, between: Sequence[Any], **options: Unpack[Options]
+    model: Model, *, for_: str, target: float | str, between: Sequence[float | str], **options: Unpack[Options]
 ) -> SolveResult:
-    """The value of the input `for_`, between two ends, at which the top's value equals `target`.
+    """The lowest value of the input `for_`, between two ends, at which the top just meets `target`.
 
-    As with any probability target, the value that counts is the peak over the mission.
+    The top is judged as for any target: a probability on its peak, and a frequency while the top is absent.
     """
     setup = AnalysisSetup(model, options)
     owner_of(setup.model, for_)
     with concerning("--between"):
         if isinstance(between, str) or not isinstance(between, Collection) or len(between) != 2:
             raise InputError("give two ends, as in ('1 h', '1 year').")
-        *pair, dimension = ends(*between)
-    (low, high), dimension = sorted(pair), int(dimension)
-
-    @cache
-    def measures_at(amount: float) -> GateMeasures:
-        setup.budget.check("looking for the solution")
-        changed = setup.model.with_values({for_: constant(amount, dimension)})
-        return GateMeasures(TreeEvaluation(changed, (setup.top,), setup.budget), setup.top)
-
-    measure = setup.measure_of(measures_at(high))
-    if measure != "mean_frequency" and measures_at(high).initiators:
-        raise InputError(f"gate '{setup.top}' is above an initiator, so its target must be a mean_frequency.")
-    with concerning("--target"):
-        limit = setup.value_by(measure, target)
-
-    def value_at(amount: float) -> float:
-        measures = measures_at(amount)
-        if measure == "mean_frequency" and measures.initial_unavailability.any():
-            raise InputError(
-                f"gate '{setup.top}' can occur through constant probabilities alone, which have no frequency, so no "
-                f"value of '{for_}' can be shown to meet a frequency target. Give those events a rate."
-            )
-        return float(measures.value_for_target(measure)[0])
-
-    scan = np.geomspace(low, high, _SCAN_POINTS) if high > 10 * low > 0 else np.linspace(low, high, _SCAN_POINTS)
-    values = np.array([value_at(amount) for amount in scan.tolist()])
-    met = values <= limit * (1 + 1e-12)
-    if met.all() and values[-1] != values[0] and max(values[[0, -1]]) >= limit * (1 - 1e-12):
-        # The target is reached at one end exactly, which is then the far side of the last crossing.
-        met[-1 if values[-1] > values[0] else 0] = False
-    crossings = np.flatnonzero(met[:-1] != met[1:])
-    if not len(crossings):
-        raise _out_of_reach(for_, (low, high), dimension, values, limit, measure)
-    # Of several, the first; but where the target is met at the high end and not at the low, the last.
-    index = crossings[-1] if met[-1] and not met[0] else crossings[0]
-    safe, unsafe = scan[[index, index + 1]] if met[index] else scan[[index + 1, index]]
-    solution = _root(lambda amount: value_at(amount) - limit, float(safe), float(unsafe))
-    measures, value = measures_at(solution), value_at(solution)
-    notices = idle_notices(measures.evaluation, [for_])
-    if len(crossings) > 1:
-        message = (
-            "the value crosses the target more than once in this range; this is one crossing. See it with `sweep`."
-        )
-        notices.append(Notice("several_solutions", message))
-    if abs(value - limit) > max(1e-6, 10 * measures.accuracy) * limit:
-        notices.append(Notice("value_jumps", f"the value jumps across the target here, from {value:.4g}."))
-    about = setup.about_tree(measures, measure, notices, **{"for": for_, "target": limit, "between": [low, high]})
+        one, other, dimension = ends(*between)
+    low, high = sorted((one, other))
+    search = _Search(setup, for_, dimension, high, target)
+    points = search.scan(low, high)
+    brackets = crossings(search.excess, points) or _reached_at_an_end(search, points)
+    if not brackets:
+        raise _out_of_reach(search, points)
+    solution, *others = (search.root(*bracket) for bracket in brackets[:_MOST_SOLUTIONS])
+    measures, (safe, unsafe) = search.at(solution), brackets[0]
+    notices = _notices(search, solution, others, len(brackets))
+    if not setup.measure_is_chosen:
+        notices += instant_notices(measures, peak=True)
+    if not shortfall(measures).any():
+        notices += search.short_mission_notices(points)
+    settings = {"for": for_, "target": search.limit, "between": [low, high]}
+    about = setup.about_tree(measures, search.measure, notices, **settings)
     if (mission_time := measures.evaluation.resolved.mission_time) is not None:
         about["mission_time_h"] = float(mission_time)
     return SolveResult(
@@ -108,39 +141,52 @@ def solve(
         solution=solution,
         unit=unit_name(dimension),
         met="below" if safe < unsafe else "above",
-        target=limit,
-        value=value,
-        basis=measures.basis(measure),
+        target=search.limit,
+        value=search.value(solution),
+        basis=measures.basis(search.measure),
+        other_solutions=tuple(others),
         **about,
     )
 
 
-def _root(excess: Callable[[float], float], safe: float, unsafe: float) -> float:
-    """Brent's method, and then the least step to the side on which the target is met."""
-    from scipy.optimize import brentq
-
-    if excess(safe) >= 0:
-        return safe
-    if excess(unsafe) <= 0:
-        return unsafe
-    root = float(brentq(excess, safe, unsafe, xtol=1e-300, rtol=1e-13, maxiter=500, disp=False))
-    step = max(abs(root), 1e-300) * 1e-13 * np.sign(safe - unsafe)
-    while excess(root) > 0:
-        root, step = float(np.clip(root + step, min(safe, unsafe), max(safe, unsafe))), 4 * step
-    return root
+def _reached_at_an_end(search: _Search, points: Sequence[float]) -> list[tuple[float, float]]:
+    """Where the target is met all through the range, one end may still reach it exactly."""
+    near, far = sorted((points[0], points[-1]), key=search.value)
+    just_met = search.excess(far) <= 0 <= search.excess(far, _ROUNDING)
+    return [(near, far)] if just_met and search.value(near) < search.value(far) else []
 
 
-def _out_of_reach(
-    name: str, pair: tuple[float, float], dimension: int, values: Any, limit: float, measure: str
-) -> InputError:
+def _notices(search: _Search, solution: float, others: Sequence[float], count: int) -> list[Notice]:
+    measures, value = search.at(solution), search.value(solution)
+    notices = idle_notices(measures.evaluation, [search.name]) + target_notices(measures, search.measure, search.limit)
+    if others:
+        places = ", ".join(with_unit(other, search.dimension) for other in others)
+        more = f", and at {count - _MOST_SOLUTIONS:,} more values" if count > _MOST_SOLUTIONS else ""
+        message = (
+            f"this is the lowest solution. The value crosses the target again with '{search.name}' at {places}{more}, "
+            "and the verdict changes each time. See the whole range with `sweep`."
+        )
+        notices.append(Notice("several_solutions", message).about(search.name))
+    if -search.excess(solution) > max(1e-6, 10 * measures.accuracy) * search.limit:
+        message = f"the value jumps across the target here, from {value:.4g}. See the whole range with `sweep`."
+        notices.append(Notice("value_jumps", message).about(search.name))
+    return notices
+
+
+def _out_of_reach(search: _Search, points: Sequence[float]) -> InputError:
     def shown(value: float) -> str:
-        return f"{value:.4g} /h ({value * HOURS['year']:.4g} /year)" if measure == "mean_frequency" else f"{value:.4g}"
+        per_year = f" /h ({value * HOURS['year']:.4g} /year)" if search.measure == "mean_frequency" else ""
+        return f"{value:.4g}{per_year}"
 
-    low, high = (with_unit(end, dimension) for end in pair)
-    verdict = "is met all through this range" if values[0] <= limit else "is out of reach"
-    inside = values.min() < min(values[[0, -1]]) * (1 - 1e-6) or values.max() > max(values[[0, -1]]) * (1 + 1e-6)
-    extremes = f", and from {shown(values.min())} to {shown(values.max())} in between" if inside else ""
+    values = [search.value(amount) for amount in points]
+    low, high = (with_unit(end, search.dimension) for end in (points[0], points[-1]))
+    at_ends, met = (values[0], values[-1]), search.excess(points[0]) <= 0
+    inside = min(values) < min(at_ends) * (1 - 1e-6) or max(values) > max(at_ends) * (1 + 1e-6)
+    extremes = f", and from {shown(min(values))} to {shown(max(values))} in between" if inside else ""
+    doubts = search.short_mission_notices(points) if met else []
+    verdict = "is out of reach" if not met else f"{'only seems' if doubts else 'is'} met all through this range"
+    remedy = f"But {doubts[0].message}" if doubts else "Try another range, or another input."
     return InputError(
-        f"the target {shown(limit)} {verdict}: the {measure.replace('_', ' ')} is {shown(values[0])} with '{name}' at "
-        f"{low} and {shown(values[-1])} at {high}{extremes}. Try another range, or another input."
+        f"the target {shown(search.limit)} {verdict}: the {search.at(points[0]).basis(search.measure)} is "
+        f"{shown(values[0])} with '{search.name}' at {low} and {shown(values[-1])} at {high}{extremes}. {remedy}"
     )

@@ -11,18 +11,12 @@ from typing import Any, NamedTuple, Unpack
 import numpy as np
 
 from topevent.analysis.batch.parallel import Workers, columns_at_once, run_chunks
-from topevent.analysis.batch.run_cases import Outcome, measures_of_runs, run_together
+from topevent.analysis.batch.run_cases import Outcome, Question, measures_of_runs, run_together
 from topevent.analysis.batch.sweep_cases import Runs, plan
 from topevent.analysis.core.gate_measures import GateMeasures
-from topevent.analysis.core.result import Row
-from topevent.analysis.core.setup import (
-    AnalysisSetup,
-    Options,
-    TreeResult,
-    above_initiator,
-    forced_notices,
-    idle_notices,
-)
+from topevent.analysis.core.notices import idle_notices, model_notices
+from topevent.analysis.core.result import Row, TreeResult
+from topevent.analysis.core.setup import AnalysisSetup, Options, above_initiator
 from topevent.analysis.quantify import bound_gates
 from topevent.analysis.tornado import TornadoResult, rank_inputs
 from topevent.errors import BudgetError, InputError, distinct
@@ -148,7 +142,7 @@ def _run_all(setup: AnalysisSetup, first: GateMeasures, measure: str, runs: Runs
         return _bounded(setup, runs)
     size = columns_at_once([first], integrated=measure != "probability", singly=_solved_singly(setup, runs))
     pieces = [rows[start : start + size] for rows in runs.alike() for start in range(0, len(rows), size)]
-    work = partial(run_together, setup.top, measure)
+    work = partial(run_together, Question(setup.top, measure, setup.measure_is_chosen))
     outcomes = run_chunks("Sweeping", work, setup.model, [runs.taken(rows) for rows in pieces], workers, setup.budget)
     numbers = np.empty((4, runs.size))
     numbers[:, np.concatenate(pieces)] = np.hstack([outcome.numbers for outcome in outcomes])
@@ -170,9 +164,10 @@ def _bounded(setup: AnalysisSetup, runs: Runs) -> Outcome:
     numbers, notices = np.empty((4, runs.size)), []
     for row in range(runs.size):
         budget = setup.budget.share(1 / (runs.size - row))
-        evaluation = measures_of_runs(setup.model, setup.top, runs.taken(np.array([row])), budget).evaluation
+        measures = measures_of_runs(setup.model, setup.top, runs.taken(np.array([row])), budget)
+        evaluation = measures.evaluation
         p, q = evaluation.states(evaluation.mission, snap_to_tests=True)
         estimate = bound_gates(evaluation, [setup.top], p, q)[setup.top]
         numbers[:, row] = estimate.value, estimate.value, estimate.low, estimate.high
-        notices.append([*forced_notices(evaluation.model), *evaluation.warnings()])
+        notices.append([*model_notices(evaluation.model), *evaluation.warnings(), *setup.ranking_notices(measures)])
     return Outcome(numbers, distinct(notices))

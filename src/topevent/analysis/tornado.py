@@ -9,11 +9,13 @@ from typing import Any
 import numpy as np
 
 from topevent import progress
-from topevent.analysis.batch.run_cases import run_together
+from topevent.analysis.batch.run_cases import Question, run_together
 from topevent.analysis.batch.sweep_cases import constant, plan
 from topevent.analysis.core.gate_measures import GateMeasures
-from topevent.analysis.core.result import Row
-from topevent.analysis.core.setup import AnalysisSetup, TreeResult, idle_notices
+from topevent.analysis.core.notices import idle_notices, measure_notices
+from topevent.analysis.core.proof_test_notices import short_mission_notices, shortfall
+from topevent.analysis.core.result import Row, TreeResult
+from topevent.analysis.core.setup import AnalysisSetup
 from topevent.analysis.core.tree_evaluation import TreeEvaluation
 from topevent.errors import InputError, Notice, Problems, distinct
 from topevent.model.graph import listed
@@ -63,7 +65,8 @@ def rank_inputs(setup: AnalysisSetup, vary: Mapping[str, Any]) -> TornadoResult:
     else:
         swings = list(_over_all_inputs(setup, measures.evaluation, measure, value, notices))
     ranked = tuple(sorted(swings, key=lambda swing: (-swing.swing, swing.name)))
-    about = setup.about_tree(measures, measure, notices, tornado=True, vary=list(vary))
+    own = [*measure_notices(measures, measure), *setup.ranking_notices(measures), *measures.evaluation.warnings()]
+    about = setup.about_tree(measures, measure, distinct([own, notices]), tornado=True, vary=list(vary))
     return TornadoResult(value=value, tornado=ranked, **about)
 
 
@@ -72,7 +75,9 @@ def _over_values(setup: AnalysisSetup, measure: str, name: str, values: Any, not
     runs = plan(setup.model, {name: values}, None, None)
     results = np.empty(runs.size)
     for rows in runs.alike():
-        outcome = run_together(setup.top, measure, setup.model, runs.taken(rows), setup.budget)
+        outcome = run_together(
+            Question(setup.top, measure, setup.measure_is_chosen), setup.model, runs.taken(rows), setup.budget
+        )
         results[rows] = outcome.numbers[1]
         notices[:] = distinct([notices, outcome.notices])
     shown = runs.columns[0].shown()
@@ -97,7 +102,14 @@ def _over_all_inputs(
     setup: AnalysisSetup, evaluation: TreeEvaluation, measure: str, base: float, notices: list[Notice]
 ) -> Iterator[Swing]:
     """An uncertain input goes from its 5th to its 95th percentile, and any other is halved and doubled."""
-    points = _inputs(evaluation, None)
+    inputs = _inputs(evaluation, None)
+    points = {name: pair for name, pair in inputs.items() if np.any(pair[1].amount)}
+    if zeros := [name for name in inputs if name not in points]:
+        message = (
+            f"the inputs {listed(zeros)} are 0, which cannot be halved or doubled, so they are not ranked. They may "
+            "still matter most. Give each its range with --vary."
+        )
+        notices.append(Notice("zero_not_ranked", message))
     uncertain = any(isinstance(quantity.expression, Uncertain) for quantity, _ in points.values())
     percentiles = (
         _inputs(evaluation, Sampling(lambda name: np.array([0.05, 0.95]), internals(setup.model).point_values.scope))
@@ -111,7 +123,7 @@ def _over_all_inputs(
             goals = (point.amount / FACTOR, point.amount * FACTOR)
             if isinstance(quantity.expression, Uncertain) and name in percentiles:
                 goals = percentiles[name][1].amount
-            low, high = (_toward(setup, measure, name, point, float(goal)) for goal in goals)
+            low, high = (_toward(setup, measure, name, point, float(goal), notices) for goal in goals)
             if low is None and high is None:
                 stuck.append(name)
             else:
@@ -143,10 +155,12 @@ def _inputs(evaluation: TreeEvaluation, sampling: Sampling | None) -> dict[str, 
     parameters = {
         name: (model.parameters[name], resolved.scope.look_up(name)) for name in model.parameters if name in used
     }
-    return {name: pair for name, pair in (parameters | fields).items() if np.any(pair[1].amount)}
+    return parameters | fields
 
 
-def _toward(setup: AnalysisSetup, measure: str, name: str, point: Value, goal: float) -> tuple[float, float] | None:
+def _toward(
+    setup: AnalysisSetup, measure: str, name: str, point: Value, goal: float, notices: list[Notice]
+) -> tuple[float, float] | None:
     """The input as near to `goal` as its range allows, and the top's value there."""
     for step in _STEPS:
         amount = float(point.amount + step * (goal - point.amount))
@@ -156,7 +170,11 @@ def _toward(setup: AnalysisSetup, measure: str, name: str, point: Value, goal: f
         try:
             changed = setup.model.with_values({name: setting})
             measures = GateMeasures(TreeEvaluation(changed, (setup.top,), setup.budget), setup.top)
-            return amount, float(measures.value(measure)[0])
+            value = float(measures.value(measure)[0])
         except InputError:
             continue
+        if measure != "probability" and shortfall(measures).any():
+            lead = f"with '{name}' at {setting.text}"
+            notices[:] = distinct([notices, [notice.told_of(lead) for notice in short_mission_notices(measures)]])
+        return amount, value
     return None

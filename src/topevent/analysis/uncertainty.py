@@ -15,9 +15,11 @@ import numpy as np
 from topevent.analysis.batch.latin_hypercube import Design
 from topevent.analysis.batch.parallel import Workers, columns_at_once, run_chunks
 from topevent.analysis.core.gate_measures import GateMeasures
-from topevent.analysis.core.result import Row
-from topevent.analysis.core.setup import AnalysisSetup, Options, TreeResult, whole_number
-from topevent.analysis.core.targets import judge, targets_of
+from topevent.analysis.core.notices import measure_notices
+from topevent.analysis.core.proof_test_notices import short_mission_notices
+from topevent.analysis.core.result import Row, TreeResult
+from topevent.analysis.core.setup import AnalysisSetup, Options, whole_number
+from topevent.analysis.core.targets import is_met, target_notices, targets_of
 from topevent.analysis.core.tree_evaluation import TreeEvaluation
 from topevent.arrays import Array
 from topevent.budget import Budget
@@ -80,6 +82,9 @@ class UncertaintyResult(TreeResult):
     clipped: Mapping[str, int]
     histogram: Histogram = field(repr=False)
 
+    def _verdict_warnings(self) -> tuple[Notice, ...]:
+        return self.warnings if self.targets else ()
+
     def table(self) -> list[Row]:
         row = {key: getattr(self, key) for key in ("measure", "point", "mean", "sd", "standard_error")}
         row |= {f"percentile_{level}": value for level, value in self.percentiles.items()}
@@ -113,18 +118,15 @@ def uncertainty(
     samples, seed = whole_number("samples", samples, 2, MAX_SAMPLES), whole_number("seed", seed, 0, 2**63 - 1)
     design = Design(samples, seed, latin=method == METHODS[0])
     setup = AnalysisSetup(model, options)
-    tops = tuple(
-        dict.fromkeys(
-            (setup.top, *(name for name in internals(setup.model).judged_gates if setup.model.gates[name].target))
-        )
-    )
+    with_target = [name for name in internals(setup.model).judged_gates if setup.model.gates[name].target]
+    tops = tuple(dict.fromkeys((setup.top, *with_target)))
     measures = GateMeasures(setup.evaluation(*tops), setup.top)
     measure = setup.measure_of(measures)
     point, targets = float(measures.value(measure)[0]), list(targets_of(measures))
     notices = []
     for own, by, limit in targets:
-        judge(own, by, limit)  # solves the gate here, once, for all the workers
-        notices += own.frequency_notices() if by == "mean_frequency" else []
+        is_met(own, by, limit)  # solves the gate here, once, for all the workers
+        notices += target_notices(own, by, float(limit))
     all_measures = [measures, *(own for own, _, _ in targets)]
     singly = any(
         behaviour.one_at_a_time for behaviour in _drawn(tops, design, setup.model, range(2), setup.budget).behaviours
@@ -138,10 +140,8 @@ def uncertainty(
     notices += _left_out(measures, len(values), samples)
     samples = len(values)
     clipped = dict(sum((Counter(chunk.clipped) for chunk in chunks), Counter[str]()))
-    notices += [
-        *distinct(chunk.notices for chunk in chunks),
-        *_notices(chunks[0].drawn, clipped, samples),
-    ]
+    notices += [*measure_notices(measures, measure), *_notices(chunks[0].drawn, clipped, samples)]
+    notices = distinct([[*measures.evaluation.warnings(), *notices], *(chunk.notices for chunk in chunks)])
     misses = np.sum([chunk.misses for chunk in chunks], axis=0)
     scale = values.max() or 1.0  # squares of tiny values would underflow
     mean, sd = float(values.mean()), float((values / scale).std(ddof=1) * scale)
@@ -167,12 +167,8 @@ def uncertainty(
 
 
 def _drawn(tops: tuple[str, ...], design: Design, model: Model, rows: range, budget: Budget) -> TreeEvaluation:
-    resolved, problems = (
-        internals(model).point_values.afresh(
-            Sampling(partial(design.levels, rows=rows), internals(model).point_values.scope)
-        ),
-        Problems(),
-    )
+    point, problems = internals(model).point_values, Problems()
+    resolved = point.afresh(Sampling(partial(design.levels, rows=rows), point.scope))
     with concerning("in a sample"):
         # An event that nothing uncertain reaches keeps its point process, with whatever that has solved.
         resolved.start(
@@ -188,11 +184,13 @@ def _sample(tops: tuple[str, ...], measure: str, design: Design, model: Model, r
     evaluation = _drawn(tops, design, model, rows, budget)
     with concerning("in a sample"):
         top = GateMeasures(evaluation, tops[0])
-        values = top.value(measure)
-        misses = [int(np.count_nonzero(~judge(*target)[1])) for target in targets_of(top)]
+        values, targets = top.value(measure), list(targets_of(top))
+        misses = [int(np.count_nonzero(~is_met(*target))) for target in targets]
+        by_mean = [own for own, _, _ in targets] + ([] if measure == "probability" else [top])
+        short = [notice for own in by_mean for notice in short_mission_notices(own)]
     sampling = evaluation.resolved.scope.sampling
     assert sampling is not None
-    return _Chunk(values, misses, list(sampling.drawn), sampling.clipped, evaluation.warnings())
+    return _Chunk(values, misses, list(sampling.drawn), sampling.clipped, [*evaluation.warnings(), *short])
 
 
 def _left_out(measures: GateMeasures, drawn: int, asked: int) -> Iterator[Notice]:

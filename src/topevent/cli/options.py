@@ -30,7 +30,7 @@ _OPTIONS = (
         "--measure",
         metavar="MEASURE",
         help="probability, mean_probability (PFDavg) or mean_frequency (PFH).  "
-        "[default: mean_frequency above an initiator, else probability]",
+        "[default: mean_frequency above an initiator, else the model's measure, else probability]",
     ),
     click.option("--budget", type=float, metavar="SECONDS", help="The time allowed.  [default: 60]"),
 )

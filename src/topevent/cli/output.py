@@ -54,6 +54,8 @@ def prints_result(analyse: Callable[..., Result]) -> Callable[..., None]:
             write_whole(output, _written(result, form, to_terminal=False))
         else:
             show(_written(result, form, to_terminal=sys.stdout.isatty()), for_programs=form != "text")
+            if form == "text" and sys.stdout.isatty():  # these stand beside their verdict already
+                notices = [notice for notice in notices if notice not in result._verdict_warnings()]
         warn(notices)
         if check:
             _judge(result)

@@ -71,7 +71,7 @@ class Exposed(EventBehaviour):
     def intensity(self, t: Values) -> Values:
         return 0.0
 
-    def mean_rate_while_exposed(self) -> Values:
+    def uncounted_intensity(self) -> Values:
         running = self.behaviour.hazard_over(0.0, self.exposure)
         return running / np.where(self.exposure > 0, self.exposure, np.inf)
 

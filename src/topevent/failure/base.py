@@ -87,8 +87,8 @@ class EventBehaviour:
     def state(self, t: Values) -> State:
         raise NotImplementedError
 
-    def mean_rate_while_exposed(self) -> Values:
-        """For an event with an `exposure`, which has no intensity: its mean hazard in that time. Otherwise 0."""
+    def uncounted_intensity(self) -> Values:
+        """How often it occurs in ways that `intensity` leaves out: within an `exposure`, or by maintenance stops."""
         return 0.0
 
     def intensity(self, t: Values) -> Values:

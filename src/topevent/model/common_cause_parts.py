@@ -61,8 +61,8 @@ class CcfEvent(EventBehaviour):
     def intensity(self, t: Values) -> Values:
         return self._source.intensity(t)
 
-    def mean_rate_while_exposed(self) -> Values:
-        return self.share.failed * self.whole.mean_rate_while_exposed()
+    def uncounted_intensity(self) -> Values:
+        return self.share.failed * self.whole.uncounted_intensity()
 
     def breakpoints(self, end: Values) -> list[Values]:
         return self._source.breakpoints(end)

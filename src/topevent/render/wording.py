@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import math
+import decimal
 from collections.abc import Iterable
 
 from topevent.analysis.core import setup
-from topevent.analysis.core.setup import TreeResult
+from topevent.analysis.core.result import Result, TreeResult
 from topevent.model.gate import Gate
 from topevent.model.model import Model, internals
 from topevent.model.traversal import as_text
@@ -103,15 +103,14 @@ def what_it_means(result: TreeResult) -> str:
 
 def bounds_text(bounds: tuple[float, float]) -> str:
     """Guaranteed bounds, rounded outwards."""
-    low, high = (_rounded(bound, direction) for bound, direction in zip(bounds, (-1, 1), strict=True))
+    low, high = (rounded(bound, direction, 3) for bound, direction in zip(bounds, (-1, 1), strict=True))
     return f"{figure(low, 3)} to {figure(high, 3)}"
 
 
-def _rounded(value: float, direction: int) -> float:
-    if not 1e-300 < value < math.inf:
-        return value
-    step = 10.0 ** (math.floor(math.log10(value)) - 2)
-    return direction * math.ceil(direction * value / step) * step
+def rounded(value: float, direction: int, digits: int) -> float:
+    """To so many digits: down for a `direction` of −1, and up for 1."""
+    context = decimal.Context(prec=digits, rounding=decimal.ROUND_CEILING if direction > 0 else decimal.ROUND_FLOOR)
+    return float(context.create_decimal(repr(float(value))))
 
 
 def settings_text(result: TreeResult) -> str:
@@ -144,6 +143,11 @@ def meaning_blocks(result: TreeResult) -> list[Block]:
     alone = not shows_mean and result.measure == "probability" and result.meaning == "unavailability"
     caution = "One instant may say little: see --measure mean_probability." if alone else ""
     return [Paragraph(" ".join(filter(None, (what_it_means(result), caution, settings_text(result)))))]
+
+
+def verdict_warnings(result: Result) -> list[Block]:
+    """To stand right under a verdict."""
+    return [Paragraph(f"Warning: {notice.message}") for notice in result._verdict_warnings()]
 
 
 def answer_blocks(result: TreeResult, value: float) -> list[Block]:

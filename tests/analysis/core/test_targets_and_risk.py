@@ -62,7 +62,7 @@ def test_linear_and_weighted_risk_with_shares():
         ("exponential: 1e-2", -math.expm1(-10)),
         ("exponential: 1e-2, repair: {rate: 0.09}", 9 + 0.01),
         ("exponential: 1e-2, proof_test: {interval: 100}", -10 * math.expm1(-1)),
-        ("steady_state: {mttf: 90, mttr: 10}", 10),
+        ("steady_state: {mttf: 90, mttr: 10}", 10 + 0.1),
         ("initiator: 2e-3", 2),
     ],
 )

@@ -90,7 +90,7 @@ def test_a_missed_target_and_the_warnings_stand_in_the_first_section(folder):
     assert [target.met for target in written.targets] == [False]
     te.report(te.loads(PAIR.replace("[a, b]", "[a, b, b]")), "r.md", set={"a": 0.1})
     first = Path("r.md").read_text("utf-8").partition("## 2.")[0]
-    assert "The target is met." in first and re.search(r"\*\*1 warning\*\*\n\n- .*'b'", first)
+    assert "The target is met, with 1 warning." in first and re.search(r"\*\*1 warning\*\*\n\n- .*'b'", first)
 
 
 def test_the_cover_gives_the_verdict_and_the_accuracy(repaired):

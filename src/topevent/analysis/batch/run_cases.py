@@ -8,13 +8,22 @@ import numpy as np
 
 from topevent.analysis.batch.sweep_cases import Runs
 from topevent.analysis.core.gate_measures import GateMeasures
-from topevent.analysis.core.setup import forced_notices, measure_notices
+from topevent.analysis.core.notices import measure_notices, model_notices
+from topevent.analysis.core.proof_test_notices import instant_notices, short_mission_notices, shortfall
 from topevent.analysis.core.tree_evaluation import TreeEvaluation
 from topevent.arrays import Array
 from topevent.budget import Budget
 from topevent.errors import InputError, Notice, distinct
 from topevent.model.model import Model
 from topevent.model.traversal import as_text
+
+
+class Question(NamedTuple):
+    """What each run is asked."""
+
+    top: str
+    measure: str
+    measure_is_chosen: bool
 
 
 class Outcome(NamedTuple):
@@ -28,20 +37,25 @@ class _ErrorInRun(InputError):
     """An error that already names its run."""
 
 
-def run_together(top: str, measure: str, model: Model, runs: Runs, budget: Budget) -> Outcome:
+def run_together(question: Question, model: Model, runs: Runs, budget: Budget) -> Outcome:
     """Rows that are alike, as columns. If that fails they are halved, down to the row at fault or to single values."""
+    top, measure, measure_is_chosen = question
     try:
         measures = measures_of_runs(model, top, runs, budget)
         probability, value = measures.probability, measures.value(measure)
         evaluation = measures.evaluation
-        notices = [*forced_notices(evaluation.model), *measure_notices(measures, measure), *evaluation.warnings()]
+        notices = [*model_notices(evaluation.model), *measure_notices(measures, measure), *evaluation.warnings()]
+        if measure == "probability":
+            notices += [] if measure_is_chosen else instant_notices(measures)
+        elif (short := shortfall(measures)).any():
+            notices = distinct([_short_mission(model, top, runs.taken(np.array([short.argmax()])), budget), notices])
         return Outcome(np.array([probability, value, probability, probability]), notices)
     except InputError as error:
         if runs.size == 1:
             raise _in_run(error, runs) from None
     budget.check("sweeping")
     halves = [
-        run_together(top, measure, model, runs.taken(rows), budget) for rows in np.array_split(np.arange(runs.size), 2)
+        run_together(question, model, runs.taken(rows), budget) for rows in np.array_split(np.arange(runs.size), 2)
     ]
     return Outcome(np.hstack([half.numbers for half in halves]), distinct(half.notices for half in halves))
 
@@ -53,9 +67,17 @@ def measures_of_runs(model: Model, top: str, runs: Runs, budget: Budget) -> Gate
         raise _in_run(error, runs) from None
 
 
+def _short_mission(model: Model, top: str, run: Runs, budget: Budget) -> list[Notice]:
+    """The warning of one run, with its figures."""
+    return [notice.told_of(_naming(run)) for notice in short_mission_notices(measures_of_runs(model, top, run, budget))]
+
+
+def _naming(run: Runs) -> str:
+    return "in the run with " + ", ".join(f"{name} = {as_text(value)}" for name, value in run.settings().items())
+
+
 def _in_run(error: InputError, runs: Runs) -> InputError:
     if runs.size > 1 or isinstance(error, _ErrorInRun):
         return error
-    lead = "in the run with " + ", ".join(f"{name} = {as_text(value)}" for name, value in runs.settings().items())
     placed = [problem._replace(place=runs.origins[0][0]) if runs.origins else problem for problem in error.problems]
-    return _ErrorInRun(InputError(placed).within(lead))
+    return _ErrorInRun(InputError(placed).within(_naming(runs)))

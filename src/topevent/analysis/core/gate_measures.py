@@ -1,34 +1,26 @@
-"""A gate over the mission: its probability, mean, peak and failure frequency. Each is an array over the columns."""
+"""A gate by each measure: its probabilities, its failure frequency, and what a target is held against."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
+from topevent.analysis.core.gate_probability import GateProbability
 from topevent.analysis.core.tree_evaluation import TreeEvaluation
 from topevent.arrays import Array, Values
-from topevent.errors import InputError, Notice
-from topevent.failure.numerics.quadrature import Integral, Integrand, edges_between, integrate
+from topevent.errors import BudgetError, InputError
 from topevent.model.graph import listed
 
-MEASURES = ("probability", "mean_probability", "mean_frequency")
-
-# The estimate of the error is that of the coarser rule; the value returned is far better.
-_TOLERANCE = 1e-7
-_WARN_ABOVE = 1e-3
-_PEAK_ZOOMS = 4
+# Stands for the hazard of a gate that is certain to be present, since infinity cannot be integrated.
+_CERTAIN = 1e100
 
 
-class GateMeasures:
+class GateMeasures(GateProbability):
     def __init__(self, evaluation: TreeEvaluation, gate: str) -> None:
-        self.evaluation, self.gate = evaluation, gate
-        self.below = evaluation.tree.below(gate)
+        super().__init__(evaluation, gate)
         self._others: dict[str, GateMeasures] = {}
-        behaviours = evaluation.under(gate)
-        self.varies = any(behaviour.varies for behaviour in behaviours)
-        self.repairable = any(behaviour.repairable for behaviour in behaviours)
-        self.initiators = [leaf for leaf in self.below.leaves if evaluation.behaviours[leaf].instantaneous]
 
     def for_gate(self, gate: str) -> GateMeasures:
         """The measures of another gate in the same evaluation, made once."""
@@ -36,89 +28,77 @@ class GateMeasures:
             self._others[gate] = GateMeasures(self.evaluation, gate)
         return self._others.get(gate, self)
 
-    @property
-    def meaning(self) -> str:
-        if self.below.negates or not (self.repairable or self.varies):
-            return "probability"
-        return "unavailability" if self.repairable else "unreliability"
-
-    @property
-    def default_measure(self) -> str:
-        return "mean_frequency" if self.initiators else "probability"
-
-    @cached_property
-    def accuracy(self) -> float:
-        return max((behaviour.accuracy for behaviour in self.evaluation.under(self.gate)), default=0.0)
-
     def value(self, measure: str) -> Array:
         if measure == "mean_frequency":
             return self.mean_frequency
         return self.probability if measure == "probability" else self.mean_probability
 
     def value_for_target(self, measure: str) -> Array:
-        """What a target is held against: for a probability, its peak, since just after a test any target passes."""
-        return self.max_probability if measure == "probability" else self.value(measure)
+        """What a target is held against.
 
-    @property
-    def can_fall(self) -> bool:
-        return self.varies and bool(self.repairable or self.below.negated)
+        For a probability it is the peak, since just after a test any target passes. For a frequency it is the rate
+        while the gate is absent, since being down is no way to fail less often.
+        """
+        if measure == "probability":
+            return self.max_probability
+        if measure == "mean_probability":
+            return self.mean_probability
+        return self.full_hazard if self._stricter is None else np.maximum(self.full_hazard, self._stricter.full_hazard)
 
     def basis(self, measure: str) -> str:
-        """What `judged` gives, in words."""
-        peak = measure == "probability" and self.can_fall
-        return "peak probability over the mission" if peak else measure.replace("_", " ")
-
-    def at(self, times: Array, *, snap_to_tests: bool = False) -> Array:
-        """[occurs or not, time, column]."""
-        return self.evaluation.probabilities([self.gate], times, snap_to_tests=snap_to_tests)[:, 0]
+        """What `value_for_target` gives, in words."""
+        if measure == "probability" and self.can_fall:
+            return "peak probability over the mission"
+        words = measure.replace("_", " ")
+        if measure != "mean_frequency":
+            return words
+        if self._stricter is not None and (self._stricter.full_hazard > self.full_hazard).any():
+            return f"{self._stricter.basis(measure)}, before {listed(self.evaluation.held_failed)} was set to failed"
+        if (self.mean_hazard != self.mean_frequency).any():
+            words += " while it works"
+        if (self.full_hazard != self.mean_hazard).any():
+            words += ", with exposures and maintenance stops counted"
+        return words + (", without the part that constants cause" if self.initial_unavailability.any() else "")
 
     @cached_property
-    def _at_end(self) -> Array:
-        return self.at(self.evaluation.mission, snap_to_tests=True)[:, 0]
+    def before_holding(self) -> GateMeasures | None:
+        """The same gate before any event was set to failed; None if none was, or if it then has no frequency."""
+        try:
+            if (evaluation := self.evaluation.before_holding) is None:
+                return None
+            earlier = GateMeasures(evaluation, self.gate)
+            _ = earlier.mean_frequency, earlier.full_hazard
+        except (InputError, BudgetError):
+            return None
+        return earlier
 
     @property
-    def probability(self) -> Array:
-        return np.asarray(self._at_end[0])
-
-    @cached_property
-    def mean_probability(self) -> Array:
-        return self._mean(self._area.values[0], self.probability) if self.varies else self.probability
-
-    @cached_property
-    def _area(self) -> Integral:
-        return self.integrate(lambda times: self.at(times)[:1])
-
-    @cached_property
-    def max_probability(self) -> Array:
-        """The highest value at the nodes of the integration, which hug every test, then a search about it."""
-        if not self.can_fall:
-            return self.probability
-        times, end = np.sort(self._area.rule()[0], axis=0), self.evaluation.mission
-        peak, columns = self.probability, np.arange(self.evaluation.columns)
-        for _ in range(_PEAK_ZOOMS + 1):
-            values = self.at(times)[0]
-            best, peak = values.argmax(axis=0), np.maximum(peak, values.max(axis=0))
-            low, high = times[np.maximum(best - 1, 0), columns], times[np.minimum(best + 1, len(times) - 1), columns]
-            times = np.minimum(np.linspace(low, high, 17), end)
-        return peak
+    def _stricter(self) -> GateMeasures | None:
+        """A failure cannot help to meet a target, unless the tree negates events and so uses them as switches."""
+        earlier = self.before_holding
+        return None if earlier is None or earlier.below.negates else earlier
 
     @cached_property
     def sources(self) -> list[int]:
         """The leaves whose failures can make the gate occur at some instant."""
         evaluation = self.evaluation
-        if self.initiators and not self._can_occur_without_initiator():
+        if self._needs_initiator:
             return self.initiators
         behaviours = evaluation.behaviours
         return [
             n for n in self.below.leaves if behaviours[n].varies or behaviours[n].repairable or n in self.initiators
         ]
 
-    def _can_occur_without_initiator(self) -> bool:
+    @cached_property
+    def _needs_initiator(self) -> bool:
+        """Whether every cause of the gate includes an initiator, so that it is never present."""
+        if not self.initiators:
+            return False
         p = np.full((len(self.evaluation.behaviours), 1), 0.5)
         p[self.initiators] = 0
         for leaf, state in self.evaluation.fixed.items():
             p[leaf] = state
-        return bool(self.evaluation.solution(self.gate).probabilities(p, 1 - p)[0].any())
+        return not self.evaluation.solution(self.gate).probabilities(p, 1 - p)[0].any()
 
     @cached_property
     def never_cleared(self) -> bool:
@@ -142,14 +122,18 @@ class GateMeasures:
         """w = Σ w_i·B_i: each event's failure intensity, weighted by its Birnbaum importance."""
         if cause := self.no_frequency():
             raise InputError(cause)
+        return self.frequency_through(self.sources, times, snap_to_tests=snap_to_tests)
+
+    def frequency_through(self, leaves: Sequence[int], times: Array, *, snap_to_tests: bool = False) -> Array:
+        """How often the failure of one of these leaves makes the gate occur. None of them may be negated."""
         evaluation, parts = self.evaluation, []
-        solution, root = evaluation.solution(self.gate), evaluation.tree.node[self.gate]
         for part in evaluation.batches(times):
-            birnbaum = solution.birnbaum(root, *evaluation.states(part, snap_to_tests=snap_to_tests))
-            parts.append(
-                weighted_sum(evaluation.intensities(part, self.sources, snap_to_tests=snap_to_tests), birnbaum)
-            )
+            birnbaum = self._birnbaum(*evaluation.states(part, snap_to_tests=snap_to_tests))
+            parts.append(weighted_sum(evaluation.intensities(part, leaves, snap_to_tests=snap_to_tests), birnbaum))
         return np.concatenate(parts).reshape(times.shape)
+
+    def _birnbaum(self, p: Array, q: Array) -> Array:
+        return self.evaluation.solution(self.gate).birnbaum(self.evaluation.tree.node[self.gate], p, q)
 
     @cached_property
     def _rise(self) -> Array | None:
@@ -180,83 +164,77 @@ class GateMeasures:
 
     @cached_property
     def mean_hazard(self) -> Array:
-        """The mean of w / (1 − Q): the rate of failure while it works, on which the high-demand SIL is judged."""
-
-        def hazard(times: Array) -> Values:
-            working = self.at(times)[1]
-            return np.divide(self.frequency(times), working, out=np.full(times.shape, 1e100), where=working > 1e-290)
-
-        mission = self.evaluation.mission
-        if not self.varies:
-            return np.asarray(hazard(mission)[0])
-        if self.never_cleared:
+        """The mean of w / (1 − Q): the rate of failure while it works."""
+        if self._needs_initiator:
+            return self.mean_frequency
+        if self.never_cleared and self.varies and self.evaluation.mission.all():
             working = self._at_end[1]
             with np.errstate(all="ignore"):
                 return self._mean(np.where(working > 0, np.log1p(self.expected_failures / working), np.inf), None)
-        return self._mean(self.integrate(lambda times: hazard(times)[None]).values[0], None)
+        hazard = self._mean_of(lambda times: self._while_working(self.frequency(times), times)[None])[0]
+        return np.where(hazard > _CERTAIN**0.5, np.inf, hazard)
+
+    def _while_working(self, frequency: Array, times: Array) -> Values:
+        working = self.at(times)[1]
+        return np.divide(frequency, working, out=np.full(frequency.shape, _CERTAIN), where=working > 1e-290)
+
+    @cached_property
+    def uncounted(self) -> dict[int, Array]:
+        """The mean frequency that each leaf would add, through an exposure or maintenance stops."""
+        if not self._uncounted_rates:
+            return {}
+        return dict(zip(self._uncounted_rates, self._mean_of(self._uncounted_at), strict=True))
+
+    @cached_property
+    def _uncounted_rates(self) -> dict[int, Values]:
+        behaviours, leaves = self.evaluation.behaviours, [] if self._needs_initiator else self.below.leaves
+        with np.errstate(all="ignore"):
+            rates = {leaf: behaviours[leaf].uncounted_intensity() for leaf in leaves}
+        return {leaf: rate for leaf, rate in rates.items() if np.any(rate > 0)}
+
+    def _uncounted_at(self, times: Array) -> Array:
+        """[leaf, time, column]. The failure of a negated leaf may clear the gate, which takes nothing away."""
+        rates, parts = self._uncounted_rates, []
+        for part in self.evaluation.batches(times):
+            birnbaum = self._birnbaum(*self.evaluation.states(part))[list(rates)].reshape(len(rates), *part.shape)
+            parts.append([rate * np.maximum(own, 0) for rate, own in zip(rates.values(), birnbaum, strict=True)])
+        return np.concatenate(parts, axis=1)
+
+    @cached_property
+    def full_hazard(self) -> Array:
+        """The mean hazard with nothing uncounted, on which a target and the high-demand SIL are judged."""
+        if not self._uncounted_rates or np.isinf(self.mean_hazard).all():
+            return self.mean_hazard
+        added = self._mean_of(lambda times: self._while_working(self._uncounted_at(times).sum(axis=0), times)[None])
+        return np.asarray(self.mean_hazard + added[0])
+
+    @cached_property
+    def hazard_if_each_worked(self) -> Array:
+        """The mean hazard if no event failed less often for being down: Σ h_i·B_i / (1 − Q given that i works).
+
+        Dividing by 1 − Q allows for the time that the gate is present, but not for the time that a part under an AND
+        gate lies failed, and so cannot fail again.
+        """
+        evaluation = self.evaluation
+
+        def hazard(times: Array) -> Array:
+            parts = []
+            for part in evaluation.batches(times):
+                p, q = evaluation.states(part)
+                birnbaum = self._birnbaum(p, q)
+                both_work = q * (self.at(part)[1].ravel() + p * birnbaum)
+                rates = evaluation.intensities(part, self.sources)
+                np.divide(rates, both_work, out=rates, where=both_work > 1e-290)
+                parts.append(weighted_sum(rates, birnbaum))
+            return np.concatenate(parts).reshape(1, *times.shape)
+
+        return np.asarray(self._mean_of(hazard, tolerance=1e-2)[0])
 
     @cached_property
     def initial_unavailability(self) -> Array:
         """The probability that it is present through constants alone, which no frequency counts."""
         p, q = self.evaluation.initial_state()
         return np.asarray(self.evaluation.solution(self.gate).probabilities(p, q)[0][0])
-
-    def frequency_notices(self) -> list[Notice]:
-        """What must go with any frequency of this gate."""
-        notices = []
-        if self.initial_unavailability.any():
-            message = (
-                f"gate '{self.gate}' can occur through constant probabilities alone (probability "
-                f"{self.initial_unavailability.max():.3g}). Constants have no intensity, so its frequency leaves that "
-                "part out."
-            )
-            notices.append(Notice("constants_have_no_frequency", message).about(self.gate))
-        if together := self._initiators_together():
-            message = (
-                f"the initiators {listed(together)} are in one cut set of '{self.gate}'. Instant events never "
-                "coincide, so that set counts as 0. Give all but one of them a duration, as a rate with a repair."
-            )
-            notices.append(Notice("initiators_in_one_cut_set", message))
-        return notices
-
-    def _initiators_together(self) -> list[str]:
-        if len(self.initiators) < 2:
-            return []
-        from topevent.engine.mcs.minimal_cut_sets import minimal_cut_sets
-
-        evaluation, tree = self.evaluation, self.evaluation.tree
-        solution = evaluation.solution(self.gate, folded=True)
-        sets = minimal_cut_sets(tree.structure, tree.node[self.gate], evaluation.fixed, evaluation.budget, solution)
-        # With these weights the "likeliest" set is the one with the most initiators.
-        weights = np.ones(len(tree.leaves))
-        weights[self.initiators] = 2
-        found = [leaf for events, _ in sets.likeliest(weights, 1) for leaf in events if leaf in self.initiators]
-        return [tree.leaves[leaf].name for leaf in found] if len(found) > 1 else []
-
-    def integrate(self, integrand: Integrand) -> Integral:
-        """Over the mission, in panels that end at every test, so that the saw-tooth is followed exactly."""
-        evaluation = self.evaluation
-
-        def within_budget(times: Array) -> Array:
-            evaluation.budget.check("integrating over the mission")
-            return integrand(times)
-
-        end = evaluation.mission
-        edges = edges_between(0.0, end, evaluation.breakpoints([self.gate], end), evaluation.columns)
-        integral = integrate(within_budget, edges, max(_TOLERANCE, self.accuracy))
-        if (integral.errors > _WARN_ABOVE * np.abs(integral.values) + 1e-290).any():
-            message = (
-                f"the means of gate '{self.gate}' may be off by more than 0.1 %: a density is too steep to follow."
-            )
-            evaluation.notices.append(Notice("integration_inexact", message))
-        return integral
-
-    def _mean(self, area: Array, at_start: Array | None) -> Array:
-        """Over a mission of no length, the mean is the value at its start."""
-        length = self.evaluation.mission[0]
-        mean = np.zeros(len(length)) + (0 if at_start is None else at_start)
-        np.divide(area, length, out=mean, where=length > 0)
-        return mean
 
 
 def weighted_sum(intensities: Array, weights: Array) -> Array:

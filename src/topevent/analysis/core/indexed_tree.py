@@ -36,10 +36,11 @@ class Leaf(NamedTuple):
 
 
 class Below(NamedTuple):
-    """The leaves that can affect a gate, and those of them whose occurrence can also clear it."""
+    """The leaves that can affect a gate, those whose occurrence can clear it, and those that can do both."""
 
     leaves: list[int]
     negated: frozenset[int]
+    both_ways: frozenset[int]
     negates: bool
 
 
@@ -95,7 +96,9 @@ class IndexedTree:
                     for child in inputs:
                         senses[child] = senses.get(child, 0) | sense
             leaves = sorted(node for node in senses if node < first)
-            self._below[gate] = Below(leaves, frozenset(leaf for leaf in leaves if senses[leaf] & _NEGATED), negates)
+            negated = frozenset(leaf for leaf in leaves if senses[leaf] & _NEGATED)
+            both_ways = frozenset(leaf for leaf in negated if senses[leaf] == _BOTH)
+            self._below[gate] = Below(leaves, negated, both_ways, negates)
         return self._below[gate]
 
     def solution(self, gates: Sequence[str], fixed: Mapping[int, bool], budget: Budget, *, folded: bool) -> Solution:

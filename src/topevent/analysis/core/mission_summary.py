@@ -9,8 +9,10 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
+from topevent.analysis.core.frequency_notices import frequency_notices
 from topevent.analysis.core.gate_measures import GateMeasures
 from topevent.analysis.core.mission_quadrature import mission_quadrature
+from topevent.analysis.core.proof_test_notices import short_mission_notices
 from topevent.errors import BudgetError, Notice
 from topevent.model.model import internals
 
@@ -33,13 +35,14 @@ def over_mission(measures: GateMeasures, measure: str, *, solved: bool) -> dict[
             raise BudgetError
         found["mean_probability"] = float(measures.mean_probability[0])
         found["max_probability"] = float(measures.max_probability[0])
+        evaluation.notices += short_mission_notices(measures)
         if cause := measures.no_frequency(mean=True):
             evaluation.notices.append(Notice("no_frequency", cause))
         elif measures.repairable or measures.initiators or measure == "mean_frequency":
             found["mean_frequency_per_h"] = float(measures.mean_frequency[0])
             if evaluation.resolved.mission_time is not None:
                 found["expected_failures"] = float(measures.expected_failures[0])
-            evaluation.notices += measures.frequency_notices()
+            evaluation.notices += frequency_notices(measures)
     except BudgetError:
         message = (
             "the mean, peak or frequency over the mission could not be computed in time. Allow more with --budget."

@@ -13,6 +13,8 @@ import numpy as np
 from topevent.display import Displayable
 from topevent.errors import Notice, TopEventError
 from topevent.files.text import InputFile
+from topevent.model.model import Model
+from topevent.model.traversal import input_files
 from topevent.version import VERSION
 
 Row = dict[str, Any]
@@ -42,6 +44,10 @@ class Result(Displayable):
         """The files behind the result, each with its `path` and `sha256`."""
         return self._inputs
 
+    def _verdict_warnings(self) -> tuple[Notice, ...]:
+        """The warnings that its text shows beside a verdict."""
+        return ()
+
     def table(self) -> list[Row]:
         """The main table, as `--format csv` writes it; `pandas.DataFrame(result.table())` takes it as it is."""
         raise NotImplementedError
@@ -53,6 +59,27 @@ class Result(Displayable):
         except ImportError:
             raise TopEventError("to_pandas needs pandas. Install it, or use table().") from None
         return pandas.DataFrame(self.table())
+
+
+@dataclass(frozen=True, kw_only=True)
+class ModelResult(Result):
+    """An answer about a model. `_model` is that model, with every setting applied."""
+
+    title: str
+    mission_time_h: float | None
+    _model: Model
+
+    def input_files(self) -> tuple[InputFile, ...]:
+        return (*input_files(self._model), *self._inputs)
+
+
+@dataclass(frozen=True, kw_only=True)
+class TreeResult(ModelResult):
+    """An answer about one gate, the `top`, by one `measure`."""
+
+    top: str
+    measure: str
+    meaning: str
 
 
 def plain(value: Any) -> Any:

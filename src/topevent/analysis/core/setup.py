@@ -3,22 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 from functools import cached_property
 from numbers import Integral
 from typing import Any, TypedDict
 
-from topevent.analysis.core.gate_measures import MEASURES, GateMeasures
+from topevent.analysis.core.gate_measures import GateMeasures
 from topevent.analysis.core.indexed_tree import IndexedTree
-from topevent.analysis.core.result import Result
+from topevent.analysis.core.notices import idle_notices, measure_notices, model_notices
+from topevent.analysis.core.proof_test_notices import instant_notices
 from topevent.analysis.core.tree_evaluation import TreeEvaluation
 from topevent.budget import DEFAULT_SECONDS, Budget
 from topevent.errors import InputError, Notice, did_you_mean
-from topevent.files.text import InputFile
+from topevent.model.definition import MEASURES
 from topevent.model.graph import listed, roots
 from topevent.model.model import FROM_OUTSIDE, Model, internals
-from topevent.model.overrides import owner_of
-from topevent.model.traversal import as_text, input_files, parameters_behind
+from topevent.model.traversal import as_text
 from topevent.quantities.fields.field_types import PROBABILITY, Amount
 from topevent.quantities.source_location import describe, keyword, require_name
 from topevent.units import RATE
@@ -33,27 +32,6 @@ class Options(TypedDict, total=False):
     set: Mapping[str, Any] | None
     measure: str | None
     budget: float | None
-
-
-@dataclass(frozen=True, kw_only=True)
-class ModelResult(Result):
-    """An answer about a model. `_model` is that model, with every setting applied."""
-
-    title: str
-    mission_time_h: float | None
-    _model: Model
-
-    def input_files(self) -> tuple[InputFile, ...]:
-        return (*input_files(self._model), *self._inputs)
-
-
-@dataclass(frozen=True, kw_only=True)
-class TreeResult(ModelResult):
-    """An answer about one gate, the `top`, by one `measure`."""
-
-    top: str
-    measure: str
-    meaning: str
 
 
 class AnalysisSetup:
@@ -77,12 +55,21 @@ class AnalysisSetup:
         return TreeEvaluation(self.model, tuple(dict.fromkeys((self.top, *more_gates))), self.budget)
 
     def measure_of(self, measures: GateMeasures) -> str:
+        """The one that was asked for. By default it is the frequency above an initiator, and else the model's."""
         chosen = self.options.get("measure")
         if chosen is None:
-            return measures.default_measure
+            return "mean_frequency" if measures.initiators else self.model.measure or "probability"
         if (measure := keyword(chosen)) not in MEASURES:
             raise InputError(f"'{chosen}' is not a measure. The measures are {', '.join(MEASURES)}.")
         return measure
+
+    @property
+    def measure_is_chosen(self) -> bool:
+        return self.options.get("measure") is not None or self.model.measure is not None
+
+    def ranking_notices(self, measures: GateMeasures) -> list[Notice]:
+        """For an analysis that ranks or compares."""
+        return [] if self.measure_is_chosen else instant_notices(measures)
 
     def value_by(self, measure: str, written: Any) -> float:
         """A probability or a frequency that a user gives, such as a target."""
@@ -94,27 +81,17 @@ class AnalysisSetup:
 
     def about_model(self, notices: Iterable[Notice], **settings: Any) -> dict[str, Any]:
         """The fields of a `ModelResult`."""
-        model, options = self.model, self.options
-        mission_time = internals(model).point_values.mission_time
-        changes = {str(name): as_text(value) for name, value in internals(model).changes.items()}
+        model, own = self.model, internals(self.model)
+        mission_time = own.point_values.mission_time
         common = {
-            "files": [file.path for file in internals(model).files],
-            "scenario": options.get("scenario"),
-            "set": changes,
+            "files": [file.path for file in own.files],
+            "scenario": self.options.get("scenario"),
+            "set": {str(name): as_text(value) for name, value in own.changes.items()},
         }
         return {
             "title": model.title,
             "mission_time_h": None if mission_time is None else float(mission_time),
-            "warnings": tuple(
-                dict.fromkeys(
-                    (
-                        *internals(model).notices,
-                        *internals(model).point_values.model_notices,
-                        *forced_notices(model),
-                        *notices,
-                    )
-                )
-            ),
+            "warnings": tuple(dict.fromkeys((*model_notices(model), *notices))),
             "settings": {**common, "budget_s": self.budget.seconds, **settings},
             "_model": model,
         }
@@ -124,11 +101,8 @@ class AnalysisSetup:
     ) -> dict[str, Any]:
         """The fields of a `TreeResult`."""
         evaluation = measures.evaluation
-        found = [
-            *measure_notices(measures, measure),
-            *notices,
-            *idle_notices(evaluation, internals(self.model).changes),
-        ]
+        idle = idle_notices(evaluation, internals(self.model).changes)
+        found = [*measure_notices(measures, measure), *notices, *idle]
         about = self.about_model([*evaluation.warnings(), *found], top=self.top, measure=measure, **settings)
         return about | {"top": self.top, "measure": measure, "meaning": measures.meaning}
 
@@ -174,47 +148,6 @@ def above_initiator(model: Model, gate: str) -> bool:
         internals(model).point_values.behaviour(tree.leaves[leaf].event).instantaneous
         for leaf in tree.below(gate).leaves
     )
-
-
-def measure_notices(measures: GateMeasures, measure: str) -> list[Notice]:
-    if measure == "mean_frequency":
-        return measures.frequency_notices()
-    if measures.initiators:
-        message = (
-            f"gate '{measures.gate}' is above an initiator, which lasts no time, so its {measure.replace('_', ' ')} "
-            "leaves out all that the initiator causes. Measure it by mean_frequency."
-        )
-        return [Notice("probability_above_initiator", message)]
-    return []
-
-
-def forced_notices(model: Model) -> list[Notice]:
-    out = [name for name, failed in internals(model).forced.items() if failed and name in internals(model).group_of]
-    message = (
-        f"{listed(out)} set to failed counts as out of service, which leaves the rest of its common-cause group "
-        "as it was. A real failure would make the others likelier to have failed too."
-    )
-    return [Notice("member_out_of_service", message)] if out else []
-
-
-def idle_notices(evaluation: TreeEvaluation, names: Iterable[str]) -> list[Notice]:
-    """A what-if on something that is not in the tree looks like proof that it does not matter."""
-    model, tree = evaluation.model, evaluation.tree
-    idle = []
-    for name in names:
-        section, owner, _ = owner_of(model, name)
-        if section == "parameters":
-            groups = {leaf.group for leaf in tree.leaves if leaf.group}
-            used = [model.events[name] for name in tree.events] + [
-                model.gates[name] for name in internals(model).judged_gates
-            ]
-            used += [model.mission_time, model.risk, *(model.common_cause[group] for group in groups)]
-            if owner not in parameters_behind(model, tuple(used)):
-                idle.append(name)
-        elif section in ("events", "gates") and owner not in tree.node and owner not in internals(model).group_of:
-            idle.append(name)
-    message = f"setting {listed(idle)} changes nothing: the gates in question do not use it."
-    return [Notice("setting_has_no_effect", message)] if idle else []
 
 
 def whole_number(name: str, value: object, low: int, high: int) -> int:

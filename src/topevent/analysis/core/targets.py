@@ -1,14 +1,17 @@
-"""Targets and risk."""
+"""Targets, and the verdict on each."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from topevent.analysis.core.frequency_notices import frequency_notices, met_by_being_down
 from topevent.analysis.core.gate_measures import GateMeasures
+from topevent.analysis.core.notices import model_notices
+from topevent.analysis.core.proof_test_notices import short_mission_notices
 from topevent.arrays import Array, Values
 from topevent.errors import BudgetError, InputError, Notice
 from topevent.model.model import internals
@@ -23,7 +26,7 @@ _NUMERICAL_MARGIN = 1e-3
 
 @dataclass(frozen=True, kw_only=True)
 class Verdict:
-    """`value` is what was held against the `limit`, and `basis` says what that is."""
+    """`value` is what was held against the `limit`, and `basis` says what that is. `warnings` bear on it."""
 
     gate: str
     measure: str
@@ -32,32 +35,7 @@ class Verdict:
     met: bool
     exact: bool
     basis: str
-
-
-@dataclass(frozen=True, kw_only=True)
-class Contributor:
-    """`likelihood` is the gate's probability, or its expected occurrences where it can recur."""
-
-    likelihood: float
-    basis: str
-    consequence: float
-    linear: float
-    weighted: float
-    linear_share: float | None
-    weighted_share: float | None
-
-
-@dataclass(frozen=True, kw_only=True)
-class RiskResult:
-    """linear = Σ p·C and weighted = Σ p·C^exponent; `bounds` are those of `linear`."""
-
-    unit: str
-    exponent: float
-    linear: float
-    weighted: float
-    exact: bool
-    bounds: tuple[float, float]
-    contributors: Mapping[str, Contributor]
+    warnings: tuple[Notice, ...] = ()
 
 
 def targets_of(top: GateMeasures) -> Iterator[tuple[GateMeasures, str, Values]]:
@@ -78,14 +56,37 @@ def targets_of(top: GateMeasures) -> Iterator[tuple[GateMeasures, str, Values]]:
             yield measures, measure, limit
 
 
-def judge(measures: GateMeasures, measure: str, limit: Values) -> tuple[Array, Values]:
-    """In each column, the value that counts and whether it is shown to meet the limit."""
-    value = measures.value_for_target(measure)
+def excess(measures: GateMeasures, measure: str, limit: Values) -> Array:
+    """By how much the value misses the limit, once its own error is allowed for; at most 0 where it meets it."""
     margin = _NUMERICAL_MARGIN if measures.accuracy > 1e-9 else -_ROUNDING
-    met = value * (1 + margin) <= limit
+    return np.asarray(measures.value_for_target(measure) * (1 + margin) - limit)
+
+
+def is_met(measures: GateMeasures, measure: str, limit: Values) -> Values:
+    """In each column, whether the limit is shown to be met."""
+    met = excess(measures, measure, limit) <= 0
     if measure == "mean_frequency":  # a frequency leaves out what constants alone cause
-        met = met & (measures.initial_unavailability == 0)
-    return value, met
+        return met & (measures.initial_unavailability == 0)
+    return met
+
+
+def target_notices(measures: GateMeasures, measure: str, limit: float) -> list[Notice]:
+    """The warnings of the gate itself that bear on a verdict, for one column."""
+    notices = short_mission_notices(measures)
+    if measure != "mean_frequency":
+        return notices
+    if cause := measures.no_frequency(mean=True):
+        return [*notices, Notice("no_frequency", cause)]
+    notices += frequency_notices(measures)
+    return notices + (met_by_being_down(measures, limit) if is_met(measures, measure, limit)[0] else [])
+
+
+def inherited_notices(measures: GateMeasures) -> list[Notice]:
+    """The warnings of the model, and of the events under the gate. They bear on its verdicts too."""
+    evaluation = measures.evaluation
+    under = set(evaluation.events_under(measures.gate)) if evaluation.event_warnings else set()
+    of_events = [notice for notice, names in evaluation.event_warnings.items() if not under.isdisjoint(names)]
+    return [*of_events, *model_notices(evaluation.model)]
 
 
 def verdicts(top: GateMeasures, estimates: Mapping[str, Estimate]) -> tuple[Verdict, ...]:
@@ -97,84 +98,33 @@ def verdicts(top: GateMeasures, estimates: Mapping[str, Estimate]) -> tuple[Verd
 
 
 def _verdict(measures: GateMeasures, measure: str, limit: float, estimate: Estimate | None) -> Verdict:
-    def verdict(value: float | None, basis: str, *, met: bool = False, exact: bool = False) -> Verdict:
-        return Verdict(gate=measures.gate, measure=measure, limit=limit, value=value, met=met, exact=exact, basis=basis)
-
-    if estimate and measure == "probability" and not measures.can_fall:
-        basis = "probability" if estimate.exact else "upper bound on the probability"
-        return verdict(estimate.high, basis, met=estimate.high * (1 - _ROUNDING) <= limit, exact=estimate.exact)
+    value: float | None = None
+    met, exact, notices = False, False, []
     try:
-        if measure == "mean_frequency" and (cause := measures.no_frequency(mean=True)):
-            measures.evaluation.notices.append(Notice("no_frequency", cause))
-            return verdict(None, "no frequency can be computed")
-        value, met = judge(measures, measure, limit)
-        basis = measures.basis(measure)
-        if measure == "mean_frequency":
-            measures.evaluation.notices += measures.frequency_notices()
-            basis += ", without the part that constants cause" if measures.initial_unavailability.any() else ""
+        if estimate and measure == "probability" and not measures.can_fall:
+            value, basis = estimate.high, "probability" if estimate.exact else "upper bound on the probability"
+            met, exact = estimate.high * (1 - _ROUNDING) <= limit, estimate.exact
+        elif measure == "mean_frequency" and measures.no_frequency(mean=True):
+            basis, notices = "no frequency can be computed", target_notices(measures, measure, limit)
+        else:
+            notices, basis = target_notices(measures, measure, limit), measures.basis(measure)
+            value = float(measures.value_for_target(measure)[0])
+            met, exact = bool(is_met(measures, measure, limit)[0]), True
     except BudgetError:
-        return verdict(None, "not computed within the budget")
-    return verdict(float(value[0]), basis, met=bool(met[0]), exact=True)
-
-
-def risk_of(top: GateMeasures, estimates: Mapping[str, Estimate]) -> RiskResult | None:
-    evaluation = top.evaluation
-    model, resolved = evaluation.model, evaluation.resolved
-    consequences = {
-        name: resolved.gate(name).consequence for name in internals(model).judged_gates if model.gates[name].consequence
-    }
-    if not consequences:
-        return None
-    all_measures = [top.for_gate(name) for name in consequences]
-    if cause := next(filter(None, map(_no_likelihood, all_measures)), None):
-        evaluation.notices.append(Notice("no_risk", f"the risk is left out, because {cause}"))
-        return None
-    found = [_likelihood(measures, estimates.get(measures.gate)) for measures in all_measures]
-    likelihood, low, high = np.array([values for values, _ in found]).T
-    sizes, exponent = np.array(list(consequences.values())), float(resolved.risk_exponent)
-    with np.errstate(all="ignore"):
-        linear, weighted = likelihood * sizes, np.where(likelihood > 0, likelihood * sizes**exponent, 0.0)
-        contributors = {
-            name: Contributor(
-                likelihood=float(likelihood[row]),
-                basis=found[row][1],
-                consequence=float(sizes[row]),
-                linear=float(linear[row]),
-                weighted=float(weighted[row]),
-                linear_share=float(linear[row] / linear.sum()) if linear.sum() else None,
-                weighted_share=float(weighted[row] / weighted.sum()) if weighted.sum() else None,
-            )
-            for row, name in enumerate(consequences)
-        }
-    return RiskResult(
-        unit=model.risk.unit if model.risk else "",
-        exponent=exponent,
-        linear=float(linear.sum()),
-        weighted=float(weighted.sum()),
-        exact=all(estimates[name].exact for name in consequences if name in estimates),
-        bounds=(float((low * sizes).sum()), float((high * sizes).sum())),
-        contributors=contributors,
+        basis = "not computed within the budget"
+    measures.evaluation.notices += notices
+    warnings = tuple(dict.fromkeys((*notices, *inherited_notices(measures))))
+    return Verdict(
+        gate=measures.gate,
+        measure=measure,
+        limit=limit,
+        value=value,
+        met=met,
+        exact=exact,
+        basis=basis,
+        warnings=warnings,
     )
 
 
-def _no_likelihood(measures: GateMeasures) -> str | None:
-    if not (measures.repairable or measures.initiators):
-        return None
-    if measures.evaluation.resolved.mission_time is None:
-        return (
-            f"it counts the occurrences of '{measures.gate}' in a mission, and there is no mission time. Give --time."
-        )
-    return measures.no_frequency(mean=True)
-
-
-def _likelihood(measures: GateMeasures, estimate: Estimate | None) -> tuple[tuple[float, float, float], str]:
-    """The likelihood with its lower and upper bound, and what kind it is."""
-    if not (measures.repairable or measures.initiators):
-        if estimate:
-            return (estimate.value, estimate.low, estimate.high), "probability"
-        value = float(measures.probability[0])
-        return (value, value, value), "probability"
-    # Being present from the start is one occurrence too, though it has no frequency.
-    value = float(measures.expected_failures[0] + measures.initial_unavailability[0])
-    measures.evaluation.notices += measures.frequency_notices()
-    return (value, value, value), "expected occurrences"
+def warnings_of(targets: Iterable[Verdict]) -> tuple[Notice, ...]:
+    return tuple(dict.fromkeys(notice for target in targets for notice in target.warnings))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 
@@ -14,7 +15,7 @@ from topevent.engine import Solution
 from topevent.errors import InputError, Notice, Problem, Problems
 from topevent.failure.base import EventBehaviour, State
 from topevent.model.graph import listed
-from topevent.model.model import Model, internals
+from topevent.model.model import Model, internals, without_settings
 from topevent.model.resolved import ResolvedModel
 
 _CELLS_AT_ONCE = 2**21
@@ -35,6 +36,7 @@ class TreeEvaluation:
         self.model, self.budget, self.columns = model, budget, columns
         self.resolved = resolved = drawn or internals(model).point_values
         self.tree = IndexedTree.of(self.model, tops)
+        self._tops = tops
         self.notices: list[Notice] = []
         with np.errstate(all="ignore"):
             self.behaviours = [
@@ -68,6 +70,31 @@ class TreeEvaluation:
             for number in np.flatnonzero(impossible | certain).tolist()
             if not (self.behaviours[number].instantaneous or self.behaviours[number].repairable)
         }
+
+    @cached_property
+    def held_failed(self) -> list[str]:
+        """The gates and events of the tree that a setting holds failed, also as a probability of 1."""
+        own, node = internals(self.model), self.tree.node
+
+        def is_held(name: str) -> bool:
+            if name in own.forced or name in own.group_of or name in self.model.gates:
+                return own.forced.get(name, False)
+            return not self._constants[1, node[name]].all()
+
+        return [name for name in own.changes if name in node and is_held(name)]
+
+    @cached_property
+    def before_holding(self) -> TreeEvaluation | None:
+        """The same runs with nothing held failed, to compare with. Samples go without."""
+        if not self.held_failed or self.resolved.scope.sampling:
+            return None
+        return TreeEvaluation(without_settings(self.model, self.held_failed), self._tops, self.budget, self.columns)
+
+    def over(self, mission: float) -> TreeEvaluation:
+        """The same events over a mission of another length."""
+        other = copy.copy(self)
+        other.mission, other.notices = np.full((1, self.columns), mission), []
+        return other
 
     def solution(self, *gates: str, budget: Budget | None = None, folded: bool = False) -> Solution:
         return self.tree.solution(gates, self.fixed, budget or self.budget, folded=folded)
@@ -139,20 +166,34 @@ class TreeEvaluation:
                 raise InputError(self._about(number, error)) from None
         return list(found.values())
 
-    def warnings(self) -> list[Notice]:
-        """What the events warn of at the mission time, and what the analysis has added."""
+    def events_under(self, gate: str) -> list[str]:
+        """The model's events that can affect a gate, with every member of the common causes that do."""
+        leaves = (self.tree.leaves[number] for number in self.tree.below(gate).leaves)
+        return list(dict.fromkeys(name for leaf in leaves for name in leaf.members or [leaf.name]))
+
+    @cached_property
+    def event_warnings(self) -> dict[Notice, list[str]]:
+        """What the events warn of at the mission time, each with the events that it concerns."""
         by_notice: dict[Notice, list[str]] = {}
         with np.errstate(all="ignore"):
             for name in self.tree.events:
                 for notice in (*self.resolved.notices(name), *self.resolved.behaviour(name).notices(self.mission)):
                     by_notice.setdefault(notice, []).append(name)
             groups = dict.fromkeys(leaf.group for leaf in self.tree.leaves if leaf.group)
-            about_groups = [notice for name in groups for notice in self.resolved.group_notices(name, self.mission)]
-        about_events = [
-            notice.within(f"event{'s' if len(names) > 1 else ''} {listed(names)}")
+            about_groups = {
+                notice: list(self.model.common_cause[name].members)
+                for name in groups
+                for notice in self.resolved.group_notices(name, self.mission)
+            }
+        about_events = {
+            notice.within(f"event{'s' if len(names) > 1 else ''} {listed(names)}"): names
             for notice, names in by_notice.items()
-        ]
-        return [*about_events, *about_groups, *self.notices]
+        }
+        return about_events | about_groups
+
+    def warnings(self) -> list[Notice]:
+        """Those of the events and their groups, and what the analysis has added."""
+        return [*self.event_warnings, *self.notices]
 
     def _about(self, number: int, error: InputError) -> list[Problem]:
         name = self.tree.leaves[number].event

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Annotated
 
+import numpy as np
+
 from topevent.arrays import Values
 from topevent.failure.base import WORKING, State, Steady, TermFormatter
 from topevent.quantities.fields.field_types import Span, Time, TimeScale
@@ -50,6 +52,12 @@ class SteadyState(Steady):
 
     def intensity(self, t: Values) -> Values:
         return self.state(t).working / self.mttf
+
+    def uncounted_intensity(self) -> Values:
+        """A maintenance stop is no failure, though it makes the event present."""
+        if self.maintenance is None:
+            return 0.0
+        return np.where(self.maintenance.duration > 0, self.state(0.0).working / self.maintenance.every, 0.0)
 
     def initial_state(self) -> State:
         return WORKING

@@ -15,8 +15,9 @@ from topevent.errors import InputError
 from topevent.failure.base import FailureModel, State, TermFormatter
 from topevent.failure.models.time_expression_shape import never_falls, switching_times, value_of
 from topevent.quantities.evaluate import Scope
-from topevent.quantities.expression import Constant, Expression, Operation, Quantity, Reference, depends_on_time
+from topevent.quantities.expression import Constant, Expression, Operation, Quantity, Reference, depends_on_time, parts
 from topevent.quantities.fields.field_types import Amount, MapOf
+from topevent.quantities.open_psa_functions import in_full
 from topevent.quantities.unparse import spelt
 from topevent.units import NUMBER, duration
 
@@ -95,6 +96,12 @@ class TimeExpression(FailureModel):
             raise InputError(f"its formula gives {found}, which is not a probability. Check it, or the mission time.")
         failed = np.clip(failed, 0.0, 1.0)
         return State(failed, 1 - failed)
+
+    def test_waits(self) -> list[Values]:
+        """The interval, and the time to the first test, of each periodic test in it."""
+        tests = [part for part in parts(self.form) if isinstance(part, Operation) and part.operator == "periodic-test"]
+        timings = [operand for test in tests for operand in in_full(test.operands)[3:5]]
+        return [value_of(timing, self.terms or {}, 0.0) for timing in timings]
 
     def breakpoints(self, end: Values) -> list[Array]:
         if np.isinf(end).any():

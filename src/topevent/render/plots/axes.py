@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from topevent.analysis.core.setup import TreeResult
+from topevent.analysis.core.result import TreeResult
 from topevent.model.model import internals
 from topevent.render.plots.style import ACCENT, label, log_axis
 from topevent.units import HOURS

@@ -26,6 +26,7 @@ def present(result: CompareResult) -> list[Block]:
             rows = [[*row, cell] for row, cell in zip(rows, cells, strict=True)]
     lead = f"{wording.capitalised(wording.measure_phrase(result, with_time=one_time))}, case by case"
     blocks: list[Block] = [Paragraph(lead, strong=True), *wording.meaning_blocks(result), Table("", columns, rows)]
+    blocks += wording.verdict_warnings(result)
     if result.against and not result.changes:
         blocks.append(Paragraph("The two versions define the same."))
     if result.changes:
@@ -52,4 +53,8 @@ def _risk(case: Case) -> Cell:
 
 def _targets(case: Case) -> Cell:
     missed = dict.fromkeys(target.gate for target in case.targets if not target.met)
-    return f"NOT MET: {', '.join(missed)}" if missed else "met" if case.targets else None
+    if missed:
+        return f"NOT MET: {', '.join(missed)}"
+    if not case.targets:
+        return None
+    return "met, with a warning" if any(target.warnings for target in case.targets) else "met"

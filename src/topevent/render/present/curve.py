@@ -46,7 +46,7 @@ def summary(result: CurveResult) -> list[Block]:
         facts.append(("SIL band, low demand", _band(result.sil_low_demand)))
         facts.append(("SIL band, high demand", _band(result.sil_high_demand) or no_band))
         note = _SIL_NOTE
-    return [Table("Over the mission", (), facts), Paragraph(note)]
+    return [Table("Over the mission", (), facts), *wording.verdict_warnings(result), Paragraph(note)]
 
 
 def _band(level: int | None) -> str | None:

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from topevent.analysis.core.targets import RiskResult, Verdict
+from topevent.analysis.core.risk import RiskResult
+from topevent.analysis.core.targets import Verdict
 from topevent.analysis.quantify import EventValue, GateValue, QuantifyResult
 from topevent.model.model import internals
 from topevent.render import wording
@@ -19,7 +20,8 @@ _DEEPEST = 25
 
 
 def present(result: QuantifyResult) -> list[Block]:
-    blocks = [*answer(result), *over_mission(result), *targets(result.targets), *risk(result.risk)]
+    blocks = [*answer(result), *over_mission(result), *targets(result.targets)]
+    blocks += [*wording.verdict_warnings(result), *risk(result.risk)]
     if not result.settings["top_only"]:
         plain = result.measure == "probability" and not result._model.common_cause
         key = [] if plain else [Paragraph(tree_key(result))]
@@ -56,7 +58,7 @@ def mission_facts(result: QuantifyResult | CurveResult) -> list[tuple[str, Cell]
 def targets(verdicts: Sequence[Verdict]) -> list[Block]:
     def verdict_text(target: Verdict) -> str:
         if target.met:
-            return "met"
+            return "met, with a warning" if target.warnings else "met"
         return "MISSED" if target.exact and (target.value or 0) > target.limit else "NOT SHOWN to be met"
 
     rows: list[list[Cell]] = [

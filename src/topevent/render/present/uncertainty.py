@@ -43,7 +43,8 @@ def present(result: UncertaintyResult) -> list[Block]:
         Table("What drives the spread", ("Input", "Rank correlation", "Share, roughly"), drivers),
     ]
     lead = Paragraph(f"{wording.capitalised(wording.measure_phrase(result))}: mean {mean}, {spread}", strong=True)
-    return [lead, *wording.meaning_blocks(result), *(table for table in tables if table.rows)]
+    blocks = [lead, *wording.meaning_blocks(result), *tables[:2], *wording.verdict_warnings(result), tables[2]]
+    return [block for block in blocks if not isinstance(block, Table) or block.rows]
 
 
 def _chance(share: float, samples: int) -> Number:

@@ -10,6 +10,7 @@ from topevent.analysis import cutsets
 from topevent.analysis import importance as weighing
 from topevent.analysis import uncertainty as sampling
 from topevent.analysis.core.result import Result
+from topevent.analysis.core.targets import warnings_of
 from topevent.analysis.quantify import QuantifyResult
 from topevent.model.traversal import as_text, holds_distribution, parameters_behind
 from topevent.render import wording
@@ -35,7 +36,9 @@ def verdict(answer: QuantifyResult) -> str:
         return f"Target not met: {'; '.join(wording.named(answer._model, gate) for gate in missed)}."
     if not answer.targets:
         return "The model sets no target."
-    return "The target is met." if len(answer.targets) == 1 else "Every target is met."
+    met = "The target is met" if len(answer.targets) == 1 else "Every target is met"
+    doubts = len(warnings_of(answer.targets))
+    return f"{met}, with {counted(doubts, 'warning')}." if doubts else f"{met}."
 
 
 def summary(answer: QuantifyResult) -> list[Part]:

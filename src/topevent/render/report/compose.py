@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from topevent.analysis.core.targets import warnings_of
+from topevent.analysis.quantify import QuantifyResult
 from topevent.errors import Notice
 from topevent.model.model import internals
 from topevent.render import wording
-from topevent.render.blocks import Table, counted
+from topevent.render.blocks import Cell, Table, counted
 from topevent.render.fonts import font_notices
 from topevent.render.report import analyses, inputs_section, methods, provenance, tree
-from topevent.render.report.document import SIGNATURE_COLUMNS, VERDICT, Document, Section, Warnings, fact_table
+from topevent.render.report.document import SIGNATURE_COLUMNS, VERDICT, WARNING, Document, Section, Warnings, fact_table
 from topevent.render.report.request import Request
 from topevent.render.report.run_analyses import Findings
 from topevent.units import duration
@@ -19,6 +21,7 @@ from topevent.version import VERSION
 _ROLES = {"author": "Prepared by", "checker": "Checked by", "approver": "Approved by"}
 # Closed forms and quadrature are far more accurate than this; the renewal equations are not.
 _AS_GOOD_AS_EXACT = 1e-6
+_MOST_ON_COVER = 4
 _OTHER_FONTS = "Write the report as .html, which uses the fonts of the browser."
 
 
@@ -74,12 +77,32 @@ def _title_block(findings: Findings, request: Request) -> Table:
             ("Mission time", None if answer.mission_time_h is None else duration(answer.mission_time_h)),
             ("Case", wording.settings_text(answer)),
             (wording.measure_name(answer.measure, answer.meaning).capitalize(), value),
+            *_judged_values(answer),
             (VERDICT, analyses.verdict(answer)),
+            *_verdict_warnings(answer),
             ("Solution", _solution(findings)),
             ("Date", request.date.isoformat()),
             ("Program", f"topevent {VERSION}"),
         ],
     )
+
+
+def _judged_values(answer: QuantifyResult) -> list[tuple[str, Cell]]:
+    """The top's numbers on which a verdict rests, where the cover's own number is another."""
+    shown = wording.measured(answer.value, answer.measure).text
+    judged = [
+        (target.basis, wording.measured(target.value, target.measure).text)
+        for target in answer.targets
+        if target.gate == answer.top and target.exact and target.value is not None
+    ]
+    return [("Judged on", f"{text}, the {basis}") for basis, text in judged if text != shown]
+
+
+def _verdict_warnings(answer: QuantifyResult) -> list[tuple[str, Cell]]:
+    texts = [wording.capitalised(notice.message) for notice in warnings_of(answer.targets)]
+    if len(texts) > _MOST_ON_COVER:
+        texts[_MOST_ON_COVER - 1 :] = [f"{len(texts) - _MOST_ON_COVER + 1:,} more bear on the verdict: see Result."]
+    return [(WARNING, text) for text in texts]
 
 
 def _solution(findings: Findings) -> str:

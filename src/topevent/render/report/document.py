@@ -13,6 +13,7 @@ from topevent.render.drawing import Sheet
 
 KIND_OF_DOCUMENT = "Fault tree analysis report"
 VERDICT = "Verdict"  # its label in the title block
+WARNING = "Warning"  # the label of each warning that bears on it
 SIGNATURE_COLUMNS = ("Role", "Name", "Signature", "Date")
 # What must stay on one line: a number with an exponent, with its unit, or with the mark of a mean.
 AMOUNT = (

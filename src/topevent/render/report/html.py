@@ -8,7 +8,7 @@ from importlib.resources import files
 from typing import Any
 
 from topevent.render.fonts import visible, visible_lines
-from topevent.render.report.document import KIND_OF_DOCUMENT, VERDICT, Diagram, Document, shortened
+from topevent.render.report.document import KIND_OF_DOCUMENT, VERDICT, WARNING, Diagram, Document, shortened
 from topevent.render.report.markup import renamed, templates
 
 MOST_ROWS = 10_000
@@ -28,6 +28,7 @@ def write(document: Document) -> str:
             sections=sections,
             kind_of_document=KIND_OF_DOCUMENT,
             verdict=VERDICT,
+            warning=WARNING,
             style=_joined(_STYLES),
             script=script,
             # The page allows this script and no other, and no request at all.

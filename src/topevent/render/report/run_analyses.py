@@ -7,8 +7,11 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 from topevent.analysis.core.gate_measures import GateMeasures
+from topevent.analysis.core.proof_test_notices import tested_events
 from topevent.analysis.core.result import Result
 from topevent.analysis.core.setup import AnalysisSetup, Options
+from topevent.analysis.core.targets import is_met
+from topevent.analysis.core.tree_evaluation import TreeEvaluation
 from topevent.analysis.quantify import QuantifyResult, quantify_setup
 from topevent.errors import BudgetError, InputError, MemoryLimitError, Notice
 from topevent.model.model import Model, internals
@@ -31,13 +34,35 @@ class Findings:
         self.budget = self._setup.budget.share(_FOR_ANALYSES)
         self._whole_budget = self._setup.budget
         self.notices: list[Notice] = []
+        self._asked = options  # with the measure, once the report has chosen it
 
     @cached_property
     def answer(self) -> QuantifyResult:
         self._setup.budget = self.budget.share(_FOR_THE_ANSWER)
+        if not self._setup.measure_is_chosen and (measure := self._telling_measure()) != "probability":
+            self._asked = self._setup.options = {**self.options, "measure": measure}
         result = quantify_setup(self._setup, top_only=False)
         self.notices += result.warnings
         return result
+
+    def _telling_measure(self) -> str:
+        """That of the top's target that is nearest to being missed; with none, the mean where there are tests."""
+        setup = self._setup
+        top = GateMeasures(TreeEvaluation(self.model, (setup.top,), setup.budget.share(0.5)), setup.top)
+        if top.initiators:
+            return "mean_frequency"
+        target = top.evaluation.resolved.gate(setup.top).target
+        limits = target.entries() if target else {}
+        if not limits and tested_events(top):
+            limits = {"mean_probability": 1.0}
+        if limits.keys() <= {"probability"}:
+            return "probability"
+        try:
+            if "mean_frequency" in limits and top.no_frequency():
+                del limits["mean_frequency"]
+            return max(limits, key=lambda measure: _nearness(top, measure, limits[measure]), default="probability")
+        except BudgetError:  # only a probability can be given with bounds
+            return "probability"
 
     @cached_property
     def measures(self) -> GateMeasures:
@@ -55,7 +80,7 @@ class Findings:
         if not (seconds := share * self.budget.remaining):
             return self.out_of_budget(subject)
         try:
-            result = analyse(self.written, **{**self.options, "budget": seconds}, **own)
+            result = analyse(self.written, **{**self._asked, "budget": seconds}, **own)
         except MemoryLimitError as error:
             return self.caution("out_of_budget", f"{subject} is left out: {error}")
         except BudgetError:
@@ -89,6 +114,12 @@ class Findings:
         """A warning that stands in its section, as well as in the summary."""
         self.notices.append(Notice(code, message))
         return warning(self.notices[-1])
+
+
+def _nearness(top: GateMeasures, measure: str, limit: float) -> tuple[bool, float]:
+    """The larger, the nearer a target is to being missed, or the further past it."""
+    value = float(top.value_for_target(measure)[0])
+    return not is_met(top, measure, limit)[0], value / max(float(limit), 1e-300)
 
 
 def _cause(error: InputError) -> str:

@@ -161,7 +161,7 @@ class WhatIf {
       if (event.varies && typeof value === "number") {
         found.push(
           `'${event.name}' varies over the mission in the report, and is now held at ${figure(value)} throughout. ` +
-            "No constant, not even its own mean, need give the report's result. To keep its course, change its rate " +
+            "No constant, not even its own mean, need give the report's result. To keep its curve, change its rate " +
             "or its test interval with --set.",
         );
       }
@@ -169,6 +169,21 @@ class WhatIf {
         found.push(
           `'${event.name}' set to failed counts as out of service, which leaves the rest of its common-cause group as ` +
             "it was. A real failure would make the others likelier to have failed too.",
+        );
+      }
+    }
+    const held = [...this.changes].filter(([event, value]) => value === "failed" || (value === 1 && event.kind === "event"));
+    if (held.length) {
+      const others = new Map(this.changes);
+      for (const [event] of held) others.delete(event);
+      const before = evaluate(this.data, statesWith(this.data, others));
+      const falls = (gate, n) =>
+        gate.measure === "mean_frequency" && results[n].mean_frequency < before[n].mean_frequency * (1 - 1e-6);
+      const lowered = this.data.gates.find(falls);
+      if (lowered) {
+        found.push(
+          `Holding ${held.map(([event]) => `'${event.name}'`).join(", ")} failed lowers the frequency of ` +
+            `'${lowered.name}', because what stays failed cannot occur again. That is no gain.`,
         );
       }
     }

@@ -1,0 +1,64 @@
+"""The warnings that go with a measure or a setting, whichever analysis gives the number."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from topevent.analysis.core.frequency_notices import frequency_notices
+from topevent.analysis.core.gate_measures import GateMeasures
+from topevent.analysis.core.proof_test_notices import short_mission_notices
+from topevent.analysis.core.tree_evaluation import TreeEvaluation
+from topevent.errors import Notice
+from topevent.model.graph import listed
+from topevent.model.model import Model, internals
+from topevent.model.overrides import owner_of
+from topevent.model.traversal import parameters_behind
+
+
+def model_notices(model: Model) -> list[Notice]:
+    """What goes with every answer about this model."""
+    own = internals(model)
+    return [*own.notices, *own.point_values.model_notices, *forced_notices(model)]
+
+
+def measure_notices(measures: GateMeasures, measure: str) -> list[Notice]:
+    """What goes with a gate's value by this measure."""
+    notices = [] if measure == "probability" else short_mission_notices(measures)
+    if measure == "mean_frequency":
+        return notices + frequency_notices(measures)
+    if measures.initiators:
+        message = (
+            f"gate '{measures.gate}' is above an initiator, which lasts no time, so its {measure.replace('_', ' ')} "
+            "leaves out all that the initiator causes. Measure it by mean_frequency."
+        )
+        notices.append(Notice("probability_above_initiator", message))
+    return notices
+
+
+def forced_notices(model: Model) -> list[Notice]:
+    out = [name for name, failed in internals(model).forced.items() if failed and name in internals(model).group_of]
+    message = (
+        f"{listed(out)} set to failed counts as out of service, which leaves the rest of its common-cause group "
+        "as it was. A real failure would make the others likelier to have failed too."
+    )
+    return [Notice("member_out_of_service", message)] if out else []
+
+
+def idle_notices(evaluation: TreeEvaluation, names: Iterable[str]) -> list[Notice]:
+    """A what-if on something that is not in the tree looks like proof that it does not matter."""
+    model, tree = evaluation.model, evaluation.tree
+    idle = []
+    for name in names:
+        section, owner, _ = owner_of(model, name)
+        if section == "parameters":
+            groups = {leaf.group for leaf in tree.leaves if leaf.group}
+            used = [model.events[name] for name in tree.events] + [
+                model.gates[name] for name in internals(model).judged_gates
+            ]
+            used += [model.mission_time, model.risk, *(model.common_cause[group] for group in groups)]
+            if owner not in parameters_behind(model, tuple(used)):
+                idle.append(name)
+        elif section in ("events", "gates") and owner not in tree.node and owner not in internals(model).group_of:
+            idle.append(name)
+    message = f"setting {listed(idle)} changes nothing: the gates in question do not use it."
+    return [Notice("setting_has_no_effect", message)] if idle else []

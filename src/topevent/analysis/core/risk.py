@@ -1,0 +1,139 @@
+"""Risk: each consequence times the likelihood of its gate."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from topevent.analysis.core.frequency_notices import frequency_notices
+from topevent.analysis.core.gate_measures import GateMeasures
+from topevent.errors import BudgetError, Notice
+from topevent.model.graph import listed
+from topevent.model.model import internals
+
+if TYPE_CHECKING:
+    from topevent.engine.approximate.bounds import Estimate
+
+
+@dataclass(frozen=True, kw_only=True)
+class Contributor:
+    """`likelihood` is the gate's probability, or its expected occurrences where it can recur."""
+
+    likelihood: float
+    basis: str
+    consequence: float
+    linear: float
+    weighted: float
+    linear_share: float | None
+    weighted_share: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class RiskResult:
+    """linear = Σ p·C and weighted = Σ p·C^exponent; `bounds` are those of `linear`."""
+
+    unit: str
+    exponent: float
+    linear: float
+    weighted: float
+    exact: bool
+    bounds: tuple[float, float]
+    contributors: Mapping[str, Contributor]
+
+
+def risk_of(top: GateMeasures, estimates: Mapping[str, Estimate]) -> RiskResult | None:
+    evaluation = top.evaluation
+    model, resolved = evaluation.model, evaluation.resolved
+    consequences = {
+        name: resolved.gate(name).consequence for name in internals(model).judged_gates if model.gates[name].consequence
+    }
+    if not consequences:
+        return None
+    all_measures = [top.for_gate(name) for name in consequences]
+    try:
+        cause = next(filter(None, map(_no_likelihood, all_measures)), None)
+        found = [] if cause else [_likelihood(measures, estimates.get(measures.gate)) for measures in all_measures]
+    except BudgetError:
+        cause = "counting the occurrences needs more time. Allow more with --budget."
+    if cause:
+        evaluation.notices.append(Notice("no_risk", f"the risk is left out, because {cause}"))
+        return None
+    likelihood, low, high = np.array([values for values, _ in found]).T
+    sizes, exponent = np.array(list(consequences.values())), float(resolved.risk_exponent)
+    with np.errstate(all="ignore"):
+        linear, weighted = likelihood * sizes, np.where(likelihood > 0, likelihood * sizes**exponent, 0.0)
+        contributors = {
+            name: Contributor(
+                likelihood=float(likelihood[row]),
+                basis=found[row][1],
+                consequence=float(sizes[row]),
+                linear=float(linear[row]),
+                weighted=float(weighted[row]),
+                linear_share=float(linear[row] / linear.sum()) if linear.sum() else None,
+                weighted_share=float(weighted[row] / weighted.sum()) if weighted.sum() else None,
+            )
+            for row, name in enumerate(consequences)
+        }
+    return RiskResult(
+        unit=model.risk.unit if model.risk else "",
+        exponent=exponent,
+        linear=float(linear.sum()),
+        weighted=float(weighted.sum()),
+        exact=all(estimates[name].exact for name in consequences if name in estimates),
+        bounds=(float((low * sizes).sum()), float((high * sizes).sum())),
+        contributors=contributors,
+    )
+
+
+def _recurs(measures: GateMeasures) -> bool:
+    """Whether the gate can come and go, so that its probability at the end says nothing of what has happened."""
+    if measures.repairable or measures.initiators:
+        return True
+    return any(measures.evaluation.behaviours[leaf].varies for leaf in measures.below.negated)
+
+
+def _no_likelihood(measures: GateMeasures) -> str | None:
+    if not _recurs(measures):
+        return None
+    evaluation = measures.evaluation
+    if evaluation.resolved.mission_time is None:
+        return f"it counts how often '{measures.gate}' occurs in a mission, and there is no mission time. Give --time."
+    if not measures.no_frequency(mean=True):
+        return None
+    unclear = [evaluation.tree.leaves[leaf].name for leaf in measures.sources if not _can_be_counted(measures, leaf)]
+    if not unclear:
+        return None
+    return (
+        f"gate '{measures.gate}' can come and go, and how often cannot be told from {listed(unclear)}. "
+        "Put the consequence on a gate that negates no such event, and whose events have a failure intensity."
+    )
+
+
+def _can_be_counted(measures: GateMeasures, leaf: int) -> bool:
+    """Whether it is known how often this leaf causes the gate. A negated one never does, if it never clears."""
+    behaviour = measures.evaluation.behaviours[leaf]
+    if leaf not in measures.below.negated:
+        return not behaviour.lacks_intensity
+    return not (leaf in measures.below.both_ways or behaviour.repairable or behaviour.instantaneous)
+
+
+def _likelihood(measures: GateMeasures, estimate: Estimate | None) -> tuple[tuple[float, float, float], str]:
+    """The likelihood with its lower and upper bound, and what kind it is."""
+    if not _recurs(measures):
+        if estimate:
+            return (estimate.value, estimate.low, estimate.high), "probability"
+        value = float(measures.probability[0])
+        return (value, value, value), "probability"
+    if measures.no_frequency(mean=True):
+        # The negated events are never repaired, so their failures can clear the gate and never cause it.
+        causes = [leaf for leaf in measures.sources if leaf not in measures.below.negated]
+        occurrences = measures.integrate(lambda times: measures.frequency_through(causes, times)[None]).values[0]
+    else:
+        occurrences = measures.expected_failures
+        measures.evaluation.notices += frequency_notices(measures)
+    # Being present from the start is one occurrence too, though it has no frequency.
+    value = float(occurrences[0] + measures.at(0 * measures.evaluation.mission)[0, 0, 0])
+    return (value, value, value), "expected occurrences"
