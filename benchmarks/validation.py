@@ -170,6 +170,10 @@ def common_cause():
         found = te.quantify(model("top: {at_least: 2, of: [a, b, c]}", "a: 0.01, b: 0.01, c: 0.01", more=group))
         expected = truth_table(0.01 * np.array([single] * 3 + [double] * 3 + [triple]), two_of_three)
         yield Row("Common cause", f"2 of 3 at 0.01, `{factors}`", "Truth table", found.probability, expected)
+    group, case = "common_cause: {g: {members: [a, b], beta: 0.1}}", "Both of two, 1e-3 /h, `beta: 0.1`"
+    pair = te.curve(model("top: {and: [a, b]}", "a: {exponential: 1e-3}, b: {exponential: 1e-3}", more=group), points=2)
+    chain = np.array([[-1.9e-3, 1.8e-3, 1e-4], [0, -1e-3, 1e-3], [0, 0, 0]])
+    yield Row("Common cause, rate split", case, "Markov chain", pair.probability[-1], expm(1000 * chain)[0, 2])
 
 
 def over_time():

@@ -222,6 +222,16 @@ def test_a_frequency_that_leaves_constants_out_is_warned_of(page):
     assert "can occur through constant probabilities alone (probability 0.1)" in page.one("#what-if-warnings").text
 
 
+def test_a_failure_that_lowers_a_frequency_is_warned_of(page):
+    events = "".join(f"  {name}: {{exponential: 1e-5 /h, repair: {{mttr: 8 h}}}}\n" for name in "abc")
+    gates = "gates: {top: {or: [c, both]}, both: {and: [a, b]}}"
+    page.open(f"mission_time: 1 year\nmeasure: mean_frequency\n{gates}\nevents:\n{events}")
+    page.set("a", "failed")
+    assert "lowers the frequency" not in page.one("#what-if-warnings").text
+    page.set("c", "failed")
+    assert "failed lowers the frequency of 'top'" in page.one("#what-if-warnings").text
+
+
 def test_what_set_refuses_is_refused_in_the_page(page):
     page.open(SHARED)
     for name, value in (("pump_a", "0.5"), ("valve", "1.5"), ("rare", "-1"), ("sure", "0,5"), ("never", "1e-3 /h")):

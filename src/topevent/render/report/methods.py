@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from topevent.failure.models.from_data import FromData
-from topevent.model.model import internals
 from topevent.model.traversal import inside
 from topevent.render.blocks import Table
 from topevent.render.report.document import Part
@@ -46,9 +45,18 @@ _STATEMENTS = {
     "Negation": (
         "The tree negates events. Probabilities take the negations into account; cut sets drop the negated events."
     ),
-    "Common cause": (
-        "The value listed for a member is its total, which the group's factors split as the Open-PSA standard does. "
-        "Cut sets and importance name the parts, as group[members]."
+    "Frequency targets": (
+        "A frequency target is judged on the mean rate of failure while the gate is absent, w / (1 − Q), with what "
+        "exposures and maintenance stops would add. Being down is no way to fail less often."
+    ),
+    "Common cause, by rate": (
+        "The value listed for a member is its total. The group's factors split its hazard into independent parts, "
+        "each with the member's repair and tests. Cut sets and importance name the parts, as group[members]."
+    ),
+    "Common cause, by probability": (
+        "The value listed for a member is its total. The group's factors split its probability into independent "
+        "parts, as the Open-PSA standard does, which is close while it is small. Cut sets and importance name the "
+        "parts, as group[members]."
     ),
     "Life data": (
         "A life table gives the share that has failed, by Kaplan-Meier where units were suspended. A fit is by "
@@ -66,6 +74,8 @@ def parts(findings: Findings, *, sampled: bool) -> list[Part]:
     model, answer, behaviours = findings.model, findings.answer, findings.measures.evaluation.behaviours
     events = [model.events[name] for name in answer.events]
     varies = any(behaviour.varies for behaviour in behaviours)
+    evaluation = findings.measures.evaluation
+    splits = {evaluation.resolved.split(leaf.group) for leaf in evaluation.tree.leaves if leaf.group}
     applies = {
         "Solution": answer.exact,
         "Estimates": not all(gate.exact for gate in answer.gates.values()),
@@ -75,7 +85,9 @@ def parts(findings: Findings, *, sampled: bool) -> list[Part]:
         "Initiators": any(behaviour.instantaneous for behaviour in behaviours),
         "Means": varies,
         "Negation": findings.measures.below.negates,
-        "Common cause": any(name in internals(model).group_of for name in answer.events),
+        "Frequency targets": any(target.measure == "mean_frequency" for target in answer.targets),
+        "Common cause, by rate": "rate" in splits,
+        "Common cause, by probability": "probability" in splits,
         "Life data": any(isinstance(part, FromData) for part in inside(tuple(events))),
         "Uncertainty": sampled,
     }
