@@ -6,8 +6,9 @@ There are three places where the mathematics truly goes the other way, and the l
    better time in the mission. So the random changes multiply it by a whole number, which only takes tests away.
 2. A part that lies failed cannot fail again, so under an AND gate a worse part may give a lower frequency. A fall of
    that kind is at most the part's own unavailability. Up to a tenth it passes, and beyond that a verdict must warn.
-3. A tested part cannot fail while it is under repair, so after a longer repair it is at risk for less of the interval.
-   That lowers its peak, by a share of at most its rate times its repair time.
+3. A tested part cannot fail while it is under repair, so after a longer repair, or after a test that finds it failed
+   more often, it is at risk for less of the next interval. That lowers its peak, and a mean in which the other parts
+   are mostly down late in that interval. The share is at most its rate times its repair time.
 """
 
 import math
@@ -100,8 +101,12 @@ def unavailability(result):
 
 def spared_by_repair(result, change):
     (name,) = change
-    event = name.removesuffix("_repair")
-    if event == name or result._model.events[event].proof_test is None:
+    event, _, kind = name.partition("_")
+    if (
+        kind not in ("repair", "interval")
+        or not (tested := result._model.events[event]).proof_test
+        or not tested.repair
+    ):
         return 0
     repair = te.event(result._model, event).repair
     return 2 * result.events[event].effective_rate_per_h * repair.mttr_h  # it may have a twin
@@ -115,7 +120,7 @@ def faults(model, change):
         if later.value >= earlier.value * (1 - ROUNDING):
             continue
         if measure != "mean_frequency":
-            if later.value < earlier.value * (1 - spared_by_repair(after, change) * (measure == "probability")):
+            if later.value < earlier.value * (1 - spared_by_repair(after, change)):
                 yield measure, change, earlier.value, later.value
             continue
         if earlier.value == float("inf"):
@@ -128,14 +133,14 @@ def faults(model, change):
             yield measure, change, earlier.value, later.value
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", [*range(40), 1025, 1149, 1203])
 def test_nothing_worse_is_judged_better_in_silence(seed):
     rng = random.Random(seed)
     model = random_model(rng)
     assert [fault for change in worsenings(rng, model) for fault in faults(model, change)] == []
 
 
-@pytest.mark.parametrize("seed", range(100, 125))
+@pytest.mark.parametrize("seed", [*range(100, 125), 1029, 1169])
 def test_a_failure_never_looks_like_a_gain_in_silence(seed):
     """In the value of every analysis, in the SIL bands and in the risk."""
     rng = random.Random(seed)
@@ -177,7 +182,7 @@ def test_what_solve_gives_passes_the_check_and_so_does_anything_better(seed):
             continue
         settings = {name: f"{found.solution!r} {found.unit}", f"{model.top}.target.{measure}": limit}
         assert judged(te.quantify(model, top_only=True, set=settings))[measure].met
-        assert found.met == "below" or measure == "mean_frequency"
+        assert found.met == "below" or measure == "mean_frequency" or name.endswith("repair")
 
 
 def test_a_longer_interval_can_be_better_where_it_staggers_the_tests():

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from topevent.analysis.core.frequency_notices import frequency_notices
+from topevent.analysis.core.frequency_notices import frequency_notices, held_failed_notice
 from topevent.analysis.core.gate_measures import GateMeasures
 from topevent.errors import BudgetError, Notice
 from topevent.model.graph import listed
@@ -62,6 +62,9 @@ def risk_of(top: GateMeasures, estimates: Mapping[str, Estimate]) -> RiskResult 
         evaluation.notices.append(Notice("no_risk", f"the risk is left out, because {cause}"))
         return None
     likelihood, low, high = np.array([values for values, _ in found]).T
+    for measures, value in zip(all_measures, likelihood, strict=True):
+        if _lowered_by_holding(measures, value):
+            evaluation.notices.append(held_failed_notice(measures.gate, evaluation.held_failed))
     sizes, exponent = np.array(list(consequences.values())), float(resolved.risk_exponent)
     with np.errstate(all="ignore"):
         linear, weighted = likelihood * sizes, np.where(likelihood > 0, likelihood * sizes**exponent, 0.0)
@@ -93,6 +96,12 @@ def _recurs(measures: GateMeasures) -> bool:
     if measures.repairable or measures.initiators:
         return True
     return any(measures.evaluation.behaviours[leaf].varies for leaf in measures.below.negated)
+
+
+def _lowered_by_holding(measures: GateMeasures, likelihood: float) -> bool:
+    """A gate that recurred may occur only once after an event is set to failed, and so seem less of a risk."""
+    earlier = None if _recurs(measures) else measures.before_holding  # else its frequency has the warning
+    return earlier is not None and _recurs(earlier) and _likelihood(earlier, None)[0][0] > likelihood * (1 + 1e-6)
 
 
 def _no_likelihood(measures: GateMeasures) -> str | None:
