@@ -1,5 +1,3 @@
-import doctest
-import importlib
 import re
 import runpy
 
@@ -46,9 +44,3 @@ def test_the_loop_over_designs(folder):
     # IEC 61508-6: with little else to count, PFDavg is about β·λ·T / 2 and so in step with the interval.
     assert table.loc["1 year", 0.1] == near(0.1 * 5e-7 * 8760 / 2, 0.05)
     assert table.shape == (4, 3)
-
-
-@pytest.mark.parametrize("module", ["topevent.model.model", "topevent.analysis.quantify"])
-def test_the_examples_in_docstrings(module):
-    outcome = doctest.testmod(importlib.import_module(module))
-    assert outcome.attempted and not outcome.failed

@@ -11,20 +11,34 @@ from topevent.display import Displayable as _Displayable
 from topevent.version import VERSION as _VERSION
 
 if _TYPE_CHECKING:
+    from topevent.analysis.check import CheckResult as CheckResult
     from topevent.analysis.check import check as check
+    from topevent.analysis.compare import CompareResult as CompareResult
     from topevent.analysis.compare import compare as compare
+    from topevent.analysis.core.result import Result as Result
+    from topevent.analysis.core.targets import Verdict as Verdict
+    from topevent.analysis.curve import CurveResult as CurveResult
     from topevent.analysis.curve import curve as curve
+    from topevent.analysis.cutsets import CutSetsResult as CutSetsResult
     from topevent.analysis.cutsets import cut_sets as cut_sets
+    from topevent.analysis.event import EventResult as EventResult
     from topevent.analysis.event import event as event
     from topevent.analysis.fit import fit as fit
+    from topevent.analysis.importance import ImportanceResult as ImportanceResult
     from topevent.analysis.importance import importance as importance
     from topevent.analysis.life import life as life
+    from topevent.analysis.quantify import QuantifyResult as QuantifyResult
     from topevent.analysis.quantify import quantify as quantify
+    from topevent.analysis.solve import SolveResult as SolveResult
     from topevent.analysis.solve import solve as solve
+    from topevent.analysis.sweep import SweepResult as SweepResult
     from topevent.analysis.sweep import sweep as sweep
+    from topevent.analysis.tornado import TornadoResult as TornadoResult
+    from topevent.analysis.uncertainty import UncertaintyResult as UncertaintyResult
     from topevent.analysis.uncertainty import uncertainty as uncertainty
     from topevent.errors import BudgetError as BudgetError
     from topevent.errors import InputError as InputError
+    from topevent.errors import Notice as Notice
     from topevent.errors import TopEventError as TopEventError
     from topevent.errors import TopEventWarning as TopEventWarning
     from topevent.failure.maintenance.proof_test import ProofTest as ProofTest
@@ -57,8 +71,10 @@ if _TYPE_CHECKING:
     from topevent.model.model import Model as Model
     from topevent.model.scenario import Risk as Risk
     from topevent.model.scenario import Scenario as Scenario
+    from topevent.render.draw import Drawing as Drawing
     from topevent.render.draw import draw as draw
     from topevent.render.plots import plot as plot
+    from topevent.render.report import Report as Report
     from topevent.render.report import report as report
 
 __version__ = _VERSION
@@ -113,6 +129,22 @@ _HOMES = {
     "draw": "render.draw",
     "plot": "render.plots",
     "report": "render.report",
+    "Result": "analysis.core.result",
+    "Verdict": "analysis.core.targets",
+    "Notice": "errors",
+    "QuantifyResult": "analysis.quantify",
+    "CheckResult": "analysis.check",
+    "CutSetsResult": "analysis.cutsets",
+    "ImportanceResult": "analysis.importance",
+    "EventResult": "analysis.event",
+    "CurveResult": "analysis.curve",
+    "CompareResult": "analysis.compare",
+    "SweepResult": "analysis.sweep",
+    "TornadoResult": "analysis.tornado",
+    "SolveResult": "analysis.solve",
+    "UncertaintyResult": "analysis.uncertainty",
+    "Drawing": "render.draw",
+    "Report": "render.report",
 }
 __all__ = sorted(_HOMES)
 
@@ -122,8 +154,7 @@ if not _TYPE_CHECKING:
         if name not in _HOMES:
             raise AttributeError(f"module 'topevent' has no attribute '{name}'")
         globals()[name] = found = getattr(_import(f"topevent.{_HOMES[name]}"), name)
-        if hasattr(found, "__dataclass_fields__"):
-            _import("topevent.signatures").show_plain_signature(found)
+        _import("topevent.signatures").prepare_for_help(found)
         return found
 
 

@@ -37,7 +37,22 @@ class _CodeAndMessage(NamedTuple):
 
 
 class Notice(_CodeAndMessage):
-    """A warning that travels with a result. Scripts may rely on `code`; `message` says what to do next."""
+    """A warning that travels with a result.
+
+    Attributes
+    ----------
+    code : str
+        A name for this kind of warning. Scripts may rely on it.
+    message : str
+        What is in doubt, and what to do about it. It may be reworded in a later release.
+
+    Examples
+    --------
+    >>> import topevent as te
+    >>> model = te.Model(gates={"top": {"or": ["a"]}}, events={"a": 0.1, "b": 0.2})
+    >>> [notice.code for notice in te.check(model).warnings]
+    ['unused_event']
+    """
 
     # What it concerns, without the figures that may change from run to run.
     _subjects: tuple[str, ...] = ()
@@ -104,11 +119,38 @@ class TopEventWarning(UserWarning):
 
 
 class TopEventError(Exception):
-    """The root of every error that topevent raises."""
+    """The root of every error that topevent raises.
+
+    Examples
+    --------
+    >>> import topevent as te
+    >>> try:
+    ...     te.load("no such file.yaml")
+    ... except te.TopEventError as error:
+    ...     print(type(error).__name__)
+    InputError
+    """
 
 
 class InputError(TopEventError):
-    """Bad input. `problems` lists all that was found wrong."""
+    """Bad input: a file, a value or an option.
+
+    Parameters
+    ----------
+    problems : str or iterable of Problem
+        What is wrong. The attribute `problems` lists all that was found, each with a `message` and a `place`.
+    place : Place, optional
+        The `file`, `line` and `column` of a problem that is given as text.
+
+    Examples
+    --------
+    >>> import topevent as te
+    >>> try:
+    ...     te.loads("gates: {top: {or: [valve]}}")
+    ... except te.InputError as error:
+    ...     print(error.problems[0].place.line, error.problems[0].message)
+    1 gate 'top' uses 'valve', which is not defined. Define it under gates or events.
+    """
 
     def __init__(self, problems: str | Iterable[Problem], place: Place | None = None) -> None:
         found = [Problem(problems, place)] if isinstance(problems, str) else problems
@@ -125,7 +167,19 @@ class InputError(TopEventError):
 
 
 class BudgetError(TopEventError):
-    """The time or memory allowed ran out before there was any answer."""
+    """The time or the memory that is allowed ran out before there was any answer. Give a larger `budget`.
+
+    Examples
+    --------
+    >>> import topevent as te
+    >>> valve = {"exponential": "1e-6 /h", "proof_test": {"interval": "1 year"}}
+    >>> model = te.Model(mission_time="10 year", gates={"trip_fails": {"or": ["valve"]}}, events={"valve": valve})
+    >>> try:
+    ...     te.curve(model, budget=1e-9)
+    ... except te.BudgetError:
+    ...     print("out of time")
+    out of time
+    """
 
 
 class MemoryLimitError(BudgetError):

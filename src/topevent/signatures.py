@@ -4,7 +4,10 @@ from __future__ import annotations
 
 import inspect
 import re
+import sys
 from collections.abc import Mapping
+from dataclasses import is_dataclass
+from types import SimpleNamespace
 from typing import Any, Generic, TypeVar, get_args, get_origin, get_type_hints
 
 # What a model file would hold under a key, such as {"mttr": "8 h"}.
@@ -34,22 +37,65 @@ else:
         def __set__(self, record: object, value: _Written | None) -> None: ...
 
 
-def show_plain_signature(cls: Any) -> None:
-    """Let `help()` show a public dataclass with the types that users write, and without its private fields."""
-    types = get_type_hints(cls)
+class _Shown(str):
+    """An annotation that `help()` prints as it stands."""
+
+    def __repr__(self) -> str:
+        return str(self)
+
+
+def prepare_for_help(public: Any) -> None:
+    """Give a public function or class the signature that its users should see."""
+    if inspect.isfunction(public):
+        _show_function(public)
+    elif is_dataclass(public):
+        _show_dataclass(public)
+
+
+def _show_dataclass(cls: Any) -> None:
+    """With the types that users write, and without its private fields."""
+    types = {name: owner for owner in reversed(cls.__mro__) for name in vars(owner).get("__annotations__", ())}
     own, *parameters = inspect.signature(cls.__init__).parameters.values()
     shown = [own]
     for parameter in parameters:
-        if parameter.name.startswith("_"):
-            continue
-        written = types[parameter.name]
-        if get_origin(written) is Takes:
-            (written,) = get_args(written)
-        if parameter.default is None:
-            written = written | None
-        shown.append(parameter.replace(annotation=_short_name(written)))
+        if not parameter.name.startswith("_"):
+            annotation = _readable(parameter.annotation, types[parameter.name], optional=parameter.default is None)
+            shown.append(parameter.replace(annotation=annotation))
     cls.__init__.__signature__ = inspect.Signature(shown)
 
 
-def _short_name(annotation: Any) -> str:
-    return re.sub(r"(?:\w+\.)+(?=\w)", "", inspect.formatannotation(annotation)).replace("Mapping[str, Any]", "dict")
+def _show_function(function: Any) -> None:
+    """With each keyword of `**options` in the signature, and with its own entry in the docstring."""
+    signature, shown = inspect.signature(function), []
+    for parameter in signature.parameters.values():
+        if parameter.kind is not parameter.VAR_KEYWORD:
+            shown.append(parameter.replace(annotation=_readable(parameter.annotation, function)))
+            continue
+        (options,) = get_args(_evaluated(parameter.annotation, function))
+        keywords = get_type_hints(options)
+        for name, annotation in keywords.items():
+            annotation = _readable(annotation, options)
+            shown.append(inspect.Parameter(name, parameter.KEYWORD_ONLY, default=None, annotation=annotation))
+        if function.__doc__:  # in the source, where an editor reads it, the keywords share one short entry
+            entries = str(inspect.getdoc(options)).partition("----------\n")[2]
+            short_entry = rf"{', '.join(keywords)} : optional\n.*"
+            function.__doc__ = re.sub(short_entry, entries, inspect.cleandoc(function.__doc__))
+    returned = _readable(signature.return_annotation, function)
+    function.__signature__ = inspect.Signature(shown, return_annotation=returned)
+
+
+def _evaluated(annotation: Any, owner: Any) -> Any:
+    holder = SimpleNamespace(__annotations__={"it": annotation})
+    return get_type_hints(holder, vars(sys.modules[owner.__module__]))["it"]
+
+
+def _readable(annotation: Any, owner: Any, *, optional: bool = False) -> _Shown:
+    """With aliases spelt out, and without the paths of modules."""
+    try:
+        written = _evaluated(annotation, owner)
+    except NameError:  # a type that is imported for type checkers alone, such as a data frame
+        return _Shown(annotation.replace("StrPath", "str | PathLike").replace("Mapping[str, Any]", "dict"))
+    if get_origin(written) is Takes:
+        (written,) = get_args(written)
+    text = inspect.formatannotation(written | None if optional else written)
+    return _Shown(re.sub(r"(?:\w+\.)+(?=\w)", "", text).replace("Mapping[str, Any]", "dict"))

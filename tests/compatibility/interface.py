@@ -1,6 +1,7 @@
 """What a release promises, as plain data. Run this file to add what is new to the records; it changes nothing old."""
 
 import contextlib
+import dataclasses
 import inspect
 import json
 import sys
@@ -29,19 +30,30 @@ RUNS = {
 }
 
 
-def python_names():
-    """Each public name's parameters, in order, with their kind and default."""
+def is_result(public):
+    """Users read such an object, and never make one."""
     import topevent as te
-    from topevent.analysis.core.setup import Options
+
+    return isinstance(public, type) and issubclass(public, (te.Result, te.Verdict, te.Notice, te.Drawing, te.Report))
+
+
+def attributes(result):
+    names = getattr(result, "_fields", None) or [field.name for field in dataclasses.fields(result)]
+    return [name for name in names if not name.startswith("_")]
+
+
+def python_names():
+    """Each public name's parameters, in order, with their kind and default; of a result, its attributes."""
+    import topevent as te
 
     def parameters(called):
         if isinstance(called, type) and issubclass(called, Exception):
             return {}
+        if is_result(called):
+            return dict.fromkeys(attributes(called), "attribute")
         found = {}
         for position, (name, parameter) in enumerate(inspect.signature(called).parameters.items()):
-            if parameter.kind is parameter.VAR_KEYWORD:
-                found |= dict.fromkeys(sorted(Options.__optional_keys__), "keyword = None")
-            elif not name.startswith("_"):
+            if not name.startswith("_"):
                 how = "keyword" if parameter.kind is parameter.KEYWORD_ONLY else f"position {position}"
                 found[name] = how if parameter.default is parameter.empty else f"{how} = {parameter.default!r}"
         return found

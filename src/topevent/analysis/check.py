@@ -17,6 +17,23 @@ from topevent.script_warnings import warns_caller
 
 @dataclass(frozen=True, kw_only=True)
 class CheckResult(ModelResult):
+    """What `check` returns. It also has the attributes of every `Result`.
+
+    Attributes
+    ----------
+    tops : tuple of str
+        The top, or the gates that could be it.
+    gates, events, parameters, scenarios : int
+        How many of each the model has.
+
+    Examples
+    --------
+    >>> import topevent as te
+    >>> model = te.Model(gates={"top": {"and": ["a", "b"]}}, events={"a": 0.5, "b": 0.25})
+    >>> te.check(model).tops
+    ('top',)
+    """
+
     command = "check"
 
     tops: tuple[str, ...]
@@ -31,7 +48,36 @@ class CheckResult(ModelResult):
 
 @warns_caller
 def check(model: Model, **options: Unpack[Options]) -> CheckResult:
-    """Find what loading cannot: that every event has a value at the mission time, and what the events warn of."""
+    """Validate a model without solving it.
+
+    This finds what loading cannot: whether every event has a value at the mission time, and what the events warn of.
+
+    Parameters
+    ----------
+    model : Model
+        The fault tree, from `load` or built in Python.
+    time, top, scenario, set, measure, budget : optional
+        The options of every analysis, as on the command line.
+
+    Returns
+    -------
+    CheckResult
+        The size of the model, and its warnings.
+
+    Raises
+    ------
+    InputError
+        If the model cannot be quantified.
+
+    Examples
+    --------
+    >>> import topevent as te
+    >>> gates = {"no_flow": {"or": ["valve", "pumps"]}, "pumps": {"and": ["a", "b"]}}
+    >>> model = te.Model(gates=gates, events={"valve": 0.001, "a": 0.1, "b": 0.1})
+    >>> result = te.check(model)
+    >>> result.gates, result.events, result.warnings
+    (2, 3, ())
+    """
     setup = AnalysisSetup(model, options)
     model, notices = setup.model, []
     named = options.get("top") is not None or model.top is not None

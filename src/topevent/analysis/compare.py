@@ -37,7 +37,31 @@ class Case:
 
 @dataclass(frozen=True, kw_only=True)
 class CompareResult(TreeResult):
-    """`against` is the other version, and `changes` lists how it differs from the base."""
+    """What `compare` returns. It also has the attributes of every `Result`.
+
+    Attributes
+    ----------
+    base : Case
+        The model as it is. A case has `label`, `probability`, `value`, `ratio` to the base's value, `exact`, `bounds`,
+        `mission_time_h`, `targets` and `risk`.
+    scenarios : mapping of str to Case
+        Each scenario.
+    against : Case or None
+        The other version of the design.
+    changes : tuple of Change
+        How that version differs from the base.
+
+    Examples
+    --------
+    >>> import topevent as te
+    >>> model = te.Model(
+    ...     gates={"top": {"and": ["a", "b"]}},
+    ...     events={"a": 0.5, "b": 0.25},
+    ...     scenarios={"b_out": {"set": {"b": "failed"}}},
+    ... )
+    >>> te.compare(model).base.value
+    0.125
+    """
 
     command = "compare"
 
@@ -66,9 +90,34 @@ class CompareResult(TreeResult):
 
 @warns_caller
 def compare(model: Model, *, against: Model | None = None, **options: Unpack[Options]) -> CompareResult:
-    """Quantify the base, each scenario (or the one named by `scenario`), and the model `against` if it is given.
+    """Quantify the model's scenarios, or another version of the design, beside the base.
 
-    `set` and `time` apply to every case.
+    Every case has the same measure, and `set` and `time` apply to them all. `scenario` keeps only that one.
+
+    Parameters
+    ----------
+    model : Model
+        The fault tree, from `load` or built in Python.
+    against : Model, optional
+        Another version of the design, whose gates may differ.
+    time, top, scenario, set, measure, budget : optional
+        The options of every analysis, as on the command line.
+
+    Returns
+    -------
+    CompareResult
+        Each case with its ratio to the base, its verdicts and its risk.
+
+    Examples
+    --------
+    >>> import topevent as te
+    >>> model = te.Model(
+    ...     gates={"top": {"and": ["a", "b"]}},
+    ...     events={"a": 0.5, "b": 0.25},
+    ...     scenarios={"b_out": {"set": {"b": "failed"}}},
+    ... )
+    >>> te.compare(model).scenarios["b_out"].ratio
+    4.0
     """
     plain: Options = {**options, "scenario": None}
     setup = AnalysisSetup(model, plain)

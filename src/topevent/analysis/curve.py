@@ -34,7 +34,35 @@ _PLOT_POINTS = 400
 
 @dataclass(frozen=True, kw_only=True)
 class CurveResult(TreeResult):
-    """The lists run from 0 to the mission time. The means are integrals, and do not depend on the lists' length."""
+    """What `curve` returns. It also has the attributes of every `Result`.
+
+    Attributes
+    ----------
+    value : float
+        The answer, by the measure.
+    times_h, probability, frequency_per_h : tuple of float
+        The curve, from 0 to the mission time. At a proof test it has the value just before the test.
+    mean_probability, max_probability : float
+        The mean (PFDavg) and the peak over the mission. No mean depends on the number of points.
+    mean_frequency_per_h, expected_failures : float or None
+        The mean failure frequency (PFH), and its integral.
+    mean_hazard_per_h : float or None
+        The mean rate of failure while the system works.
+    downtime_min_per_year : float
+        The mean probability, as minutes in a year.
+    mttf_h : float or None
+        The system's mean time to failure, where nothing is repaired.
+    sil_low_demand, sil_high_demand : int or None
+        The band of IEC 61508, from 1 to 4, or 0 for none. It is the probabilistic criterion alone.
+
+    Examples
+    --------
+    >>> import topevent as te
+    >>> valve = {"exponential": "1e-6 /h", "proof_test": {"interval": "1 year"}}
+    >>> model = te.Model(mission_time="10 year", gates={"trip_fails": {"or": ["valve"]}}, events={"valve": valve})
+    >>> te.curve(model, points=3).times_h
+    (0.0, 43800.0, 87600.0)
+    """
 
     command = "curve"
 
@@ -63,7 +91,37 @@ class CurveResult(TreeResult):
 
 @warns_caller
 def curve(model: Model, *, points: int = 101, **options: Unpack[Options]) -> CurveResult:
-    """Probability and failure frequency at evenly spaced times; PFDavg, PFH, expected failures and MTTF."""
+    """The top event over the mission, with PFDavg, PFH, the SIL bands and the MTTF.
+
+    Parameters
+    ----------
+    model : Model
+        The fault tree, from `load` or built in Python.
+    points : int, default 101
+        The number of evenly spaced times, from 0 to the mission time.
+    time, top, scenario, set, measure, budget : optional
+        The options of every analysis, as on the command line.
+
+    Returns
+    -------
+    CurveResult
+        `plot` draws it.
+
+    Notes
+    -----
+    PFDavg is the mean of the probability Q(t) over the mission. PFH is the mean of the failure frequency
+    w(t) = Σ w_i(t)·B_i(t), where w_i is an event's failure intensity and B_i its Birnbaum importance. The SIL bands
+    are those of IEC 61508-1.
+
+    Examples
+    --------
+    >>> import topevent as te
+    >>> valve = {"exponential": "1e-6 /h", "proof_test": {"interval": "1 year"}}
+    >>> model = te.Model(mission_time="10 year", gates={"trip_fails": {"or": ["valve"]}}, events={"valve": valve})
+    >>> result = te.curve(model)
+    >>> round(result.mean_probability, 5), result.sil_low_demand
+    (0.00437, 2)
+    """
     points = whole_number("points", points, 2, MAX_POINTS)
     setup = AnalysisSetup(model, options)
     evaluation = setup.evaluation()

@@ -41,7 +41,33 @@ class CutSet:
 
 @dataclass(frozen=True, kw_only=True)
 class CutSetsResult(TreeResult):
-    """`value` is the top's own, exact; `rare_event` is the sum of the values of all the sets."""
+    """What `cut_sets` returns. It also has the attributes of every `Result`.
+
+    Attributes
+    ----------
+    value, probability : float
+        The top's own exact value by the measure, and its probability at the mission time.
+    count : int
+        The number of all the minimal cut sets.
+    by_order : mapping of int to int
+        That number for each size of set.
+    single_points : tuple of str
+        The events that are a cut set alone.
+    cut_sets : tuple of CutSet
+        The sets that weigh most, in falling order. Each has `events`, `order`, `probability`, `value` by the measure,
+        and `share`, which is its value over the top's.
+    rare_event : float or None
+        The sum of the values of all the sets.
+
+    Examples
+    --------
+    >>> import topevent as te
+    >>> gates = {"no_flow": {"or": ["valve", "pumps"]}, "pumps": {"and": ["a", "b"]}}
+    >>> model = te.Model(gates=gates, events={"valve": 0.001, "a": 0.1, "b": 0.1})
+    >>> result = te.cut_sets(model)
+    >>> result.count, result.single_points
+    (2, ('valve',))
+    """
 
     command = "cutsets"
 
@@ -70,9 +96,48 @@ def cut_sets(
     cutoff: float | str = 0.0,
     **options: Unpack[Options],
 ) -> CutSetsResult:
-    """Count all the minimal cut sets, and list the `limit` that weigh most by the measure.
+    """Count the minimal cut sets, and list those that weigh most.
 
-    `max_order` and `cutoff` narrow the list alone; the counts cover every set.
+    A minimal cut set is a set of events that causes the top, and from which no event can be left out.
+
+    Parameters
+    ----------
+    model : Model
+        The fault tree, from `load` or built in Python.
+    limit : int, default 20
+        The most sets to list.
+    max_order : int, optional
+        List only sets of at most so many events.
+    cutoff : float or str, default 0
+        List only sets of at least this value. A frequency needs its unit.
+    time, top, scenario, set, measure, budget : optional
+        The options of every analysis, as on the command line.
+
+    Returns
+    -------
+    CutSetsResult
+        Its counts cover every set, whatever is listed.
+
+    Raises
+    ------
+    BudgetError
+        If the tree cannot be solved within the budget.
+
+    Notes
+    -----
+    A set's probability is the product of its events' probabilities, Π p_i. Its frequency is Σ w_i·Π p_j, over j ≠ i.
+
+    References
+    ----------
+    Vesely, Goldberg, Roberts and Haasl, Fault Tree Handbook, NUREG-0492, 1981.
+
+    Examples
+    --------
+    >>> import topevent as te
+    >>> gates = {"no_flow": {"or": ["valve", "pumps"]}, "pumps": {"and": ["a", "b"]}}
+    >>> model = te.Model(gates=gates, events={"valve": 0.001, "a": 0.1, "b": 0.1})
+    >>> [(found.events, round(found.probability, 6)) for found in te.cut_sets(model).cut_sets]
+    [(('a', 'b'), 0.01), (('valve',), 0.001)]
     """
     limit = whole_number("limit", limit, 0, MAX_LISTED)
     max_order = None if max_order is None else whole_number("max_order", max_order, 1, 10**9)

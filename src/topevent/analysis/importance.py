@@ -27,11 +27,7 @@ _ROUNDING = 1e-9
 
 @dataclass(frozen=True, kw_only=True)
 class EventImportance:
-    """With Q the top's value, and Q1 and Q0 its value while the event is failed and while it works:
-
-    birnbaum Q1 − Q0; criticality (Q − Q0) / Q; diagnostic P(event | top); raw Q1 / Q; rrw Q / Q0;
-    fussell_vesely P(some minimal cut set that holds the event occurs) / Q.
-    """
+    """One event by each measure of importance. `importance` defines them."""
 
     label: str
     probability: float
@@ -45,7 +41,23 @@ class EventImportance:
 
 @dataclass(frozen=True, kw_only=True)
 class ImportanceResult(TreeResult):
-    """`events` is in falling order of criticality."""
+    """What `importance` returns. It also has the attributes of every `Result`.
+
+    Attributes
+    ----------
+    value, probability : float
+        The top's value by the measure, and its probability at the mission time.
+    events : mapping of str to EventImportance
+        In falling order of criticality. Each has `label`, `probability`, `birnbaum`, `criticality`, `diagnostic`,
+        `raw`, `rrw` and `fussell_vesely`. A measure that is undefined is None.
+
+    Examples
+    --------
+    >>> import topevent as te
+    >>> model = te.Model(gates={"top": {"and": ["a", "b"]}}, events={"a": 0.5, "b": 0.25})
+    >>> te.importance(model).events["a"].birnbaum
+    0.25
+    """
 
     command = "importance"
 
@@ -69,7 +81,49 @@ class _Sums(NamedTuple):
 
 @warns_caller
 def importance(model: Model, **options: Unpack[Options]) -> ImportanceResult:
-    """Birnbaum, criticality, diagnostic, RAW, RRW and Fussell-Vesely importance of every event, by the measure."""
+    """How much each event matters to the top, by six measures.
+
+    Parameters
+    ----------
+    model : Model
+        The fault tree, from `load` or built in Python.
+    time, top, scenario, set, measure, budget : optional
+        The options of every analysis, as on the command line.
+
+    Returns
+    -------
+    ImportanceResult
+        Its `events` are in falling order of criticality.
+
+    Raises
+    ------
+    BudgetError
+        If the tree cannot be solved within the budget.
+
+    Notes
+    -----
+    Q is the top's value by the measure. Q1 and Q0 are that value while the event is failed, and while it works::
+
+        birnbaum        Q1 − Q0
+        criticality     (Q − Q0) / Q
+        diagnostic      P(the event, given the top)
+        raw             Q1 / Q, the risk achievement worth
+        rrw             Q / Q0, the risk reduction worth
+        fussell_vesely  P(some minimal cut set that holds the event occurs) / Q
+
+    References
+    ----------
+    Dutuit and Rauzy, Efficient algorithms to assess component and gate importance in fault tree analysis,
+    Reliability Engineering and System Safety 72, 2001.
+
+    Examples
+    --------
+    >>> import topevent as te
+    >>> gates = {"no_flow": {"or": ["valve", "pumps"]}, "pumps": {"and": ["a", "b"]}}
+    >>> model = te.Model(gates=gates, events={"valve": 0.001, "a": 0.1, "b": 0.1})
+    >>> {name: round(event.criticality, 3) for name, event in te.importance(model).events.items()}
+    {'a': 0.909, 'b': 0.909, 'valve': 0.09}
+    """
     setup = AnalysisSetup(model, options)
     evaluation = setup.evaluation()
     measures = GateMeasures(evaluation, setup.top)

@@ -51,7 +51,40 @@ class GateValue:
 
 @dataclass(frozen=True, kw_only=True)
 class QuantifyResult(TreeResult):
-    """When not `exact`, `probability` is the best estimate, with its 95 % interval, inside guaranteed `bounds`."""
+    """What `quantify` returns. It also has the attributes of every `Result`.
+
+    Attributes
+    ----------
+    value : float
+        The answer, by the measure.
+    probability, complement : float
+        Q and 1 − Q at the mission time. Each keeps its own digits. Above an initiator Q is 0, so read `value`.
+    exact : bool
+        False if the budget ran out. Then `probability` is an estimate.
+    bounds : tuple of float
+        Guaranteed lower and upper bounds on `probability`.
+    confidence_interval : tuple of float or None
+        The 95 % interval of an estimate.
+    mean_probability, max_probability, mean_frequency_per_h, expected_failures : float or None
+        Over the mission. They are given with repair, tests or initiators, or where the measure needs them.
+    targets : tuple of Verdict
+        The verdict on each target of the model.
+    risk : RiskResult or None
+        With consequences: `linear`, `weighted`, `unit`, `exponent`, `exact`, `bounds`, and `contributors` by gate.
+    gates : mapping of str to GateValue
+        Each has `label`, `probability`, `complement`, `measure`, `value`, `exact` and `bounds`.
+    events : mapping of str to EventValue
+        Each has `label`, `probability`, `complement`, `measure` and `value`, and tells how they follow: `model`,
+        `formula`, `worked` (with the numbers filled in) and `inputs`.
+
+    Examples
+    --------
+    >>> import topevent as te
+    >>> model = te.Model(gates={"top": {"and": ["a", "b"]}}, events={"a": 0.5, "b": 0.25})
+    >>> result = te.quantify(model)
+    >>> result.value, result.exact, result.events["a"].probability
+    (0.125, True, 0.5)
+    """
 
     command = "quantify"
 
@@ -86,12 +119,46 @@ class QuantifyResult(TreeResult):
 
 @warns_caller
 def quantify(model: Model, *, top_only: bool = False, **options: Unpack[Options]) -> QuantifyResult:
-    """The exact probability of the top event at the mission time, with the model's targets and risk.
+    """The exact probability of the top event, with every gate and event under it, the targets and the risk.
 
-    `top_only` leaves out the gates under the top, which is quicker on a large tree.
+    Parameters
+    ----------
+    model : Model
+        The fault tree, from `load` or built in Python.
+    top_only : bool, default False
+        Leave out the gates under the top, which is quicker on a large tree.
+    time, top, scenario, set, measure, budget : optional
+        The options of every analysis, as on the command line.
 
-    >>> quantify(Model(gates={"top": {"and": ["a", "b"]}}, events={"a": 0.5, "b": 0.25})).probability
-    0.125
+    Returns
+    -------
+    QuantifyResult
+        Its `value` is the answer, by the measure.
+
+    Raises
+    ------
+    InputError
+        If an option is wrong, or an event has no value at the mission time.
+
+    Notes
+    -----
+    The tree is solved as a binary decision diagram, in which each node has the probability p·P(failed branch) +
+    (1 − p)·P(working branch). Shared events count once, and there is no rare-event approximation. Past the budget, the
+    result holds guaranteed bounds and is marked as not `exact`.
+
+    References
+    ----------
+    Rauzy, New algorithms for fault trees analysis, Reliability Engineering and System Safety 40, 1993.
+
+    Examples
+    --------
+    >>> import topevent as te
+    >>> gates = {"no_flow": {"or": ["valve", "pumps"]}, "pumps": {"and": ["a", "b"]}}
+    >>> model = te.Model(gates=gates, events={"valve": 0.001, "a": 0.1, "b": 0.1})
+    >>> round(te.quantify(model).probability, 6)
+    0.01099
+    >>> round(te.quantify(model, set={"a": "failed"}).probability, 6)
+    0.1009
     """
     return quantify_setup(AnalysisSetup(model, options), top_only=top_only)
 

@@ -31,7 +31,33 @@ _ROUNDING = 2e-12
 
 @dataclass(frozen=True, kw_only=True)
 class SolveResult(TreeResult):
-    """`solution` is in `unit`: hours or per hour. The target is met on the side of it that `met` names."""
+    """What `solve` returns. It also has the attributes of every `Result`.
+
+    Attributes
+    ----------
+    name : str
+        The input that was solved for.
+    solution : float
+        Its lowest value at which the target is just met.
+    unit : str
+        The unit of the solution: "h", "/h" or "".
+    met : str
+        The side of the solution on which the target is met: "below" or "above".
+    target, value : float
+        The target, and the top's value at the solution.
+    basis : str
+        What that value is, in words.
+    other_solutions : tuple of float
+        Up to five higher values at which the verdict changes again.
+
+    Examples
+    --------
+    >>> import topevent as te
+    >>> model = te.Model(gates={"top": {"and": ["a", "b"]}}, events={"a": 0.5, "b": 0.25})
+    >>> found = te.solve(model, for_="a", target=0.05, between=(0, 1))
+    >>> round(found.solution, 6), found.met
+    (0.2, 'below')
+    """
 
     command = "solve"
 
@@ -109,9 +135,49 @@ class _Search:
 def solve(
     model: Model, *, for_: str, target: float | str, between: Sequence[float | str], **options: Unpack[Options]
 ) -> SolveResult:
-    """The lowest value of the input `for_`, between two ends, at which the top just meets `target`.
+    """The value of one input at which the top just meets a target.
 
-    The top is judged as for any target: a probability on its peak, and a frequency while the top is absent.
+    The top is judged as for any target: a probability at its peak, and a frequency while the system works.
+
+    Parameters
+    ----------
+    model : Model
+        The fault tree, from `load` or built in Python.
+    for_ : str
+        The input, by a name that `set` takes.
+    target : float or str
+        The limit, by the measure. A frequency needs its unit, as in ``"1e-5 /year"``.
+    between : pair of float or str
+        The two ends of the range to search, with their unit.
+    time, top, scenario, set, measure, budget : optional
+        The options of every analysis, as on the command line.
+
+    Returns
+    -------
+    SolveResult
+        Its `solution` is in hours or per hour. If there are several, it is the lowest, and a warning says so.
+
+    Raises
+    ------
+    InputError
+        If the target is met nowhere in the range, or everywhere.
+
+    Examples
+    --------
+    The longest test interval that keeps PFDavg under 0.001, in hours:
+
+    >>> import topevent as te
+    >>> valve = {"exponential": "1e-6 /h", "proof_test": {"interval": "1 year"}}
+    >>> model = te.Model(mission_time="10 year", gates={"trip_fails": {"or": ["valve"]}}, events={"valve": valve})
+    >>> longest = te.solve(
+    ...     model,
+    ...     for_="valve.proof_test.interval",
+    ...     target=1e-3,
+    ...     between=("1 month", "5 year"),
+    ...     measure="mean_probability",
+    ... )
+    >>> round(longest.solution, -2)
+    2000.0
     """
     setup = AnalysisSetup(model, options)
     owner_of(setup.model, for_)

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any, NamedTuple, Unpack
+from typing import TYPE_CHECKING, Any, NamedTuple, Unpack
 
 import numpy as np
 
@@ -20,9 +20,13 @@ from topevent.analysis.core.setup import AnalysisSetup, Options, above_initiator
 from topevent.analysis.quantify import bound_gates
 from topevent.analysis.tornado import TornadoResult, rank_inputs
 from topevent.errors import BudgetError, InputError, distinct
+from topevent.files.output import StrPath
 from topevent.model.model import Model, internals
 from topevent.script_warnings import warns_caller
 from topevent.units import unit_name
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 _MOST_BOUNDED_ROWS = 100
 _RESULT_COLUMNS = ("probability", "measure", "value", "exact", "low", "high")
@@ -41,7 +45,23 @@ class SweepRow(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class SweepResult(TreeResult):
-    """`units` gives each varied name's unit in `rows`: "h", "/h" or ""."""
+    """What `sweep` returns. It also has the attributes of every `Result`.
+
+    Attributes
+    ----------
+    rows : sequence of SweepRow
+        One for each run, with the `values` that it set, and its `probability`, `value`, `exact`, `bounds` and `label`.
+    units : mapping of str to str
+        The unit of each name in `values`: "h", "/h" or "".
+
+    Examples
+    --------
+    >>> import topevent as te
+    >>> model = te.Model(gates={"top": {"and": ["a", "b"]}}, events={"a": 0.5, "b": 0.25})
+    >>> row = te.sweep(model, vary={"a": [0.125]}).rows[0]
+    >>> row.values, row.value
+    ({'a': 0.125}, 0.03125)
+    """
 
     command = "sweep"
 
@@ -71,7 +91,7 @@ def sweep(
     model: Model,
     *,
     vary: Mapping[str, Any] | None = None,
-    cases: Any = None,
+    cases: StrPath | DataFrame | Sequence[Mapping[str, Any]] | None = None,
     sheet: str | None = None,
     tornado: bool = False,
     jobs: int = 1,
@@ -79,10 +99,43 @@ def sweep(
     dask: str | None = None,
     **options: Unpack[Options],
 ) -> SweepResult | TornadoResult:
-    """One run for each combination of the values in `vary` and the rows of `cases`.
+    """Many what-if runs, through a tree that is solved once.
 
-    `vary` maps a name to a list, or to text such as "1e-4..1e-2:5:log". `cases` is a CSV or XLSX file, a data frame
-    or a list of dictionaries. `tornado` varies one input at a time instead, and ranks the inputs by their effect.
+    Parameters
+    ----------
+    model : Model
+        The fault tree, from `load` or built in Python.
+    vary : mapping, optional
+        The values of each name, by the names that `set` takes. Give a list, or a range as text: ``"1 year..5 year:5"``
+        for five even steps, or ``"1e-4..1e-2:3:log"`` for even ratios. Several names make a grid.
+    cases : path, data frame or list of dict, optional
+        A table with a column for each name and a row for each run. A file is CSV or XLSX.
+    sheet : str, optional
+        The sheet of that workbook.
+    tornado : bool, default False
+        Vary one input at a time, and rank the inputs by their effect. Without `vary`, every input is varied.
+    jobs : int, default 1
+        The number of threads.
+    executor : concurrent.futures.Executor, optional
+        Runs the work in place of the threads.
+    dask : str, optional
+        The address of a Dask cluster that runs the work.
+    time, top, scenario, set, measure, budget : optional
+        The options of every analysis, as on the command line.
+
+    Returns
+    -------
+    SweepResult or TornadoResult
+        `plot` draws it, and its `to_pandas` gives the table.
+
+    Examples
+    --------
+    >>> import topevent as te
+    >>> valve = {"exponential": "1e-6 /h", "proof_test": {"interval": "1 year"}}
+    >>> model = te.Model(mission_time="10 year", gates={"trip_fails": {"or": ["valve"]}}, events={"valve": valve})
+    >>> runs = te.sweep(model, vary={"valve.proof_test.interval": ["1 year", "2 year"]}, measure="mean_probability")
+    >>> [round(row.value, 5) for row in runs.rows]
+    [0.00437, 0.00871]
     """
     setup = AnalysisSetup(model, options)
     if not isinstance(vary or {}, Mapping):

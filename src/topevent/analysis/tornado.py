@@ -45,7 +45,24 @@ class Swing:
 
 @dataclass(frozen=True, kw_only=True)
 class TornadoResult(TreeResult):
-    """`value` is the base case's; `tornado` is in falling order of swing."""
+    """What `sweep` returns with ``tornado=True``. It also has the attributes of every `Result`.
+
+    Attributes
+    ----------
+    value : float
+        The top's value with no input changed.
+    tornado : tuple of Swing
+        The inputs, in falling order of their effect. Each has `name`, `unit`, `low`, `high`, `value_at_low`,
+        `value_at_high`, and `swing`, which is the distance between those two.
+
+    Examples
+    --------
+    >>> import topevent as te
+    >>> gates = {"no_flow": {"or": ["valve", "pumps"]}, "pumps": {"and": ["a", "b"]}}
+    >>> model = te.Model(gates=gates, events={"valve": 0.001, "a": 0.1, "b": 0.1})
+    >>> te.sweep(model, tornado=True).tornado[-1].name
+    'valve.probability'
+    """
 
     command = "tornado"
 

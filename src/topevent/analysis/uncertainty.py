@@ -64,7 +64,39 @@ class Histogram(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class UncertaintyResult(TreeResult):
-    """`point` is the value with every quantity at its mean. `clipped` counts the draws that were out of range."""
+    """What `uncertainty` returns. It also has the attributes of every `Result`.
+
+    Attributes
+    ----------
+    point : float
+        The top's value with every quantity at its mean.
+    value, mean : float
+        The mean of the samples.
+    sd, standard_error : float
+        Their standard deviation, and that of their mean.
+    percentiles : mapping of str to float
+        By "1", "5", "10", "25", "50", "75", "90", "95" and "99".
+    samples, seed : int
+        The number of samples that were taken, and their seed.
+    method : str
+        How they were drawn.
+    targets : tuple of TargetChance
+        Each target with its `gate`, `measure`, `limit` and `chance_missed`.
+    drivers : tuple of Driver
+        Each input's `name`, its rank `correlation` with the top, and roughly its `share` of the spread.
+    clipped : mapping of str to int
+        For each input, the number of draws that were out of its range.
+    histogram : Histogram
+        Its `edges` and `counts`, and whether it is `logarithmic`.
+
+    Examples
+    --------
+    >>> import topevent as te
+    >>> valve = {"probability": {"uncertain": "lognormal", "median": 1e-3, "error_factor": 3}}
+    >>> model = te.Model(gates={"top": {"or": ["valve"]}}, events={"valve": valve})
+    >>> te.uncertainty(model).drivers[0].name
+    'valve.probability'
+    """
 
     command = "uncertainty"
 
@@ -112,7 +144,45 @@ def uncertainty(
     dask: str | None = None,
     **options: Unpack[Options],
 ) -> UncertaintyResult:
-    """The distribution of the top's value. The same seed gives the same result, wherever the chunks run."""
+    """The distribution of the top's value, found by sampling all that is uncertain in the model.
+
+    Parameters
+    ----------
+    model : Model
+        The fault tree, from `load` or built in Python.
+    samples : int, default 10000
+        The number of samples.
+    seed : int, default 1
+        The same seed gives the same result, wherever the work runs.
+    method : {"latin_hypercube", "monte_carlo"}, default "latin_hypercube"
+        How the samples are drawn.
+    jobs : int, default 1
+        The number of threads.
+    executor : concurrent.futures.Executor, optional
+        Runs the work in place of the threads.
+    dask : str, optional
+        The address of a Dask cluster that runs the work.
+    time, top, scenario, set, measure, budget : optional
+        The options of every analysis, as on the command line.
+
+    Returns
+    -------
+    UncertaintyResult
+        The mean and the percentiles, the chance of missing each target, and what drives the spread.
+
+    Notes
+    -----
+    A parameter is drawn once for all that use it. Each sample goes through the tree exactly.
+
+    Examples
+    --------
+    >>> import topevent as te
+    >>> valve = {"probability": {"uncertain": "lognormal", "median": 1e-3, "error_factor": 3}}
+    >>> model = te.Model(gates={"top": {"or": ["valve"]}}, events={"valve": valve})
+    >>> spread = te.uncertainty(model)
+    >>> round(spread.percentiles["50"], 4), round(spread.percentiles["95"], 4)
+    (0.001, 0.003)
+    """
     if (method := keyword(method)) not in METHODS:
         raise InputError(f"'{method}' is not a method of sampling. The methods are {', '.join(METHODS)}.")
     samples, seed = whole_number("samples", samples, 2, MAX_SAMPLES), whole_number("seed", seed, 0, 2**63 - 1)

@@ -41,10 +41,53 @@ class Frozen(dict[str, _T]):
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Model(ModelDefinition, Displayable):
-    """A fault tree with its data. The arguments mirror the model file, and take its plain data too.
+    """A fault tree with its data. It is checked when it is made, and never changes.
 
-    >>> Model(gates={"top": Gate("and", ["a", "b"])}, events={"a": 0.1, "b": {"exponential": "1e-3 /h"}})
-    Model('', 1 gates, 2 events)
+    The arguments mirror the model file. Wherever an object is taken, so is the plain data that a file would hold.
+
+    Parameters
+    ----------
+    title : str, optional
+        Heads drawings and reports.
+    mission_time : str, optional
+        With its unit, such as ``"1 year"``. It is needed if an event depends on time.
+    top : str, optional
+        The top gate. It is needed if several gates have no parent.
+    measure : {"probability", "mean_probability", "mean_frequency"}, optional
+        The default measure of every analysis.
+    parameters : mapping of str to quantity, optional
+        Named numbers, such as ``{"rate": "1e-6 /h"}``, which any other quantity may use.
+    gates : mapping of str to Gate or dict
+        The logic.
+    events : mapping of str to Event, failure model, dict or float
+        The basic events. A bare number is a constant probability.
+    common_cause : mapping of str to CommonCause or dict, optional
+        Groups of events that can fail together.
+    scenarios : mapping of str to Scenario or dict, optional
+        Named sets of changed values.
+    risk : Risk or dict, optional
+        The unit and the weighting of consequences.
+
+    Attributes
+    ----------
+    graph : networkx.DiGraph
+        The tree, read-only, with an edge from each gate to each of its inputs.
+
+    Raises
+    ------
+    InputError
+        With all that is wrong: undefined names, loops, units and ranges.
+
+    Examples
+    --------
+    >>> import topevent as te
+    >>> model = te.Model(
+    ...     mission_time="1000 h",
+    ...     gates={"no_flow": te.Gate("and", ["valve", "pump"])},
+    ...     events={"valve": 0.1, "pump": te.Exponential(rate="1e-3 /h")},
+    ... )
+    >>> round(te.quantify(model).probability, 4)
+    0.0632
     """
 
     def __post_init__(self) -> None:
@@ -97,7 +140,25 @@ class Model(ModelDefinition, Displayable):
         own.point_values.check_all(problems, own.judged_gates)
 
     def with_values(self, values: Mapping[str, Any]) -> Model:
-        """A new model with these values set, by the names that `--set` takes. The solved structure is reused."""
+        """A new model with some values changed. It reuses the solved structure, so a loop over it is quick.
+
+        Parameters
+        ----------
+        values : mapping
+            By name: a parameter, ``"mission_time"``, an event, a gate, or a field such as ``"pump.repair.mttr"``. An
+            event takes a probability, "failed" or "working", and a gate takes the last two.
+
+        Returns
+        -------
+        Model
+
+        Examples
+        --------
+        >>> import topevent as te
+        >>> model = te.Model(gates={"top": {"and": ["a", "b"]}}, events={"a": 0.5, "b": 0.25})
+        >>> te.quantify(model.with_values({"b": "failed"})).probability
+        0.5
+        """
         if not isinstance(values, Mapping):
             raise InputError(f"found {describe(values)}. Give the values by name, as in {{'valve': 1e-5}}.")
         own = internals(self)

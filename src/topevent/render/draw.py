@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from typing import Unpack
@@ -19,14 +20,29 @@ from topevent.model.traversal import input_files
 from topevent.render import wording
 from topevent.render.drawing import KINDS, Node, Tree, render
 from topevent.render.present.quantify import node_text, tree_key
-from topevent.script_warnings import warns_caller
+from topevent.script_warnings import issue, warns_caller
 
 SHADES = ("criticality", "fussell_vesely", "diagnostic", "birnbaum")
 
 
 @dataclass(frozen=True)
 class Drawing:
-    """A fault tree, ready to be saved. In a notebook it shows itself."""
+    """What `draw` returns: a fault tree that is ready to be saved. In a notebook it shows itself.
+
+    Attributes
+    ----------
+    svg : str
+        The drawing as SVG.
+    warnings : tuple of Notice
+        What is in doubt about its numbers.
+
+    Examples
+    --------
+    >>> import topevent as te
+    >>> model = te.Model(gates={"top": {"and": ["a", "b"]}}, events={"a": 0.5, "b": 0.25})
+    >>> te.draw(model).save("tree.pdf")
+    ()
+    """
 
     warnings: tuple[Notice, ...]
     _tree: Tree
@@ -39,9 +55,21 @@ class Drawing:
         return render(self._tree, "svg", depth=self._depth, paged=self._pages)[0].decode()
 
     def save(self, path: StrPath) -> tuple[Notice, ...]:
-        """Write it as .svg, .png, .pdf or .dot. The warnings returned tell of text that the fonts cannot show."""
+        """Write the drawing to a file.
+
+        Parameters
+        ----------
+        path : str or path
+            Its extension chooses the kind: .svg, .png, .pdf or .dot.
+
+        Returns
+        -------
+        tuple of Notice
+            Warnings about text that the fonts cannot show.
+        """
         content, notices = render(self._tree, kind_of(path, KINDS), depth=self._depth, paged=self._pages)
         write_whole(path, content, inputs=[file.path for file in input_files(self._model)])
+        issue(notices, sys._getframe(1))
         return tuple(notices)
 
     def _repr_svg_(self) -> str:
@@ -62,10 +90,37 @@ def draw(
     cut_set: int | None = None,
     **options: Unpack[Options],
 ) -> Drawing:
-    """Draw the tree with the probability on every node, and write it to `output` if that is given.
+    """Draw the tree with the symbols of IEC 61025, and the value on every node.
 
-    `depth` is the number of levels under the top. `pages` splits it into A4 sheets, or forbids that; by default only
-    a large tree is split. `shade` names a measure of importance; `cut_set` highlights the set of that rank.
+    Parameters
+    ----------
+    model : Model
+        The fault tree, from `load` or built in Python.
+    output : str or path, optional
+        A file to write: .svg, .png, .pdf or .dot.
+    depth : int, optional
+        Draw only so many levels under the top.
+    pages : bool, optional
+        True splits the tree into A4 sheets, and False forbids that. By default only a large tree is split.
+    shade : {"criticality", "fussell_vesely", "diagnostic", "birnbaum"}, optional
+        Shade the events by this importance.
+    cut_set : int, optional
+        Highlight the cut set of this rank, and the gates that it makes occur. 1 is the likeliest.
+    time, top, scenario, set, measure, budget : optional
+        The options of every analysis, as on the command line.
+
+    Returns
+    -------
+    Drawing
+
+    Examples
+    --------
+    >>> import topevent as te
+    >>> gates = {"no_flow": {"or": ["valve", "pumps"]}, "pumps": {"and": ["a", "b"]}}
+    >>> model = te.Model(gates=gates, events={"valve": 0.001, "a": 0.1, "b": 0.1})
+    >>> drawing = te.draw(model, "tree.svg", cut_set=1)
+    >>> "no_flow" in drawing.svg
+    True
     """
     if output is not None:
         kind_of(output, KINDS)

@@ -22,12 +22,36 @@ Row = dict[str, Any]
 
 @dataclass(frozen=True, kw_only=True)
 class Result(Displayable):
-    """A frozen answer. Its fields are the keys of its JSON.
+    """The frozen answer of an analysis. Its attributes are the keys of the command's JSON.
 
-    A field whose name starts with an underscore serves the renderers and stays out of the JSON;
-    a trailing underscore, as in `from_`, is dropped.
+    Attributes
+    ----------
+    warnings : tuple of Notice
+        What is in doubt. Read them before you use the numbers.
+    settings : mapping
+        The files and the options that gave the result.
+    title : str
+        The model's title, in a result about a model.
+    mission_time_h : float or None
+        The mission time in hours, in a result about a model.
+    top : str
+        The gate that was analysed, in a result about a gate.
+    measure : str
+        The measure of its `value`: "probability", "mean_probability" or "mean_frequency" (per hour).
+    meaning : str
+        What a probability of that gate is: "unreliability", "unavailability" or "probability".
+
+    Examples
+    --------
+    >>> import topevent as te
+    >>> model = te.Model(gates={"top": {"and": ["a", "b"]}}, events={"a": 0.5, "b": 0.25})
+    >>> result = te.quantify(model)
+    >>> isinstance(result, te.Result), result.top, result.to_dict()["probability"]
+    (True, 'top', 0.125)
     """
 
+    # A field whose name starts with an underscore serves the renderers, and stays out of the JSON.
+    # A trailing underscore, as in `from_`, is dropped there.
     command: ClassVar[str]
 
     warnings: tuple[Notice, ...] = ()

@@ -24,7 +24,24 @@ from topevent.units import RATE
 
 
 class Options(TypedDict, total=False):
-    """The keywords of every analysis, named as on the command line."""
+    """The keywords of every analysis. `help()` shows these entries in each function that takes them.
+
+    Parameters
+    ----------
+    time : str, optional
+        The mission time with its unit, such as ``"2 year"``. The default is the model's.
+    top : str, optional
+        The gate to analyse. The default is the model's top.
+    scenario : str, optional
+        The name of one of the model's scenarios, which is applied first.
+    set : mapping, optional
+        Values to change for this call, by name, such as ``{"valve": "failed", "pump.repair.mttr": "2 h"}``.
+    measure : {"probability", "mean_probability", "mean_frequency"}, optional
+        The probability at the mission time, its mean over the mission (PFDavg), or the mean failure frequency (PFH).
+        The default is "mean_frequency" above an initiator, then the model's `measure`, then "probability".
+    budget : float, optional
+        The seconds allowed. The default is 60.
+    """
 
     time: str | None
     top: str | None

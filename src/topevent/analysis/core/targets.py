@@ -26,7 +26,33 @@ _NUMERICAL_MARGIN = 1e-3
 
 @dataclass(frozen=True, kw_only=True)
 class Verdict:
-    """`value` is what was held against the `limit`, and `basis` says what that is. `warnings` bear on it."""
+    """Whether one target of one gate is met.
+
+    Attributes
+    ----------
+    gate, measure : str
+        The gate that has the target, and the measure that it limits.
+    limit : float
+        The target. A frequency is per hour.
+    value : float or None
+        What was held against the limit. It is None if it could not be computed.
+    basis : str
+        What that value is, in words, such as "peak probability over the mission".
+    met : bool
+        True only if the target is shown to hold.
+    exact : bool
+        False if the value is an upper bound, or is missing.
+    warnings : tuple of Notice
+        The warnings that bear on this verdict.
+
+    Examples
+    --------
+    >>> import topevent as te
+    >>> model = te.Model(gates={"top": {"or": ["a"], "target": {"probability": 0.01}}}, events={"a": 0.02})
+    >>> verdict = te.quantify(model).targets[0]
+    >>> verdict.met, verdict.value, verdict.limit
+    (False, 0.02, 0.01)
+    """
 
     gate: str
     measure: str

@@ -66,7 +66,29 @@ def save_plot(result: Result, path: StrPath) -> list[Notice]:
 
 
 def plot(result: Result, output: StrPath | None = None) -> Figure:
-    """The plot of a result as a matplotlib figure; it is also written to `output` (.svg, .png or .pdf) if given."""
+    """Plot a result.
+
+    Parameters
+    ----------
+    result : Result
+        A result of `curve`, `importance`, `sweep`, `uncertainty`, `event`, `life` or `fit`.
+    output : str or path, optional
+        A file to write: .svg, .png or .pdf.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        It can be changed and saved again. It does not use pyplot.
+
+    Examples
+    --------
+    >>> import topevent as te
+    >>> valve = {"exponential": "1e-6 /h", "proof_test": {"interval": "1 year"}}
+    >>> model = te.Model(mission_time="10 year", gates={"trip_fails": {"or": ["valve"]}}, events={"valve": valve})
+    >>> figure = te.plot(te.curve(model), "curve.png")
+    >>> len(figure.axes[0].lines) > 0
+    True
+    """
     figure = figure_of(result)
     if output is not None:
         issue(save_plot(result, output), sys._getframe(1))

@@ -28,7 +28,22 @@ _WRITERS = {"html": "html", "pdf": "pdf", "xlsx": "xlsx", "md": "markdown"}
 
 @dataclass(frozen=True)
 class Report:
-    """What a written report warns of, and its verdict on each target."""
+    """What `report` returns.
+
+    Attributes
+    ----------
+    warnings : tuple of Notice
+        Every warning that the report lists.
+    targets : tuple of Verdict
+        Its verdict on each target.
+
+    Examples
+    --------
+    >>> import topevent as te
+    >>> model = te.Model(gates={"top": {"or": ["a"], "target": {"probability": 0.01}}}, events={"a": 0.002})
+    >>> te.report(model, "report.md").warnings
+    ()
+    """
 
     warnings: tuple[Notice, ...]
     targets: tuple[Verdict, ...]
@@ -49,10 +64,44 @@ def report(
     depth: int | None = None,
     **options: Unpack[Options],
 ) -> Report:
-    """Run every analysis that applies to the model, and write them to `output`: .html, .pdf, .xlsx or .md.
+    """Run every analysis that applies to the model, and write one document that can be signed.
 
-    `date` defaults to SOURCE_DATE_EPOCH, and else to today. The three names and the document's `reference` go in the
-    title block. `samples` and `seed` are for uncertainty, and `depth` limits the drawing.
+    Unless `measure` or the model chooses the measure, the report takes that of the top's target. With no target, and
+    proof tests under the top, it takes "mean_probability".
+
+    Parameters
+    ----------
+    model : Model
+        The fault tree, from `load` or built in Python.
+    output : str or path
+        The file to write. Its extension chooses the kind: .html, .pdf, .xlsx or .md.
+    date : str or datetime.date, optional
+        The date on the cover, as YYYY-MM-DD. The default is the day of SOURCE_DATE_EPOCH if that is set, else today.
+    author, checker, approver : str, optional
+        The names in the approval table.
+    reference : str, optional
+        The document's number and revision.
+    samples : int, default 10000
+        The number of samples for uncertainty.
+    seed : int, default 1
+        The seed of those samples.
+    depth : int, optional
+        Draw only so many levels under the top. The numbers still cover the whole tree.
+    time, top, scenario, set, measure, budget : optional
+        The options of every analysis, as on the command line.
+
+    Returns
+    -------
+    Report
+        Its warnings and its verdicts.
+
+    Examples
+    --------
+    >>> import topevent as te
+    >>> model = te.Model(gates={"top": {"or": ["a"], "target": {"probability": 0.01}}}, events={"a": 0.002})
+    >>> written = te.report(model, "report.md", reference="FTA-1 rev A", date="2026-01-31")
+    >>> [verdict.met for verdict in written.targets]
+    [True]
     """
     kind = kind_of(output, _WRITERS)
     fields = {"author": author, "checker": checker, "approver": approver, "reference": reference}
