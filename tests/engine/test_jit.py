@@ -1,7 +1,15 @@
 import os
+import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
+
+import pytest
+
+from topevent.engine import jit
+
+_PACKAGE = Path(jit.__file__).parents[1]
 
 _SMALL_TREE = """
 import sys
@@ -27,7 +35,7 @@ from topevent.engine.bdd.probability_kernels import carry_up
 
 class Watcher:
     def announce(self, message):
-        print("not-kept" if "cannot be kept" in message else "kept")
+        print("disabled" if "DISABLE" in message else "not-kept" if "cannot be kept" in message else "kept")
 
 decisions, value = np.array([[0, 0, 0], [2, 0, 1], [2, 1, 0]], np.int32), np.array([[0, 1, 0.25, 0.75, 0, 0]]).T.copy()
 with progress.watched_by(Watcher()):
@@ -46,12 +54,44 @@ def test_small_trees_do_not_import_numba():
     assert run(_SMALL_TREE) == ["False"]
 
 
-def test_compiling_is_announced_once_and_a_damaged_cache_is_survived(tmp_path):
+def test_compiling_is_announced_once_and_a_damaged_cache_is_mended(tmp_path):
     assert run(_ONE_KERNEL, NUMBA_CACHE_DIR=str(tmp_path)) == ["kept", "0.75"]
     assert run(_ONE_KERNEL, NUMBA_CACHE_DIR=str(tmp_path)) == ["0.75"]
-    (code,) = tmp_path.rglob("*.nbc")
-    code.write_bytes(code.read_bytes()[:100])
-    assert run(_ONE_KERNEL, NUMBA_CACHE_DIR=str(tmp_path)) == ["not-kept", "0.75"]
+    for pattern, length in (("*.nbc", 100), ("*.nbi", 40)):  # the code, and then its index
+        (file,) = tmp_path.rglob(pattern)
+        file.write_bytes(file.read_bytes()[:length])
+        assert run(_ONE_KERNEL, NUMBA_CACHE_DIR=str(tmp_path)) == ["kept", "0.75"]
+    assert run(_ONE_KERNEL, NUMBA_CACHE_DIR=str(tmp_path)) == ["0.75"]
+
+
+def test_with_compiling_disabled_the_kernels_run_as_they_are():
+    assert run(_ONE_KERNEL, NUMBA_DISABLE_JIT="1") == ["disabled", "0.75"]
+
+
+@pytest.fixture
+def package(tmp_path):
+    """A copy of the source, to change."""
+    return shutil.copytree(_PACKAGE, tmp_path / "topevent", ignore=shutil.ignore_patterns("__pycache__", "render"))
+
+
+def test_a_cached_kernel_follows_a_change_in_another_file_of_kernels(package):
+    settings = {"PYTHONPATH": str(package.parent), "NUMBA_CACHE_DIR": str(package.parent / "cache")}
+    assert run(_ONE_KERNEL, **settings) == ["kept", "0.75"]
+    other = package / "engine/bdd/diagram_kernels.py"
+    other.write_bytes(other.read_bytes() + b"LOW, HIGH = HIGH, LOW\n")
+    assert run(_ONE_KERNEL, **settings) == ["kept", "0.25"]
+
+
+def test_the_name_of_the_cache_changes_with_every_file_that_is_compiled(package, monkeypatch):
+    monkeypatch.setattr(jit, "__file__", str(package / "engine/jit.py"))
+    marked = re.compile(rb"^@(Kernel|inner)$", re.MULTILINE)
+    compiled = [path for path in package.rglob("*.py") if marked.search(path.read_bytes())]
+    assert {path.parent.name for path in compiled} >= {"approximate", "bdd", "mcs"}
+    checksum = jit._kernels_checksum.__wrapped__
+    for path in [*compiled, package / "engine/jit.py"]:
+        before = checksum()
+        path.write_bytes(path.read_bytes() + b"\n")
+        assert checksum() != before, path
 
 
 def test_kernels_compile_and_say_so_where_no_folder_can_be_written():

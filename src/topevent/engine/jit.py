@@ -7,7 +7,6 @@ work. Both ways take the same steps: integers stay below 2^63, and nothing is re
 from __future__ import annotations
 
 import functools
-import pickle
 import sys
 import threading
 import time
@@ -29,8 +28,10 @@ Integers = NDArray[np.int32]
 _WORTH_NUMBA = 35_000
 _WORTH_A_KERNEL = 4_000
 
-_KEPT = "is kept for later runs."
-_NOT_KEPT = "cannot be kept for later runs. To keep it, set NUMBA_CACHE_DIR to an empty folder that you can write to."
+_COMPILING = "Compiling the solver for large trees. This takes a few seconds, and"
+_KEPT = f"{_COMPILING} is kept for later runs."
+_NOT_KEPT = f"{_COMPILING} cannot be kept for later runs. To keep it, set NUMBA_CACHE_DIR to a folder you can write to."
+_DISABLED = "NUMBA_DISABLE_JIT is set, so large trees are solved many times more slowly. Unset it for full speed."
 
 _P = ParamSpec("_P")
 _R = TypeVar("_R")
@@ -83,6 +84,9 @@ class Kernel(Generic[_P, _R]):
         return self._function(*views, **kwargs)
 
     def _compile(self, *args: _P.args, **kwargs: _P.kwargs) -> _R:
+        if _is_disabled():
+            _announce_once(_DISABLED)
+            return self._interpret(*args, **kwargs)
         with _lock:
             self._compiled = self._compiled or _compiled(self._function, args)
         return self._compiled(*args, **kwargs)
@@ -90,6 +94,12 @@ class Kernel(Generic[_P, _R]):
 
 def _has_lanes(array: NDArray[Any]) -> bool:
     return array.dtype.kind == "f" and array.ndim == 2 and array.shape[1] != 1
+
+
+def _is_disabled() -> bool:
+    from numba.core import config
+
+    return bool(vars(config)["DISABLE_JIT"])
 
 
 def _compiled(function: Any, args: tuple[Any, ...]) -> Any:
@@ -104,16 +114,16 @@ def _compiled(function: Any, args: tuple[Any, ...]) -> Any:
         dispatcher = jit(cache=True)
         if not _load_cached(dispatcher, signature):
             _compile_now(dispatcher, signature, _KEPT)
-    except (RuntimeError, OSError, EOFError, pickle.UnpicklingError):  # There is no cache that can be used.
+    except (RuntimeError, OSError):  # No folder can hold the cache.
         dispatcher = jit()
         _compile_now(dispatcher, signature, _NOT_KEPT)
     dispatcher.disable_compile()
     return dispatcher
 
 
-def _compile_now(dispatcher: Any, signature: tuple[Any, ...], outlook: str) -> None:
+def _compile_now(dispatcher: Any, signature: tuple[Any, ...], announcement: str) -> None:
     started = time.monotonic()
-    _announce_compiling(outlook)
+    _announce_once(announcement)
     _register_inner_functions()
     dispatcher.compile(signature)
     _delays.append(time.monotonic() - started)
@@ -124,9 +134,13 @@ def _load_cached(dispatcher: Any, signature: tuple[Any, ...]) -> bool:
 
     This short cut is private to numba. Without it, `compile` still finds the cached code.
     """
+    load = getattr(getattr(dispatcher, "_cache", None), "_load_overload", None)
+    if load is None:
+        return False
     try:
-        cached = dispatcher._cache._load_overload(signature, dispatcher.targetctx)
-    except (AttributeError, TypeError):
+        cached = load(signature, dispatcher.targetctx)
+    except Exception:  # A damaged pickle can raise anything.
+        dispatcher.recompile()  # It has nothing to compile yet, so this only writes an empty index.
         return False
     if cached:
         dispatcher.add_overload(cached)
@@ -134,13 +148,16 @@ def _load_cached(dispatcher: Any, signature: tuple[Any, ...]) -> bool:
 
 
 @functools.cache
-def _announce_compiling(outlook: str) -> None:
-    progress.announce(f"Compiling the solver for large trees. This takes a few seconds, and {outlook}")
+def _announce_once(message: str) -> None:
+    progress.announce(message)
 
 
 @functools.cache
 def _kernels_checksum() -> int:
-    return zlib.crc32(b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*_kernels.py"))))
+    """Of all that is compiled: every file of kernels, and this one."""
+    here = Path(__file__)
+    sources = [here, *sorted(here.parent.rglob("*_kernels.py"))]
+    return zlib.crc32(b"".join(path.read_bytes() for path in sources))
 
 
 def _register_inner_functions() -> None:
