@@ -12,7 +12,7 @@ from typing import Any
 import click
 
 from topevent.analysis.core.result import Result
-from topevent.cli.streams import TARGET_MISSED, show, tell
+from topevent.cli.streams import TARGET_MISSED, show, shows_styles, tell
 from topevent.errors import InputError, Notice
 from topevent.files.output import check_target, kind_of, write_whole
 from topevent.render.data import as_csv, as_json
@@ -98,8 +98,7 @@ def _written(result: Result, form: str, *, to_terminal: bool) -> str:
     if form == "csv":
         return as_csv(result.table())
     width = max(20, shutil.get_terminal_size((_FILE_WIDTH, 0)).columns) if to_terminal else _FILE_WIDTH
-    styled = to_terminal and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
-    return as_text(blocks_of(result), width=width, styled=styled)
+    return as_text(blocks_of(result), width=width, styled=to_terminal and shows_styles())
 
 
 def _judge(result: Any) -> None:

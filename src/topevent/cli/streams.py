@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import codecs
+import errno
 import io
 import os
 import shutil
 import sys
 import textwrap
 import time
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TextIO
 
 from topevent.render.terminal import harmless
 
@@ -51,11 +52,7 @@ def show(text: str, *, for_programs: bool = False) -> None:
     """Write a result. A reader that leaves early, such as `head`, changes neither the work nor the exit status."""
     if for_programs and isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")  # a stand-in would change a name
-    try:
-        sys.stdout.write(text)
-        sys.stdout.flush()
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    _write(sys.stdout, text)
 
 
 def tell(line: str) -> None:
@@ -64,10 +61,25 @@ def tell(line: str) -> None:
     if sys.stderr.isatty():
         width = max(20, shutil.get_terminal_size().columns)
         line = textwrap.fill(line, width, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False)
+    _write(sys.stderr, line + "\n")
+
+
+def _write(stream: TextIO, text: str) -> None:
     try:
-        print(line, file=sys.stderr, flush=True)
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stderr.fileno())
+        stream.write(text)
+        stream.flush()
+    except OSError as error:
+        closed_on_windows = sys.platform == "win32" and error.errno == errno.EINVAL
+        if not (isinstance(error, BrokenPipeError) or closed_on_windows):
+            raise
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
+def shows_styles() -> bool:
+    """Whether a terminal may be sent bold type. An older Windows console would print the escape codes."""
+    from rich.console import detect_legacy_windows
+
+    return not (os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb" or detect_legacy_windows())
 
 
 class TerminalWatcher:
