@@ -7,7 +7,8 @@ import math
 from topevent.errors import InputError, Notice
 from topevent.render.drawing import svg
 from topevent.render.drawing.dot import dot_source
-from topevent.render.drawing.sheet import LEAST_SCALE, SMALLER_DRAWING, TEXT_AREA, Sheet, sheets
+from topevent.render.drawing.paging import Room
+from topevent.render.drawing.sheet import A4, SMALLER_DRAWING, TEXT_AREA, Sheet, fitted_to_a4, sheets
 from topevent.render.drawing.symbols import GATE_FILL
 from topevent.render.drawing.tree import Outline, Tree
 from topevent.render.fonts import font_notices, visible
@@ -17,7 +18,6 @@ KINDS = ("svg", "png", "pdf", "dot")
 
 _BETWEEN_SHEETS = 12.0
 _MOST_SHEETS_IN_SVG = 500
-_A4 = (841.89, 595.28)
 _LONGEST_PDF_SIDE = 14_400.0  # 200 inches, the most that PDF readers must accept
 _BEST_PPI, _LEAST_PPI = 144.0, 80.0
 _LONGEST_PNG_SIDE, _MOST_PIXELS = 32_000, 60_000_000  # beyond these, common viewers refuse the file
@@ -78,14 +78,14 @@ def _png(drawn: list[Sheet]) -> bytes:
 
 def _pdf(drawn: list[Sheet], title: str, *, on_a4: bool) -> bytes:
     source = [f"#set document(title: {string(visible(title) or 'Fault tree')})\n"]
-    margin = ((_A4[0] - TEXT_AREA.width) / 2, (_A4[1] - TEXT_AREA.height) / 2) if on_a4 else (0.0, 0.0)
-    fitting = min(sheet.scale_in(TEXT_AREA) for sheet in drawn)
-    scale = min(1.0, max(LEAST_SCALE, fitting)) if on_a4 else 1.0
+    if on_a4:
+        scale, pages = fitted_to_a4(drawn)
+        margin = (A4.width - TEXT_AREA.width) / 2, (A4.height - TEXT_AREA.height) / 2
+    else:
+        scale, pages = 1.0, [Room(sheet.width, sheet.height) for sheet in drawn]
+        margin = 0.0, 0.0
     files: dict[str, bytes] = {}
-    for sheet in drawn:
-        width, height = sheet.width * scale + 2 * margin[0], sheet.height * scale + 2 * margin[1]
-        if on_a4:  # a sheet that overflows gets a larger page, not smaller text
-            width, height = max(width, _A4[0]), max(height, _A4[1])
+    for sheet, (width, height) in zip(drawn, pages, strict=True):
         if max(width, height) > _LONGEST_PDF_SIDE:
             raise _too_large([sheet], "a page")
         markup, file = typst_picture(sheet, scale)

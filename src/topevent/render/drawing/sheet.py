@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from topevent.errors import InputError
@@ -17,6 +18,8 @@ from topevent.render.drawing.transfers import Link, Transfers, find_transfers
 from topevent.render.drawing.tree import Outline, Tree
 from topevent.render.fonts import visible
 
+A4 = Room(841.89, 595.28)
+"""A landscape page, in points."""
 TEXT_AREA = Room(750.0, 480.0)
 """Of an A4 landscape page, in points, with margins of 16 mm at the sides and 20 mm above and below."""
 UPRIGHT_AREA = Room(504.0, 726.0)
@@ -53,6 +56,19 @@ class Sheet:
     def upright(self) -> bool:
         """Whether it comes out larger on a portrait page."""
         return self.scale_in(UPRIGHT_AREA) > self.scale_in(TEXT_AREA)
+
+
+def fitted_to_a4(drawn: Sequence[Sheet], *, upright: bool = False) -> tuple[float, list[Room]]:
+    """One scale for all the sheets, and the page of each. One that overflows gets a larger page, not smaller text."""
+    area, paper = (UPRIGHT_AREA, Room(A4.height, A4.width)) if upright else (TEXT_AREA, A4)
+    fitting = min(sheet.scale_in(area) for sheet in drawn)
+    scale = min(1.0, max(LEAST_SCALE, fitting))
+
+    def page(sheet: Sheet) -> Room:
+        too_wide, too_high = sheet.width * scale - area.width, sheet.height * scale - area.height
+        return Room(paper.width + max(0.0, too_wide), paper.height + max(0.0, too_high))
+
+    return scale, [page(sheet) for sheet in drawn]
 
 
 def on_one_page(tree: Tree, depth: int | None) -> Sheet | None:

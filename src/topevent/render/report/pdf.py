@@ -9,7 +9,7 @@ from itertools import pairwise, zip_longest
 
 from topevent.render.blocks import Code, Heading, Paragraph, Table, cell_text, is_numeric
 from topevent.render.drawing import typst_picture
-from topevent.render.drawing.sheet import LEAST_SCALE, TEXT_AREA, UPRIGHT_AREA
+from topevent.render.drawing.sheet import LEAST_SCALE, fitted_to_a4
 from topevent.render.fonts import text_width, visible, visible_lines
 from topevent.render.report.columns import PADDING, column_layout, fitted
 from topevent.render.report.document import (
@@ -30,7 +30,6 @@ from topevent.render.typeset import string, typeset
 MOST_ROWS = 3_000
 
 _WIDTH = 481.0  # of the text on an A4 page, in points
-_LANDSCAPE = (841.89, 595.28)
 _TEXT, _FACTS = 9.0, 8.5
 _GUTTER = 10.0  # between a column set flush right and one set flush left
 _LEAST_LABEL = 100.0
@@ -137,19 +136,14 @@ class _Writer:
         return f"#data({', '.join(arguments)})"
 
     def _sheets(self, diagram: Diagram) -> str:
-        """A drawing that fits stays among the text. A sheet that overflows gets a larger page, not smaller text."""
+        """A drawing that fits stays among the text. The others get pages of their own."""
         first = diagram.sheets[0]
         if len(diagram.sheets) == 1 and (scale := min(1.0, _WIDTH / first.width, 600 / first.height)) >= LEAST_SCALE:
             markup, file = typst_picture(first, scale)
             self.files |= file
             return f"#align(center)[{markup}]"
-        upright = len(diagram.sheets) == 1 and first.upright
-        area, page = (UPRIGHT_AREA, _LANDSCAPE[::-1]) if upright else (TEXT_AREA, _LANDSCAPE)
-        fitting = min(one.scale_in(area) for one in diagram.sheets)
-        scale = min(1.0, max(LEAST_SCALE, fitting))
-        for sheet in diagram.sheets:
-            width = page[0] + max(0.0, sheet.width * scale - area.width)
-            height = page[1] + max(0.0, sheet.height * scale - area.height)
+        scale, pages = fitted_to_a4(diagram.sheets, upright=len(diagram.sheets) == 1 and first.upright)
+        for sheet, (width, height) in zip(diagram.sheets, pages, strict=True):
             markup, file = typst_picture(sheet, scale)
             self.files |= file
             self._own_pages.append(f"#sheet({width:.2f}pt, {height:.2f}pt)[{markup}]")
