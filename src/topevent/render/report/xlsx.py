@@ -29,6 +29,7 @@ _BOXED = Border(left=Side("thin"), right=Side("thin"), top=Side("thin"), bottom=
 _REPORT_WIDTHS = (30, 40, 28, 16)
 _WIDEST = 70
 _LONGEST_TEXT, _LONGEST_NAME = 32_767, 31  # Excel's limits for a cell and for the name of a sheet
+_MOST_DECIMALS = 8  # of a percentage, in the narrowest column
 _EXACT_INTEGERS = 10**15
 
 _WORDED_NUMBER = re.compile(r"(≈ |mean |)(-?[\d.]+(?:e[-+]?\d+)?)( /h| h| %|)(?: \(.*\))?")
@@ -175,10 +176,18 @@ def _as_number(content: Cell) -> tuple[float, str] | None:
         return None
     before, digits, unit = worded.groups()
     if unit == " %":
-        return value, "0.0#%" if not 0 < value < 1e-3 else "0.00000%"
+        return value, _share_format(value)
     decimals = len(digits.partition("e")[0].partition(".")[2])
     pattern = "0" + ("." + "0" * decimals if decimals else "") + ("E+00" if "e" in digits else "")
     return value, (f'"{before}"' if before else "") + pattern + (f'"{unit}"' if unit else "")
+
+
+def _share_format(share: float) -> str:
+    """A percentage that keeps three digits of a small share. One too small for its column is shown as a fraction."""
+    if not 0 < abs(share) < 1e-2:
+        return "0.0#%"
+    decimals = 2 - math.floor(math.log10(100 * abs(share)))
+    return f"0.{'0' * decimals}%" if decimals <= _MOST_DECIMALS else "0.00E+00"
 
 
 def _sheet_name(title: str, section: str, taken: Sequence[str]) -> str:
