@@ -195,3 +195,21 @@ def test_a_point_that_may_mark_thousands_warns():
 def test_a_named_file_keeps_its_settings_in_any_order(folder):
     write(inner="mission_time: 2 h", outer="include: [inner.yaml]")
     assert te.check(te.load("outer.yaml", "inner.yaml")).mission_time_h == 2
+
+
+@pytest.mark.parametrize(
+    ("copy", "warned"),
+    [
+        ("*loop", True),
+        ("{<<: *loop, label: Loop 2}", True),
+        ("{and: *parts}", True),
+        ("{at_least: 2, of: *parts}", True),
+        ("{<<: *loop, or: [valve, sensor]}", False),
+        ("{or: [sensor, valve]}", False),
+    ],
+)
+def test_a_gate_whose_inputs_come_from_an_alias_warns(copy, warned):
+    gates = f"top: {{and: [one, two]}}, one: &loop {{or: &parts [sensor, valve]}}, two: {copy}"
+    result = te.quantify(te.loads(f"gates: {{{gates}}}\nevents: {{sensor: &part 0.01, valve: *part}}"))
+    named = [(notice.code, "'two'" in notice.message and "'one'" in notice.message) for notice in result.warnings]
+    assert named == [("aliased_gate", True)] * warned

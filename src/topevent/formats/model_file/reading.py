@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -12,6 +13,7 @@ from topevent.formats.definitions import Definitions
 from topevent.formats.model_file.document import read_yaml
 from topevent.model.definition import MEASURE
 from topevent.model.gate import KINDS
+from topevent.model.graph import listed
 from topevent.model.model import SECTIONS
 from topevent.model.scenario import Risk
 from topevent.quantities.fields.field_types import FilePath, Name, UnitOfTime, Whole, Words
@@ -22,6 +24,7 @@ from topevent.quantities.source_location import Origin, describe, keyword, place
 FORMAT = 1
 
 _KEYS = ("format", "title", "mission_time", "time_unit", "top", "measure", "include", "risk", *SECTIONS)
+_INPUT_KEYS = {*KINDS, "of"} - {"at_least"}
 _THOUSANDS_POINT = re.compile(r": +([1-9][0-9]{0,2}\.[0-9]{2}0) ?(?:h|hrs?|[hH]ours?)\b")
 _OWN_SETTINGS = {"title": Words().read, "top": Name().read, "mission_time": read_quantity, "measure": MEASURE.read}
 
@@ -49,6 +52,7 @@ def read_model(text: str, name: str, into: Definitions, *, included: bool) -> li
                     into.settle(key, value, place_of(given[key]))
     for section in SECTIONS:
         _read_section(section, given.get(section, {}), origin, into)
+    into.notices += _aliased_gates(given.get("gates", {}))
     includes = given.get("include", [])
     paths = includes if isinstance(includes, list) else [includes]
     return [(FilePath().read(path, origin.at(includes)), place_of(path)) for path in paths]
@@ -75,6 +79,22 @@ def _doubtful_times(text: str, name: str) -> Iterator[Notice]:
         yield Notice("number_format", message)
 
 
+def _aliased_gates(gates: Mapping[str, Any]) -> Iterator[Notice]:
+    """An alias of an event is a new event, so one of a gate may be taken for a new subtree. It is the same one."""
+    first_user: dict[int, str] = {}  # By the identity of the inputs, which only an alias can share.
+    copies: dict[str, list[str]] = defaultdict(list)
+    for name, data in gates.items():
+        for key, inputs in data.items() if isinstance(data, Mapping) else ():
+            if keyword(key) in _INPUT_KEYS and (first := first_user.setdefault(id(inputs), name)) != name:
+                copies[first].append(name)
+    for first, names in copies.items():
+        message = (
+            f"a YAML alias gives {listed(names)} the very inputs of '{first}', so they share its events "
+            "and are no separate copies. Give each its own events; if they do share these, write the names out."
+        )
+        yield Notice("aliased_gate", message)
+
+
 def _read_section(section: str, entries: Any, origin: Origin, into: Definitions) -> None:
     called, read = SECTIONS[section]
     if not isinstance(entries, Mapping):
@@ -95,5 +115,5 @@ def _read_section(section: str, entries: Any, origin: Origin, into: Definitions)
 def _named_inputs(data: Any) -> Iterator[str]:
     """The inputs that a faulty gate seems to have, so that undefined ones are reported in the same run."""
     for key, value in data.items() if isinstance(data, Mapping) else ():
-        if keyword(key) in (*KINDS, "of") and isinstance(value, list):
+        if keyword(key) in _INPUT_KEYS and isinstance(value, list):
             yield from (name for name in value if isinstance(name, str) and name.strip())
