@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import click
 
 import topevent
-from topevent.cli.options import time_option
+from topevent.cli.options import time_option, units_option
 from topevent.cli.output import say_written, summary_option
 
 
@@ -18,8 +18,11 @@ from topevent.cli.output import say_written, summary_option
     "--freeze", is_flag=True, help="Write what the other format cannot hold as its value at the mission time."
 )
 @time_option
+@units_option
 @summary_option
-def convert(models: Sequence[str], output: str, freeze: bool, time: str | None, form: str | None) -> None:
+def convert(
+    models: Sequence[str], output: str, freeze: bool, time: str | None, ignore_units: bool, form: str | None
+) -> None:
     """Convert a model between YAML and Open-PSA XML.
 
     The extension of OUTPUT chooses the format. Several files become one.
@@ -29,4 +32,5 @@ def convert(models: Sequence[str], output: str, freeze: bool, time: str | None, 
       topevent convert tree.xml data.xml plant.yaml
       topevent convert pressure_tank.yaml tank.xml --freeze
     """
-    say_written(output, topevent.convert(models, output, freeze=freeze, time=time).warnings, form)
+    written = topevent.convert(models, output, freeze=freeze, time=time, ignore_units=ignore_units)
+    say_written(output, written.warnings, form)

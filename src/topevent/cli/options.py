@@ -15,6 +15,9 @@ from topevent.model.model import Model
 from topevent.units import unit_of
 
 time_option = click.option("--time", metavar="TIME", help="The mission time, with its unit: '5 year'.")
+units_option = click.option(
+    "--ignore-units", is_flag=True, help="Read Open-PSA files as SCRAM does: each number as written, whatever its unit."
+)
 _OPTIONS = (
     time_option,
     click.option("--top", metavar="GATE", help="The gate to take as the top."),
@@ -33,6 +36,7 @@ _OPTIONS = (
         "[default: mean_frequency above an initiator, else the model's measure, else probability]",
     ),
     click.option("--budget", type=float, metavar="SECONDS", help="The time allowed.  [default: 60]"),
+    units_option,
 )
 
 
@@ -40,10 +44,10 @@ def takes_model(run: Callable[..., Any]) -> Callable[..., Any]:
     """Load MODEL... as the argument `model`, and add the options of every analysis."""
 
     @functools.wraps(run)
-    def command(models: Sequence[str], set: Sequence[str], **options: Any) -> Any:
+    def command(models: Sequence[str], set: Sequence[str], ignore_units: bool, **options: Any) -> Any:
         if unit := next((word for word in models[1:] if unit_of(word.lstrip("/")) and not os.path.exists(word)), None):
             raise InputError(f"'{unit}' stands alone. Put a value and its unit in quotes, as in --time '1 year'.")
-        model = load(*models)
+        model = load(*models, ignore_units=ignore_units)
         return run(model, set=assignments(model, set, "--set"), **options)
 
     for option in reversed(_OPTIONS):

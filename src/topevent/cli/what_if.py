@@ -11,7 +11,7 @@ import topevent
 from topevent.analysis.core.result import Result
 from topevent.cli.options import assignments, takes_model
 from topevent.cli.output import plot_option, prints_result
-from topevent.model.model import Model
+from topevent.model.model import Model, internals
 
 _jobs_option = click.option("--jobs", default=1, metavar="N", help="Run on N threads; the result is the same.")
 _dask_option = click.option("--dask", metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")
@@ -29,7 +29,8 @@ def compare(model: Model, against: Sequence[str], **options: Any) -> Result:
       topevent compare protection_layers.yaml
       topevent compare old.yaml --against new.yaml
     """
-    return topevent.compare(model, against=topevent.load(*against) if against else None, **options)
+    other = topevent.load(*against, ignore_units=internals(model).units_ignored) if against else None
+    return topevent.compare(model, against=other, **options)
 
 
 @click.command()

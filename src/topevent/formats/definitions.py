@@ -17,7 +17,8 @@ _SHARED_NAMESPACE = ("parameters", "gates", "events")
 
 
 class Definitions:
-    def __init__(self) -> None:
+    def __init__(self, *, ignore_units: bool = False) -> None:
+        self.ignore_units = ignore_units
         self.problems = Problems()
         self.notices: list[Notice] = []
         # What the files hold and a model does not. It changes no answer, so only a conversion warns of it.
@@ -52,7 +53,7 @@ class Definitions:
             self.define(section, name, Gate.written_at(Origin(place), "or", [stand_in, *inputs]), place)
 
     def settle(self, key: str, value: Any, place: Place | None) -> None:
-        """Give a setting that a model has once: `top`, `mission_time` or `risk`."""
+        """Give a setting that a model has once, such as `top` or `mission_time`."""
         if key not in self.settings:
             self.settings[key], self._places["settings", key] = value, place
         elif getattr(value, "expression", value) != getattr(self.settings[key], "expression", self.settings[key]) or (
@@ -75,5 +76,6 @@ class Definitions:
         self.problems.raise_any()
         own = internals(model)
         own.files, own.named_files = tuple(self.inputs), self.named
+        own.units_ignored = self.ignore_units
         own.notices = tuple(dict.fromkeys((*self.notices, *own.notices)))
         return model

@@ -19,14 +19,49 @@ def _bundled() -> dict[str, Path]:
 
 
 def examples() -> dict[str, str]:
-    """The title of each bundled model, by its name."""
+    """List the models that come with the package.
+
+    Returns
+    -------
+    dict of str to str
+        The title of each model, by the name that `example` takes.
+
+    Examples
+    --------
+    >>> import topevent as te
+    >>> te.examples()["pressure_tank"]
+    'Pressure tank'
+    """
     return {name: load(path).title for name, path in _bundled().items()}
 
 
 def example(name: str, folder: StrPath = ".") -> list[Path]:
-    """Copy a bundled model and its data into a folder, and return their paths, the model's first.
+    """Copy a bundled model and its data into a folder.
 
     Nothing is overwritten: a file that is there already must be the same, or no file is copied.
+
+    Parameters
+    ----------
+    name : str
+        One of the names that `examples` lists.
+    folder : str or os.PathLike, default "."
+        Where the copies go. It is made if it does not exist.
+
+    Returns
+    -------
+    list of pathlib.Path
+        The copies: the model file first, then its data files.
+
+    Examples
+    --------
+    >>> import topevent as te
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     paths = te.example("pressure_tank", folder)
+    ...     print([path.name for path in paths])
+    ...     print(f"{te.quantify(te.load(paths[0])).probability:.2e}")
+    ['pressure_tank.yaml', 'life_table_1050.csv']
+    7.53e-06
     """
     bundled = _bundled()
     name = require_name(name).removesuffix(".yaml")

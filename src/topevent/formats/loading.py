@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 
-from topevent.errors import InputError, Place
+from topevent.errors import InputError, Notice, Place
 from topevent.files.gc_pause import collector_paused
 from topevent.files.output import StrPath
 from topevent.files.text import MAX_FILE_BYTES, InputFile, decode, read_file
@@ -15,19 +15,50 @@ from topevent.model.model import Model
 MAX_INCLUDE_DEPTH = 20
 
 
-def load(path: StrPath, *more: StrPath) -> Model:
-    """Read a model from one or more YAML or Open-PSA files. An `InputError` lists all that is wrong with it."""
+def load(path: StrPath, *more: StrPath, ignore_units: bool = False) -> Model:
+    """Read a model from one or more YAML or Open-PSA files.
+
+    Parameters
+    ----------
+    path : str or os.PathLike
+        The model file. The files that it includes, and its data files, are found from its folder.
+    *more : str or os.PathLike
+        Further files of the same model, of either kind.
+    ignore_units : bool, default False
+        Read Open-PSA files as SCRAM does: take each number as it is written, whatever its `unit`. This is for files
+        that convert their units by hand. YAML files keep their units.
+
+    Returns
+    -------
+    Model
+        The checked model. What reading it gave cause to warn of comes with the result of each analysis.
+
+    Raises
+    ------
+    InputError
+        It lists all that is wrong with the files, each with its place.
+
+    Examples
+    --------
+    >>> import topevent as te
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     model = te.load(te.example("pressure_tank", folder)[0])
+    ...     print(f"{model.title}: {te.quantify(model).probability:.2e}")
+    Pressure tank: 7.53e-06
+    """
     with collector_paused():
-        return gather(path, *more).model()
+        return gather(path, *more, ignore_units=ignore_units).model()
 
 
-def gather(*paths: StrPath) -> Definitions:
+def gather(*paths: StrPath, ignore_units: bool = False) -> Definitions:
     for each in paths:
         if not isinstance(each, str | os.PathLike):
             raise InputError(
                 f"load takes the names of files, not {type(each).__name__}. For a list, write load(*files)."
             )
-    loader = _Loader(frozenset(os.path.realpath(each) for each in paths if "\0" not in os.fspath(each)))
+    named = frozenset(os.path.realpath(each) for each in paths if "\0" not in os.fspath(each))
+    loader = _Loader(named, ignore_units=ignore_units)
     for each in paths:
         loader.add_path(os.fspath(each), None)
     definitions = loader.definitions()
@@ -35,16 +66,48 @@ def gather(*paths: StrPath) -> Definitions:
     return definitions
 
 
-def loads(text: str) -> Model:
-    """Read a model from YAML or Open-PSA text. The files that it names are relative to the current folder."""
+def loads(text: str, *, ignore_units: bool = False) -> Model:
+    """Read a model from YAML or Open-PSA text.
+
+    Parameters
+    ----------
+    text : str
+        What a model file would hold. The files that it names are found from the current folder.
+    ignore_units : bool, default False
+        Read Open-PSA as SCRAM does, with each number as it is written; see `load`.
+
+    Returns
+    -------
+    Model
+        The checked model.
+
+    Raises
+    ------
+    InputError
+        It lists all that is wrong with the text, each with its line.
+
+    Examples
+    --------
+    >>> import topevent as te
+    >>> model = te.loads('''
+    ... mission_time: 1000 h
+    ... gates:
+    ...   no_flow: {and: [pump, valve]}
+    ... events:
+    ...   pump: {exponential: 1e-4 /h}
+    ...   valve: 0.01
+    ... ''')
+    >>> round(te.quantify(model).probability, 6)
+    0.000952
+    """
     if not isinstance(text, str) or len(text) > MAX_FILE_BYTES:
         raise InputError(f"loads takes a model as text, of at most {MAX_FILE_BYTES >> 20} MB.")
-    return load_file(InputFile("<text>", text.encode("utf-8", "replace")))
+    return load_file(InputFile("<text>", text.encode("utf-8", "replace")), ignore_units=ignore_units)
 
 
-def load_file(file: InputFile) -> Model:
+def load_file(file: InputFile, *, ignore_units: bool = False) -> Model:
     """Read a model from a file's content, whether or not the file exists."""
-    loader = _Loader()
+    loader = _Loader(ignore_units=ignore_units)
     with collector_paused():
         loader.add(file)
         return loader.definitions().model()
@@ -56,10 +119,12 @@ def _is_xml(file: InputFile) -> bool:
 
 
 class _Loader:
-    def __init__(self, named: frozenset[str] = frozenset()) -> None:
+    def __init__(self, named: frozenset[str] = frozenset(), *, ignore_units: bool) -> None:
         """A file that the user `named` keeps its settings, even if another reaches it first."""
+        if not isinstance(ignore_units, bool):
+            raise InputError(f"ignore_units must be True or False, not {ignore_units!r}.")
         self._named = named
-        self._definitions = Definitions()
+        self._definitions = Definitions(ignore_units=ignore_units)
         self._open_psa: list[InputFile] = []
         self._seen: set[str] = set()
         self._including: dict[str, str] = {}
@@ -68,7 +133,8 @@ class _Loader:
         try:
             file = read_file(path)
             if (real := os.path.realpath(path)) in self._including:
-                loop = [*list(self._including.values())[list(self._including).index(real) :], path]
+                start = list(self._including).index(real)
+                loop = [*self._including.values(), path][start:]
                 raise InputError(f"these files include each other in a loop: {' -> '.join(loop)}. Remove one include.")
             if len(self._including) > MAX_INCLUDE_DEPTH:
                 raise InputError(f"the includes nest deeper than the limit of {MAX_INCLUDE_DEPTH} files.")
@@ -109,4 +175,7 @@ class _Loader:
             from topevent.formats.open_psa.reading import read_open_psa
 
             read_open_psa(self._open_psa, self._definitions)
+        elif self._definitions.ignore_units:
+            message = "--ignore-units applies to Open-PSA files, and this model has none. Its units count as written."
+            self._definitions.notices.append(Notice("units_not_ignored", message))
         return self._definitions

@@ -18,7 +18,23 @@ _QUANTITY = {"$ref": "#/$defs/quantity"}
 
 
 def schema() -> dict[str, Any]:
-    """For editors. It checks a file's shape; units, ranges and names are checked by `topevent check`."""
+    """Give the JSON Schema of the model file, with which an editor can complete and check it.
+
+    Returns
+    -------
+    dict
+        The schema, in draft 2020-12, ready for `json.dump`.
+
+    Notes
+    -----
+    It checks the shape of a file alone. Units, ranges and names are checked by `load`.
+
+    Examples
+    --------
+    >>> import topevent as te
+    >>> te.schema()["properties"]["format"]
+    {'type': 'integer', 'minimum': 1, 'maximum': 1}
+    """
     uncertain = [_distribution(name, law) for name, law in DISTRIBUTIONS.items()]
     return {
         "$schema": "https://json-schema.org/draft/2020-12/schema",

@@ -36,6 +36,8 @@ class ModelInternals:
         The files that the model was read from, without the data files of its events.
     named_files
         Those of the files that the user named, in that order. The others are included.
+    units_ignored
+        Whether its Open-PSA files were read with their units ignored.
     solved
         The solved structures, shared by every model that `with_values` derives from this one.
     """
@@ -49,6 +51,7 @@ class ModelInternals:
     notices: tuple[Notice, ...] = ()
     files: tuple[InputFile, ...] = ()
     named_files: tuple[str, ...] = ()
+    units_ignored: bool = False
     solved: dict[Any, Any] = field(default_factory=dict)
 
     def __getstate__(self) -> dict[str, Any]:

@@ -370,3 +370,42 @@ def test_the_command_writes_its_last_argument_and_never_an_input():
     refused = CliRunner().invoke(topevent, ["convert", "m.yaml", "./m.yaml"])
     assert refused.exit_code == 2
     assert "is an input" in refused.stderr
+
+
+def pumps(**group):
+    return {
+        "mission_time": "1000 h",
+        "measure": "mean_probability",
+        "gates": {"top": {"and": ["a", "b"]}},
+        "events": {name: {"exponential": "1e-3 /h"} for name in "ab"},
+        "common_cause": {"g": {"members": ["a", "b"], "beta": 0.1, **group}},
+    }
+
+
+def both_fail(own, common):
+    return close(1 - (1 - common) * (1 - own**2))
+
+
+BY_RATE = both_fail(-math.expm1(-0.9), -math.expm1(-0.1))
+BY_PROBABILITY = both_fail(-0.9 * math.expm1(-1), -0.1 * math.expm1(-1))
+
+
+@pytest.mark.parametrize("between", ["m.xml", "m.yml"])
+@pytest.mark.parametrize("group", [{}, {"split": "rate", "repaired_together": True}, {"split": "probability"}])
+def test_the_measure_and_the_split_come_back(between, group):
+    by_rate = group.get("split") != "probability"
+    written = te.convert(saved("pumps.yaml", pumps(**group)), between)
+    assert ("split_not_portable" in codes(written)) == (by_rate and between == "m.xml")
+    te.convert(between, "back.yaml")
+    for model in map(te.load, (between, "back.yaml")):
+        result = te.quantify(model)
+        assert (result.measure, result.probability) == ("mean_probability", BY_RATE if by_rate else BY_PROBABILITY)
+        assert model.common_cause["g"].repaired_together == ("repaired_together" in group)
+
+
+def test_a_group_from_another_tool_splits_the_probability_in_yaml_too():
+    members = [ref("a"), ref("b")]
+    body = tag("members", *members), tag("distribution", tag("exponential", 1e-3, T)), tag("factor", 0.1)
+    tree = define("gate", "top", tag("and", *members)) + define("CCF-group", "g", *body, model="beta-factor")
+    te.convert(saved("m.xml", document(tree)), "m.yaml")
+    assert [answer(path, time="1000 h") for path in ("m.xml", "m.yaml")] == [BY_PROBABILITY] * 2

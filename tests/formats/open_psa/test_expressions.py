@@ -160,36 +160,6 @@ def test_a_repair_rate_of_zero_can_still_be_set():
 
 
 @pytest.mark.parametrize(
-    "parameters",
-    [
-        [parameter("r", 1e6, unit="fit")],
-        [parameter("r", 8.76, unit="years-1")],
-        [parameter("r", tag("lognormal-deviate", 8.76, 3, 0.95), unit="years-1")],
-        [parameter("r", tag("gamma-deviate", 2, 4.38), unit="years-1")],
-        [parameter("r", tag("mul", 2, use("half")), unit="years-1"), parameter("half", 4.38, unit="years-1")],
-        [parameter("r", tag("add", 4.38, use("half")), unit="years-1"), parameter("half", 5e5, unit="fit")],
-        [parameter("r", tag("div", 1, use("life")), unit="fit"), parameter("life", 1000, unit="hours")],
-        [parameter("r", use("via"), unit="fit"), parameter("via", use("own")), parameter("own", 1e6, unit="fit")],
-    ],
-)
-def test_a_unit_is_applied_once(parameters):
-    assert probability(one_event(tag("exponential", use("r"), T), *parameters)) == close(FAILED)
-
-
-@pytest.mark.parametrize(
-    ("expression", "code"),
-    [
-        (tag("exponential", tag("div", use("r"), 8760), T), "unit_converted_twice"),
-        (tag("exponential", use("r"), 1), "bare_number_in_hours"),
-        (tag("mul", use("r"), 0.5), "bare_number_in_hours"),
-    ],
-)
-def test_numbers_that_seem_to_ignore_a_unit_warn(expression, code):
-    model = te.loads(one_event(expression, parameter("r", 1, unit="years-1")))
-    assert [notice.code for notice in te.quantify(model, time="1 h").warnings] == [code]
-
-
-@pytest.mark.parametrize(
     ("name", "known_as"),
     [("lambda-pump",) * 2, ("h", "h"), ("e", "e_parameter"), ("mission_time", "mission_time_parameter")],
 )

@@ -142,6 +142,49 @@ def test_common_cause_groups_agree_with_scram(tmp_path, model, factors, level, p
     assert probability(path.read_text()) == six_digits(scram(path, 1000)["top"])
 
 
+def pair_in_a_private_group(inputs, members, others=""):
+    """The top needs both `inputs`, and the group of the `members` lies in the private component `c`."""
+    body = tag("members", *map(ref, members)), tag("distribution", 0.01), tag("factor", 0.1)
+    holder = define("component", "c", define("CCF-group", "g", *body, model="beta-factor"), role="private")
+    return document(define("gate", "top", tag("and", *map(ref, inputs))) + holder + others)
+
+
+def part(name, *body, role="private"):
+    return define("component", name, define("basic-event", "p" if role == "private" else f"{name}p", *body), role=role)
+
+
+@pytest.mark.parametrize(
+    ("inputs", "members", "others"),
+    [
+        (["a.p", "b.p"], ["t.a.p", "t.b.p"], part("a", 0.01) + part("b", 0.01)),
+        (["t.a.p", "t.b.p"], ["a.p", "b.p"], part("a") + part("b")),
+        (["ap", "bp"], ["t.a.ap", "b.bp"], part("a", role="public") + part("b", role="public")),
+        (["ap", "bp"], ["ap", "bp"], part("a", 0.01, role="public") + part("b", role="public")),
+        (["c.x", "t.c.y"], ["x", "y"], ""),
+        (["c.x", "a.p"], ["x", "a.p"], part("a")),
+    ],
+    ids=range(6),
+)
+def test_a_private_group_keeps_its_members_however_they_are_named(inputs, members, others):
+    result = te.quantify(te.loads(pair_in_a_private_group(inputs, members, others)))
+    assert (result.probability, list(result.warnings)) == (close(1 - 0.999 * (1 - 0.009**2)), [])
+
+
+def test_a_private_member_that_hides_a_public_event_warns():
+    result = te.quantify(te.loads(pair_in_a_private_group(["c.x", "c.y", "x"], "xy", define("basic-event", "x", 0.5))))
+    assert result.probability == close(0.5 * (1 - 0.999 * (1 - 0.009**2)))
+    assert [notice.code for notice in result.warnings] == ["member_hides_event"]
+
+
+def test_a_member_whose_path_is_misspelt_is_named():
+    text = pair_in_a_private_group(["a.p", "b.p"], ["t.a.p", "t.B.p"], part("a", 0.01) + part("b", 0.01))
+    assert any("t.B.p" in notice.message for notice in te.quantify(te.loads(text)).warnings)
+
+
+def test_a_member_that_is_a_gate_is_refused():
+    assert "'t.top' is a gate" in refusal(pair_in_a_private_group(["c.x"], ["x", "t.top"]))
+
+
 def beside(element):
     return one_event(0.1).replace("</opsa-mef>", f"{element}</opsa-mef>")
 
@@ -199,6 +242,15 @@ def test_one_run_lists_every_error_with_its_line():
         te.loads(document("".join(lines)))
     assert [problem.place.line for problem in caught.value.problems] == [3, 4, 5, 6]
     assert "Did you mean 'pump'?" in caught.value.problems[0].message
+
+
+@pytest.mark.parametrize("first", [65_533, 65_535, 200_000])
+def test_lines_are_right_in_a_long_file(first):
+    faults = define("basic-event", "pump", 2) + '<define-gate name="g">\n\n<nope/>\n</define-gate>'
+    filler = "<!-- <not-a-tag> -->" + "\n" * (first - 4)
+    with pytest.raises(te.InputError) as caught:
+        te.loads(document(define("gate", "top", tag("or", ref("pump"), ref("g", "gate"))) + filler + faults))
+    assert [problem.place.line for problem in caught.value.problems] == [first, first + 3]
 
 
 @pytest.mark.parametrize(

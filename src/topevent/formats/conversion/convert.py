@@ -37,18 +37,55 @@ class Converted:
 
 @warns_caller
 def convert(
-    source: StrPath | Iterable[StrPath], output: StrPath, *, freeze: bool = False, time: str | None = None
+    source: StrPath | Iterable[StrPath],
+    output: StrPath,
+    *,
+    freeze: bool = False,
+    time: str | None = None,
+    ignore_units: bool = False,
 ) -> Converted:
-    """Write the model in one or more files as one file: YAML or Open-PSA, by the extension of `output`.
+    """Write the model in one or more files as one file, in YAML or in Open-PSA.
 
-    What the other format cannot hold is refused, unless `freeze` asks for its value at the mission time.
-    `time` takes the place of the model's mission time.
+    Parameters
+    ----------
+    source : str, os.PathLike, or a list of them
+        The files of the model, of either kind.
+    output : str or os.PathLike
+        The file to write. Its extension chooses the format: .yaml, .yml or .xml.
+    freeze : bool, default False
+        Write what the format cannot hold as its value at the mission time. Otherwise that is refused.
+    time : str, optional
+        A mission time in place of the model's, with its unit: "5 year".
+    ignore_units : bool, default False
+        Read Open-PSA files as SCRAM does, with each number as it is written; see `load`. The output gives the same
+        results without this option.
+
+    Returns
+    -------
+    Converted
+        `output` is the path written, and `warnings` tell what the file does not hold as its source did.
+
+    Notes
+    -----
+    The output is read back before it is written. Each gate must have the same logic, and each event the same
+    probability at the mission time, to nine digits.
+
+    Examples
+    --------
+    >>> import topevent as te
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     source = pathlib.Path(folder, "pumps.yaml")
+    ...     _ = source.write_text("{gates: {no_flow: {and: [a, b]}}, events: {a: 0.01, b: 0.02}}")
+    ...     written = te.convert(source, source.with_suffix(".xml"))
+    ...     print(round(te.quantify(te.load(written.output)).probability, 6))
+    0.0002
     """
     sources = list(source) if isinstance(source, Iterable) and not isinstance(source, str) else [source]
     if not sources:
         raise InputError("there is no file to convert. Name one or more.")
     path, writer_of = os.fspath(output), _WRITERS[kind_of(output, _WRITERS)]
-    definitions = gather(*sources)
+    definitions = gather(*sources, ignore_units=ignore_units)
     model = definitions.model()
     inputs = [file.path for file in input_files(model)]
     check_target(path, inputs)

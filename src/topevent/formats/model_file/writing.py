@@ -65,6 +65,7 @@ class YamlWriter:
             "time_unit": self._time_unit,
             "mission_time": model.mission_time and self._quantity(model.mission_time, TIME, "mission", give_up),
             "top": model.top,
+            "measure": model.measure,
             "risk": model.risk and self._record("setting", "risk", model.risk),
         }
         for key, value in settings.items():

@@ -20,6 +20,7 @@ from topevent.formats.open_psa.formulas import REFERENCES, Formulas, Logic
 from topevent.formats.open_psa.groups import MODELS, Split
 from topevent.formats.open_psa.stochastic import Stochastic
 from topevent.model.common_cause import CommonCause
+from topevent.model.definition import MEASURE
 from topevent.model.event import Event
 from topevent.model.gate import Gate
 from topevent.model.scenario import Risk, Scenario
@@ -113,6 +114,12 @@ def split(
     return (factors, data) if same and all(map(alike, own.factors, written.factors)) else None
 
 
+def assumptions(group: Declaration) -> dict[str, Any]:
+    """What the standard cannot say of a group. Its own groups split the probability."""
+    given = {key: group.carried[key] for key in ("split", "repaired_together") if key in group.carried}
+    return {"split": "probability"} | given
+
+
 def read_settings(declarations: Declarations, into: Definitions) -> None:
     for root in declarations.roots:
         with into.problems.gathering("attribute 'topevent'", root.place):
@@ -128,6 +135,8 @@ def _read_root(root: Declaration, declarations: Declarations, into: Definitions)
             into.settings.setdefault("mission_time", read_quantity(carried["mission_time"], origin))
         if "top" in carried:
             into.settings.setdefault("top", text_at(Name().read(carried["top"], origin), root.place))
+        if "measure" in carried:
+            into.settings.setdefault("measure", MEASURE.read(carried["measure"], origin))
     if "risk" in carried:
         into.settle("risk", Risk.from_data(carried["risk"], origin), root.place)
     if isinstance(scenarios := carried.get("scenarios"), Mapping):

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Collection
+from collections import ChainMap, defaultdict
+from collections.abc import Collection, MutableMapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from topevent.errors import InputError, Place, Problems
@@ -57,13 +59,14 @@ class Declaration:
 class Namespace:
     def __init__(self) -> None:
         self.public: dict[str, Declaration] = {}
-        self.by_path: dict[str, Declaration] = {}
+        self.by_path: MutableMapping[str, Declaration] = {}
 
     def find(self, name: str, scope: str) -> Declaration | None:
         """In its own container first, then by a public name or a full path, then in the containers further out."""
         found = self.by_path.get(scope + name) or self.public.get(name) or self.by_path.get(name)
         while found is None and scope:
-            scope = scope[: scope.rfind(".", 0, -1) + 1]
+            outer, dot, _ = scope.removesuffix(".").rpartition(".")
+            scope = outer + dot
             found = self.by_path.get(scope + name)
         return found
 
@@ -122,7 +125,8 @@ class Declarations:
             if found.kind != "model-data":
                 self.containers.append(found)
             before = {kind: len(self.of_kind[kind]) for kind in ("gate", "basic-event", "house-event", "parameter")}
-            self._contents(found, contents, found.name and f"{found.scope}{found.name}.", depth + 1)
+            scope = f"{found.scope}{found.name}." if found.name else ""
+            self._contents(found, contents, scope, depth + 1)
             inside = (one for kind, count in before.items() for one in self.of_kind[kind][count : count + 1])
             if found.label and (first := next(inside, None)):  # a model has no containers to keep the label in
                 first.attributes[f"{found.kind}-{found.name}"] = found.label
@@ -134,7 +138,10 @@ class Declarations:
     def enter(self, found: Declaration, space: Namespace) -> bool:
         """Give it its name in the model, unless the name is taken."""
         name, path = found.name, found.scope + found.name
-        if first := space.by_path.get(path) or (None if found.private else space.public.get(name)):
+        first = space.by_path.get(path)
+        if first is None and not found.private:
+            first = space.public.get(name)
+        if first:
             self.problems.add(f"'{name}' is defined twice, first at {first.place}. Rename one.", found.place)
             return False
         space.by_path[path] = found
@@ -145,6 +152,23 @@ class Declarations:
         if isinstance(original := found.carried.get("name"), str) and original.strip() and stands_for(name, original):
             found.name = original
         return True
+
+    def would_be_used(self, event: Declaration) -> bool:
+        """Whether a gate would use this private event, if it were entered."""
+        trial = Namespace()
+        trial.public = self.events.public
+        trial.by_path = ChainMap({event.scope + event.name: event}, self.events.by_path)
+        return any(trial.find(name, scope) is event for name, scope in self._inputs.get(event.name, ()))
+
+    @cached_property
+    def _inputs(self) -> dict[str, list[tuple[str, str]]]:
+        """Each input of a gate, as it is written and with the gate's scope, by the last part of its name."""
+        inputs = defaultdict(list)
+        for gate in self.of_kind["gate"]:
+            for element in gate.element.iter("event", "basic-event"):
+                name = element.get("name", "").strip()
+                inputs[name.rpartition(".")[2]].append((name, gate.scope))
+        return inputs
 
     def _describe(self, found: Declaration) -> None:
         """Part its label and attributes from its body."""
@@ -184,5 +208,6 @@ def _read_attribute(found: Declaration, element: Element) -> None:
 def _depth(data: Any) -> int:
     depth, level = 0, [data]
     while level := [one for one in level if isinstance(one, dict | list)]:
-        depth, level = depth + 1, [item for one in level for item in (one.values() if isinstance(one, dict) else one)]
+        depth += 1
+        level = [item for one in level for item in (one.values() if isinstance(one, dict) else one)]
     return depth

@@ -21,6 +21,9 @@ Element: TypeAlias = Any
 _DECLARED_ENCODING = re.compile(rb"""\s*<\?xml[^>]{0,100}?encoding\s*=\s*["']([\w.-]{1,40})["']""")
 _DECLARATION = re.compile(r"\s*<\?xml\s[^>]*>")
 _BEFORE_DOCTYPE = re.compile(r"(?:\s++|<!--.*?-->|<\?.*?\?>|<!DOCTYPE\s+[\w-]+\s*>)*+", re.DOTALL)
+# Comments, character data and processing instructions are matched too, so that a tag inside them is passed over.
+_START_TAG = re.compile(r"<(?:([^/!?])|!--.*?-->|!\[CDATA\[.*?\]\]>|\?.*?\?>)", re.DOTALL)
+_FIRST_LATE_LINE = 65_535
 
 _NOT_COMPUTED = {
     "define-substitution": "substitutions (delete terms, recovery rules, exchange events) change the answer",
@@ -31,6 +34,12 @@ _NOT_COMPUTED = {
     "test-initiating-event": "its value depends on the path through an event tree",
     "test-functional-event": "its value depends on the path through an event tree",
 }
+
+
+class _Parser(etree.XMLParser):
+    """Every element leads back to its parser, which can therefore keep the lines that libxml2 cannot."""
+
+    late_lines: dict[Element, int]
 
 
 def parse(file: InputFile) -> Element:
@@ -44,13 +53,14 @@ def parse(file: InputFile) -> Element:
     if prolog and text.startswith("<!DOCTYPE", prolog.end()):
         message = "a DOCTYPE with a DTD or entities is not read, for safety. Remove it, and write any entities out."
         raise InputError(message, Place(file.path, prolog[0].count("\n") + 1))
-    parser = etree.XMLParser(resolve_entities=False, no_network=True, remove_comments=True, remove_pis=True)
+    parser = _Parser(resolve_entities=False, no_network=True, remove_comments=True, remove_pis=True)
     try:
         root: Element = etree.fromstring(text.encode("utf-8", "replace"), parser)
     except etree.XMLSyntaxError as error:
         cause = re.sub(r", line \d+, column \d+$", "", error.msg).strip()
         cause = f"it nests deeper than the limit of {MAX_NESTING} levels" if "xcessive depth" in cause else cause
         raise InputError(f"this is not valid XML: {cause}.", Place(file.path, error.lineno or 0)) from None
+    parser.late_lines = _late_lines(text, root)
     if namespace := root.tag[: root.tag.find("}") + 1]:
         for element in root.iter(f"{namespace}*"):
             element.tag = element.tag.removeprefix(namespace)
@@ -59,6 +69,20 @@ def parse(file: InputFile) -> Element:
         raise InputError(message, place(file.path, root))
     _check_no_stray_text(file.path, root)
     return root
+
+
+def _late_lines(text: str, root: Element) -> dict[Element, int]:
+    """The true line of each element from line 65,535 on, where libxml2 gives that of a neighbour."""
+    if text.count("\n") + 1 < _FIRST_LATE_LINE:
+        return {}
+    starts = (found.start() for found in _START_TAG.finditer(text) if found[1])
+    lines, line, counted_to = {}, 1, 0
+    for element, start in zip(root.iter("*"), starts, strict=True):
+        line += text.count("\n", counted_to, start)
+        counted_to = start
+        if line >= _FIRST_LATE_LINE or element.sourceline >= _FIRST_LATE_LINE:
+            lines[element] = line
+    return lines
 
 
 def _check_no_stray_text(path: str, root: Element) -> None:
@@ -87,7 +111,8 @@ def _text(file: InputFile) -> str:
 
 
 def place(path: str, element: Element) -> Place:
-    return Place(path, element.sourceline or 0)
+    late_lines = element.getroottree().parser.late_lines
+    return Place(path, late_lines.get(element) or element.sourceline or 0)
 
 
 def unknown(path: str, element: Element, known: Collection[str]) -> InputError:
@@ -122,7 +147,8 @@ def settings(path: str, element: Element, *required: str, optional: Collection[s
 def children(path: str, element: Element, *counts: int) -> list[Element]:
     """The elements inside, of which there must be one of the `counts`, or else one or more."""
     inside = list(element)
-    if len(inside) not in counts if counts else not inside:
+    fits = len(inside) in counts if counts else bool(inside)
+    if not fits:
         wanted = " or ".join(map(str, counts)) or "1 or more"
         noun = "argument" if wanted == "1" else "arguments"
         raise InputError(f"<{element.tag}> takes {wanted} {noun}, not {len(inside)}.", place(path, element))

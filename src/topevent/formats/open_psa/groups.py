@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import NamedTuple
 
-from topevent.errors import InputError
+from topevent.errors import InputError, Notice
 from topevent.formats.conversion.expression_rewrite import ZERO
 from topevent.formats.open_psa.declarations import Declaration, Declarations
 from topevent.formats.open_psa.document import Element, children, place, settings, unknown, whole
@@ -23,23 +23,52 @@ class Split(NamedTuple):
     factors: tuple[Expression, ...]
 
 
-def declare_members(group: Declaration, declarations: Declarations) -> list[Declaration]:
-    """A group defines its members. A <define-basic-event> may add a label to one."""
+def declare_members(group: Declaration, declarations: Declarations, notices: list[Notice]) -> list[Declaration]:
+    """A group names basic events that are defined elsewhere, and defines those that are not."""
     members = []
     words = group.carried.get("members")
     for element in children(group.file, _part(group, "members")):
         if element.tag != "basic-event":
             raise unknown(group.file, element, ["basic-event"])
         name = settings(group.file, element, "name")["name"]
-        member = declarations.events.find(name, group.scope)
-        if member is None or member.kind != "basic-event" or (group.private and member.scope != group.scope):
-            member = Declaration("basic-event", name, group.file, element, group.scope, group.private)
+        own = Declaration("basic-event", name, group.file, element, group.scope, group.private)
+        member = _defined_member(own, declarations, notices)
+        if member is None:
+            member = own
             if isinstance(words, dict) and isinstance(words.get(name), dict):
                 member.carried = words[name]
             if not declarations.enter(member, declarations.events):
                 raise InputError([])
         members.append(member)
     return members
+
+
+def _defined_member(own: Declaration, declarations: Declarations, notices: list[Notice]) -> Declaration | None:
+    """The event that a member's name stands for, or None if the group defines it, as `own`."""
+    found = declarations.events.find(own.name, own.scope)
+    if found is None:
+        return None
+    is_path = "." in own.name
+    if found.kind != "basic-event":
+        if is_path:
+            raise InputError(
+                f"the member '{own.name}' is a {found.kind} ({found.place}). Name a basic event.", own.place
+            )
+        return None
+    if is_path or not own.private or found.scope == own.scope:
+        return found
+    # A private group defines private members, even where an event outside has the same name. That cannot be meant
+    # if the event outside has no probability of its own, or if no gate would use the private one.
+    if found.element.tag != "define-basic-event":  # the member of another group
+        return None
+    if not found.body or not declarations.would_be_used(own):
+        return found
+    message = (
+        f"a private group defines its own member '{own.scope}{own.name}', which is not the event '{found.name}'. "
+        'If they are one event, give the group role="public"; if not, rename one.'
+    )
+    notices.append(Notice("member_hides_event", message))
+    return None
 
 
 def read_split(group: Declaration, size: int, read: Callable[[Declaration, Element], Expression]) -> Split:

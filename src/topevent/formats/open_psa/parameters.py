@@ -12,16 +12,17 @@ from contextlib import suppress
 import networkx as nx
 
 from topevent.errors import InputError, Notice, concerning, did_you_mean
-from topevent.formats.conversion.expression_rewrite import point_value, with_operands
+from topevent.formats.conversion.expression_rewrite import point_value, scaled, with_operands
 from topevent.formats.conversion.losses import CannotHold
 from topevent.formats.conversion.unique_names import Names
 from topevent.formats.definitions import Definitions
 from topevent.formats.open_psa import carried
 from topevent.formats.open_psa.declarations import Declaration, Declarations
+from topevent.formats.open_psa.dimensional_analysis import MISSION_TIME_IN_YEARS, DimensionalAnalysis
 from topevent.formats.open_psa.document import MAX_NESTING, Element, place, settings
 from topevent.formats.open_psa.expressions import read_expression
 from topevent.formats.open_psa.stochastic import Stochastic
-from topevent.formats.open_psa.units import Units, unit_of
+from topevent.formats.open_psa.units import unit_of
 from topevent.model.graph import loops
 from topevent.quantities.evaluate import Scope
 from topevent.quantities.expression import (
@@ -48,8 +49,8 @@ class Parameters:
         self.scope = Scope()
         # Writes a carried definition again, to compare it with what the file says.
         self.again = Stochastic(self.scope, into.sections["parameters"], _refuse)
-        self._meaning: dict[str, Expression] = {}
-        self.units = Units()
+        self._meaning: dict[str, Expression] = {MISSION_TIME_IN_YEARS.name: MISSION_TIME}
+        self.dimensions = DimensionalAnalysis(self.scope)
 
     def define_all(self) -> None:
         declared = {one.name: one for one in self._declarations.of_kind["parameter"]}
@@ -71,10 +72,14 @@ class Parameters:
 
     def _define(self, declared: Declaration) -> None:
         name, unit = declared.name, unit_of(declared.file, declared.element)
+        if self._into.ignore_units:
+            unit = unit.ignored()
         if len(declared.body) != 1:
             raise InputError(f"it needs one expression, such as <float>, and has {len(declared.body)}.")
-        written = self.read(declared, declared.body[0])
-        expression = self.units.in_hours(name, written, unit)
+        written = self._as_written(declared, declared.body[0])
+        with concerning("", place(declared.file, declared.body[0])):
+            checked = self.dimensions.add_parameter(name, written, unit)
+            expression = scaled(self._counted_in(unit.hours, checked), unit.hours ** (unit.dimension or 0))
         if depends_on_time(expression):
             self._meaning[name] = self._drawn_once(declared, expression)
             return
@@ -97,20 +102,53 @@ class Parameters:
         return self._add(name, Quantity(expression, spelt(expression), declared.place, checked=False))
 
     def read(self, user: Declaration, element: Element) -> Expression:
-        expression = read_expression(user.file, element, lambda named: self._named(user, named))
-        if not isinstance(expression, Constant | Reference):
+        """The expression of a probability, or of a common-cause factor."""
+        written = self._as_written(user, element)
+        if isinstance(written, Constant):  # most events of a large file
+            return written
+        with concerning("", place(user.file, element)):
+            return self._counted_in(1.0, self.dimensions.add_probability(user.name, written))
+
+    def _as_written(self, user: Declaration, element: Element) -> Expression:
+        written = read_expression(user.file, element, lambda named: self._named(user, named))
+        if not isinstance(written, Constant):
             with concerning("", place(user.file, element)):
-                _check_size(expression)
-                self.units.check(user, element, expression)
-                self._into.notices += _check_deviates(expression)
+                _check_size(written)
+        return written
+
+    def _counted_in(self, hours: float, written: Expression) -> Expression:
+        """With the meaning of each parameter in its place. Inside a parameter in years, all count in years."""
+
+        def substituted(part: Expression) -> Expression:
+            if isinstance(part, Reference):
+                return scaled(self._meaning[part.name], hours ** -self.dimensions.dimension(part.name))
+            return scaled(part, 1 / hours) if part == MISSION_TIME else with_operands(part, substituted)
+
+        expression = substituted(written)
+        _check_size(expression)
+        self._into.notices += _check_deviates(expression)
         return expression
 
-    def _named(self, user: Declaration, element: Element) -> Expression:
-        at, unit = place(user.file, element), unit_of(user.file, element)
-        if element.tag != "parameter":
-            if settings(user.file, element, optional=("unit",)) and unit.dimension not in (TIME, None):
-                raise InputError("the unit of the mission time must be hours or years.", at)
+    def _mission_time(self, user: Declaration, element: Element) -> Expression:
+        settings(user.file, element, optional=("unit",))
+        unit = unit_of(user.file, element)
+        if unit.dimension not in (TIME, None):
+            raise InputError("the unit of the mission time must be hours or years.", place(user.file, element))
+        if unit.hours == 1:
             return MISSION_TIME
+        if not self._into.ignore_units:
+            return MISSION_TIME_IN_YEARS
+        message = (
+            "the file asks for the mission time in years, but with units ignored it gets the number of hours. "
+            "If its rates are per year, give the number of years as hours: --time '5 h' for 5 years."
+        )
+        self._into.notices.append(Notice("mission_time_in_hours", message))
+        return MISSION_TIME
+
+    def _named(self, user: Declaration, element: Element) -> Expression:
+        if element.tag != "parameter":
+            return self._mission_time(user, element)
+        at, unit = place(user.file, element), unit_of(user.file, element)
         name, space = settings(user.file, element, "name", optional=("unit",))["name"], self._declarations.parameters
         if not (found := space.find(name, user.scope)):
             if self._declarations.incomplete or self._into.incomplete:
@@ -124,19 +162,17 @@ class Parameters:
                 f"the parameter '{name}' is used in {element.get('unit')}, which is not its unit at {found.place}."
             )
             raise InputError(f"{message} Give the unit where it is defined.", at)
-        return self._meaning[found.name]
+        return Reference(found.name)
 
     def quantity(self, user: Declaration, expression: Expression, dimension: int) -> Quantity:
         """The value of a field. A unit that contradicts the field is refused."""
         value = self.scope.values.get(expression.name) if isinstance(expression, Reference) else None
-        if value and value.dimension not in (None, dimension):
+        if value and value.dimension not in (None, dimension) and not self._into.ignore_units:
             raise InputError(
                 f"'{spelt(expression)}' is {dimension_name(value.dimension or NUMBER)}, "
                 f"where {dimension_name(dimension)} belongs. "
                 "Check its unit, and the order of the arguments."
             )
-        if dimension == NUMBER and not isinstance(expression, Constant):
-            self.units.check_probability(user, expression)
         return Quantity(expression, spelt(expression), user.place, checked=False, declared=dimension)
 
     def is_zero(self, expression: Expression) -> bool:

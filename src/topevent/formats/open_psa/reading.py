@@ -64,7 +64,7 @@ class _Reader:
         self._members: dict[str, list[Declaration]] = {}
         for group in declarations.of_kind["CCF-group"]:
             with into.problems.gathering(f"common_cause '{group.name}'", group.place):
-                self._members[group.name] = declare_members(group, declarations)
+                self._members[group.name] = declare_members(group, declarations, into.notices)
             declarations.incomplete |= group.name not in self._members
         names = self._share_namespace()
         self._parameters = Parameters(declarations, names, into)
@@ -102,7 +102,7 @@ class _Reader:
                 for member in self._members[group.name]:
                     if member.name not in self._into.sections["events"]:
                         self._into.define_unreadable("events", member.name, member.place)
-        self._into.notices += self._parameters.units.notices()
+        self._into.notices += self._parameters.dimensions.notices()
         carried.read_settings(self._declarations, self._into)
 
     def _define(self, section: str, found: Declaration, build: Callable[[Declaration], Any]) -> None:
@@ -146,9 +146,8 @@ class _Reader:
                 raise InputError(message, member.place)
             if member.name not in self._into.sections["events"]:  # if it is, the model reports the second group
                 self._into.define("events", member.name, _event(member, data), member.place)
-        names, words = [member.name for member in members], carried.words(group, CommonCause)
-        split_of = group.carried.get("split", "probability")
-        return CommonCause.written_at(Origin(group.place), members=names, split=split_of, **shares, **words)
+        given = shares | carried.assumptions(group) | carried.words(group, CommonCause)
+        return CommonCause.written_at(Origin(group.place), members=[member.name for member in members], **given)
 
 
 def _event(found: Declaration, data: Data) -> Event:

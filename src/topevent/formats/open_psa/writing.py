@@ -36,7 +36,12 @@ from topevent.units import NUMBER, RATE, TIME, with_unit
 
 _R = TypeVar("_R", bound=Record)
 _UNITS = {TIME: "hours", RATE: "hours-1"}
-_SETTINGS = {"top": "the choice of top gate", "risk": "the settings of risk", "scenarios": "scenarios"}
+_SETTINGS = {
+    "top": "the choice of top gate",
+    "measure": "the measure",
+    "risk": "the settings of risk",
+    "scenarios": "scenarios",
+}
 
 
 class OpenPsaWriter:
@@ -53,6 +58,7 @@ class OpenPsaWriter:
         self._parameter_names = identifiers(model.parameters)
         self._new_names = Names([*self._parameter_names.values(), *model.parameters, *self._names])
         self._carried_words: dict[str, None] = {}
+        self._rate_splits: list[str] = []
         self._tree = etree.Element("define-fault-tree", name=identifier(Path(path).stem))
         self._data = etree.Element("model-data")
         self._add_definitions()
@@ -63,6 +69,7 @@ class OpenPsaWriter:
         carried = {
             "mission_time": model.mission_time and self._written(model.mission_time, TIME),
             "top": model.top,
+            "measure": model.measure,
             "risk": model.risk and self._as_data(model.risk),
             "scenarios": {name: model.scenarios[name].to_data() for name in scenarios},
             "time_unit": next(filter(None, (model.scenarios[name]._origin.time_unit for name in scenarios)), None),
@@ -170,6 +177,9 @@ class OpenPsaWriter:
             carried = fails | carried | {key: item for key, item in self._as_data(group).items() if key in FACTORS}
         if internals(self._model).point_values.split(name) == "rate":
             carried["split"] = "rate"
+            self._rate_splits.append(name)
+        if group.repaired_together:
+            carried["repaired_together"] = True
         for member, event in members.items():  # SCRAM allows no definition of a member beside its group
             own = {key: value for key, value in (("label", event.label), ("attributes", event.attributes)) if value}
             if words := self._words(member, self._names[member], event) | own:
@@ -213,6 +223,12 @@ class OpenPsaWriter:
         names = self._names | self._parameter_names
         if renamed := [f"{name}' as '{spelt_as}" for name, spelt_as in names.items() if name != spelt_as]:
             warn("renamed", f"Open-PSA cannot spell some names, so other tools will see {listed(renamed)}.")
+        if self._rate_splits:
+            warn(
+                "split_not_portable",
+                f"other tools will split the probability, not the rate, of the members of {listed(self._rate_splits)}. "
+                "That agrees only while the probability is small. To get their numbers, write split: probability.",
+            )
         carried = [called for key, called in _SETTINGS.items() if getattr(model, key)] + list(self._carried_words)
         advice = ""
         if (hours := internals(model).point_values.mission_time) is not None:

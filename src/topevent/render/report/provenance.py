@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import shlex
 from pathlib import PurePath
 
 from topevent.model.model import Model, internals
@@ -12,6 +11,7 @@ from topevent.render.blocks import Cell, Code, Paragraph
 from topevent.render.report.document import Part, fact_table, filled_table
 from topevent.render.report.request import Request
 from topevent.render.report.run_analyses import Findings
+from topevent.render.report.shell_quoting import command_line
 from topevent.version import VERSION
 
 _FROM_TEXT = "<text>"
@@ -47,7 +47,9 @@ def parts(findings: Findings, request: Request, *, sampled: bool) -> list[Part]:
     names = [shown_path(model, path) for path in internals(model).named_files] or ["MODEL"]
     return [
         Paragraph(lead),
-        Code(shlex.join(["topevent", "report", *map(_not_an_option, names), *_arguments(findings, request, sampled)])),
+        Code(
+            command_line(["topevent", "report", *map(_not_an_option, names), *_arguments(findings, request, sampled)])
+        ),
         fact_table("", facts),
         *filled_table("Input files", ("File", "SHA-256"), digests),
     ]
@@ -75,4 +77,6 @@ def _arguments(findings: Findings, request: Request, sampled: bool) -> list[str]
     pairs = [("--set", f"{name}={as_text(value)}") for name, value in changes.items()]
     pairs += [(f"--{name}", str(value)) for name, value in given.items() if value is not None]
     # The name of the output is not the one asked for, which would make two copies of one report differ.
-    return [word for pair in (*pairs, ("-o", f"report.{request.kind}")) for word in pair]
+    pairs.append(("-o", f"report.{request.kind}"))
+    flags = ["--ignore-units"] if internals(findings.written).units_ignored else []
+    return flags + [word for pair in pairs for word in pair]
