@@ -130,12 +130,12 @@ def in_service():
     def row(method, event, reference, expected, tolerance=1e-9):
         return Row(method, f"`{event}`", reference, te.quantify(part(event)).probability, expected, tolerance)
 
-    def tested(rates, hidden):
-        """Tests at 300, 600 and 900 h move the `hidden` state to the next."""
-        move = np.eye(len(rates))
+    def tested(rates, hidden, start=(1,), interval=300):
+        """Each test before 1000 h moves the `hidden` state to the next. `start` has the first states' chances."""
+        move, (count, rest) = np.eye(len(rates)), divmod(1000, interval)
         move[hidden] = np.roll(move[hidden], 1)
-        chances = np.linalg.matrix_power(expm(300 * ring(*rates)) @ move, 3) @ expm(100 * ring(*rates))
-        return chances[0, hidden:].sum()
+        chances = np.linalg.matrix_power(expm(interval * ring(*rates)) @ move, count) @ expm(rest * ring(*rates))
+        return (start @ chances[: len(start), hidden:]).sum()
 
     closed, chain, tests = "Closed form", "Markov chain", "proof_test: {interval: 300}"
     wear, mending = "gamma: {shape: 2, scale: 700}", "repair: {gamma: {shape: 2, scale: 60}}"
@@ -154,6 +154,22 @@ def in_service():
     yield row(
         "Proof test", f"{wear}, {tests}, {mending}", chain, tested((1 / 700, 1 / 700, 0, 1 / 60, 1 / 60), 2), 1e-3
     )
+    # At twice its scale, a working part is in its second stage with the odds 2 to 1.
+    old, worn = f"{wear}, age: 1400", (1 / 3, 2 / 3)
+    yield row("Age with repair", f"{old}, {mending}", chain, (worn @ stages[:2, 2:]).sum(), 1e-3)
+    yield row("Age with tests", f"{old}, {tests}", chain, tested((1 / 700, 1 / 700, 0), 2, worn))
+    expected = tested((1 / 700, 1 / 700, 0, 1 / 60, 1 / 60), 2, worn)
+    yield row("Age with tests", f"{old}, {tests}, {mending}", chain, expected, 1e-3)
+    stroked = "exponential: 1e-3, proof_test: [{interval: 150, coverage: 0.6}, {interval: 450, coverage: 0.9}]"
+    working = (1 - tested((6e-4, 0, 1 / 80), 1, interval=150)) * (1 - tested((3e-4, 0, 1 / 80), 1, interval=450))
+    yield row("Several tests", f"{stroked}, repair: {{mttr: 80}}", chain, 1 - working * math.exp(-0.1))
+    stroked = "exponential: 1e-5, proof_test: [{interval: 70, coverage: 0.6}, {interval: 300, coverage: 0.9}]"
+    yield row("Several tests", stroked, closed, 1 - math.exp(-6e-6 * 20 - 3e-6 * 100 - 1e-6 * 1000))
+    standby = f"exponential: {{rate: 1e-3, demand_probability: 0.01}}, {tests}, repair: {{mttr: 80}}"
+    yield row("Failure on demand with tests", standby, chain, 1 - 0.99 * (1 - tested((1e-3, 0, 1 / 80), 1)))
+    instant = f"{wear}, repair: {{mttr: 0}}"
+    found, expected = te.quantify(part(instant)).expected_failures, 1000 / 1400 - (1 - math.exp(-2000 / 700)) / 4
+    yield Row("Repair in no time", f"`{instant}`: expected failures", "Renewal function", found, expected, 1e-3)
 
 
 def common_cause():

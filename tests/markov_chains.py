@@ -9,13 +9,14 @@ from scipy.linalg import expm
 
 
 class Part(NamedTuple):
-    """It starts in state 0, and works in the first `working` states. A test moves `hidden` to `found`."""
+    """It works in the first `working` states, whose chances at time 0 are `start`. A test moves `hidden` to `found`."""
 
     generator: np.ndarray
     working: int
     tests: tuple = ()
     hidden: int = 0
     found: int = 0
+    start: tuple = (1.0,)
 
 
 class Answer(NamedTuple):
@@ -46,7 +47,8 @@ def solve(parts, fails, time):
     # Two more columns gather the time spent down and the number of failures.
     gathering = np.zeros((len(down) + 2,) * 2)
     gathering[:-2] = np.column_stack([generator, down, into_down])
-    chances, now = np.eye(len(gathering))[0], 0.0
+    starts = (np.pad(one.start, (0, size - len(one.start))) for one, size in zip(parts, sizes, strict=True))
+    chances, now = np.r_[reduce(np.kron, starts), 0, 0], 0.0
     for instant, index in sorted((t, n) for n, one in enumerate(parts) for t in one.tests if t < time):
         chances, now = chances @ expm(gathering * (instant - now)), instant
         move = np.eye(sizes[index])

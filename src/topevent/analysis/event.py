@@ -18,10 +18,11 @@ from topevent.analysis.core.event_availability import (
     repair_figures,
 )
 from topevent.analysis.core.explanation import Explanation, explain
+from topevent.analysis.core.proof_test_notices import short_mission_notices_of_event
 from topevent.analysis.core.result import ModelResult, Row
 from topevent.analysis.core.setup import AnalysisSetup, Options
 from topevent.errors import InputError, Notice, concerning, did_you_mean
-from topevent.failure.age_and_exposure import Aged
+from topevent.failure.age_and_exposure import at_age
 from topevent.failure.base import EventBehaviour, Lifetime
 from topevent.failure.models.exponential import Exponential
 from topevent.failure.models.modes import Modes
@@ -90,7 +91,35 @@ def event(
 ) -> EventResult:
     """Probability, hazard, MTTF, the modes' shares, repair and availability of one basic event.
 
-    `from_` starts the interval of the interval and conditional probabilities and of the mean availability.
+    The figures are at the mission time, or at the event's exposure if it has one.
+
+    Parameters
+    ----------
+    model : Model
+        The model that holds the event.
+    name : str
+        The event's name.
+    from_ : str, optional
+        The time, such as "1 year", that starts the interval of the interval and conditional probabilities and of the
+        mean availability. The default is 0.
+    repair_within : str, optional
+        A time, such as "12 h", at which to give the chance that a repair is done, its density and its rate.
+    **options
+        `time`, `scenario`, `set` and `budget`, as for every analysis. `top` and `measure` do not apply.
+
+    Returns
+    -------
+    EventResult
+        `probability` is what the tree uses. `reliability`, `hazard_per_h`, `mttf_h` and `modes` are of the time to
+        the first failure. `repair` and `availability` tell of the part in service.
+
+    Examples
+    --------
+    >>> import topevent as te
+    >>> pump = te.Event(te.Weibull(shape=2, scale="10000 h"), repair="8 h")
+    >>> result = te.event(te.Model(mission_time="5 year", events={"pump": pump}), "pump", repair_within="12 h")
+    >>> round(result.mttf_h), round(result.availability.inherent, 4), round(result.repair.maintainability, 2)
+    (8862, 0.9991, 0.78)
     """
     setup = AnalysisSetup(model, options)
     model = setup.model
@@ -112,6 +141,8 @@ def event(
     notices = list(internals(model).point_values.notices(name))
     with concerning(f"event '{name}'", resolved.place), np.errstate(all="ignore"):
         figures = _figures(resolved, behaviour, start, None if end is None else float(end), within, notices)
+    if end is not None and behaviour.repairable:
+        notices += short_mission_notices_of_event(name, resolved, float(end))
     about = setup.about_model(notices, event=name, from_h=start, repair_within_h=within)
     about["warnings"] = tuple(notice for notice in about["warnings"] if not notice.code.startswith("unused"))
     meaning = _meaning(resolved, behaviour)
@@ -128,7 +159,7 @@ def life_of(event: Event) -> Lifetime | None:
     """The distribution of a resolved event's time to its first failure, where it has one."""
     if not isinstance(event.model, Lifetime):
         return None
-    return event.model if event.age is None else Aged(life=event.model, age=event.age)
+    return at_age(event.model, event.age)
 
 
 def _figures(

@@ -13,17 +13,15 @@ from topevent.units import TIME, duration
 
 @dataclass(frozen=True, kw_only=True)
 class Aged(Lifetime):
-    """What is left of a life that has lasted to `age`: F = 1 − R(age + t) / R(age)."""
+    """What is left of a life that has lasted to `age`: F = 1 − R(age + t) / R(age). A chance at each demand stays."""
 
     life: Lifetime
     age: Values
 
     def check_written(self) -> None:
-        if self.life.fails_on_demand:
-            raise InputError("age would cancel demand_probability. Model the failure to start as an event of its own.")
         if self.life.is_confidence_bound:
             raise InputError("age does not go with confidence: a ratio of two bounds is no bound. Remove one of them.")
-        if somewhere(dead := np.isinf(self.life.cumulative_hazard(self.age))):
+        if somewhere(dead := np.isinf(self.life.without_demand().cumulative_hazard(self.age))):
             raise InputError(f"in this model no unit survives to the age of {duration(first_where(dead, self.age))}.")
 
     @property
@@ -31,14 +29,19 @@ class Aged(Lifetime):
         return float(self.life.horizon - np.max(self.age))
 
     @property
+    def demand_hazard(self) -> Values:
+        return self.life.demand_hazard
+
+    @property
     def lacks_intensity(self) -> str | None:
         return self.life.lacks_intensity
 
     def cumulative_hazard(self, t: Values) -> Values:
-        return self.life.hazard_over(self.age, t)
+        return self.life.hazard_over(self.age, t) + self.life.demand_hazard
 
     def hazard(self, t: Values) -> Values:
-        return self.life.hazard(self.age + t)
+        # The hazard may be infinite at the age itself, so a time after it must not be rounded back onto it.
+        return self.life.hazard(np.maximum(self.age + t, np.where(t > 0, np.nextafter(self.age, np.inf), 0)))
 
     def hazard_over(self, age: Values, span: Values) -> Values:
         return self.life.hazard_over(self.age + age, span)
@@ -52,6 +55,10 @@ class Aged(Lifetime):
     def formula(self, term: TermFormatter, t: str) -> str:
         age = term("age", self.age, TIME)
         return f"1 − (1 − F({age} + {t})) / (1 − F({age})); F(x) = {self.life.formula(term, 'x')}"
+
+
+def at_age(life: Lifetime, age: Values | None) -> Lifetime:
+    return life if age is None else Aged(life=life, age=age)
 
 
 class Exposed(EventBehaviour):

@@ -12,7 +12,7 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from topevent.arrays import Array, Values
+from topevent.arrays import Array, Values, somewhere
 from topevent.errors import Notice
 from topevent.quantities.fields.record import Record
 from topevent.units import NUMBER, RATE
@@ -159,8 +159,17 @@ class Lifetime(FailureModel):
         return np.inf
 
     @property
+    def demand_hazard(self) -> Values:
+        """−ln(1 − p) for a chance p that it fails to start: the part of H that no running time accounts for."""
+        return 0.0
+
+    @property
     def fails_on_demand(self) -> bool:
-        return False
+        return somewhere(self.demand_hazard > 0)
+
+    def without_demand(self) -> Lifetime:
+        """The life of a part that has started."""
+        return self
 
     @property
     def is_confidence_bound(self) -> bool:

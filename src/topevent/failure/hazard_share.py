@@ -32,8 +32,11 @@ class HazardShare(Lifetime):
         return self.whole.horizon
 
     @property
-    def fails_on_demand(self) -> bool:
-        return self.whole.fails_on_demand
+    def demand_hazard(self) -> Values:
+        return self._of(self.whole.demand_hazard)
+
+    def without_demand(self) -> Self:
+        return replace(self, whole=self.whole.without_demand())
 
     @property
     def lacks_intensity(self) -> str | None:

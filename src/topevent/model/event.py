@@ -7,7 +7,7 @@ from typing import Annotated, Any, Self
 from topevent.errors import InputError, Problems
 from topevent.failure.base import EventBehaviour, FailureModel, Lifetime
 from topevent.failure.catalogue import MODELS
-from topevent.failure.maintenance.proof_test import ProofTest
+from topevent.failure.maintenance.proof_test import ProofTest, coverage_notices
 from topevent.failure.maintenance.repair import TimeToRepair
 from topevent.failure.model_field import ANY_MODEL
 from topevent.failure.models.probability import House, Probability
@@ -15,7 +15,7 @@ from topevent.model.metadata import Metadata
 from topevent.quantities.evaluate import Scope
 from topevent.quantities.fields.field_types import Flag, Schema, Time
 from topevent.quantities.fields.keys import read_keys
-from topevent.quantities.fields.record import Nested, declared
+from topevent.quantities.fields.record import OneOrList, declared
 from topevent.quantities.reading import is_uncertain
 from topevent.quantities.source_location import NOWHERE, Origin, keyword
 from topevent.signatures import Data, QuantityLike, Takes
@@ -31,14 +31,49 @@ def constant_model(value: Any, origin: Origin) -> FailureModel:
 
 @dataclass(frozen=True, kw_only=True)
 class Event(Metadata):
-    """A basic event, such as `Event(Exponential(rate="1e-6 /h"), label="Pump stops", repair={"mttr": "8 h"})`."""
+    """A basic event: its failure model, and what happens to the part in service.
+
+    Parameters
+    ----------
+    model : failure model, float or str
+        Such as `Exponential` or `Weibull`. A lone number is a probability; "failed" and "working" make a house event.
+    undeveloped : bool, default False
+        Marks an event whose causes were not followed further. It changes its symbol, and no number.
+    age : str, optional
+        The part works at time 0, and has this age. It is new after each repair.
+    exposure : str, optional
+        The event's own time at risk. Its probability after that time holds for the whole mission. It does not go
+        with `repair` or `proof_test`.
+    repair : Repair, failure model, mapping or str, optional
+        The time to repair: a `Repair`, its mean such as "8 h", or any failure model that depends on time.
+    proof_test : ProofTest, mapping or a list of them, optional
+        The tests until which a failure stays hidden.
+    label, source, notes : str, optional
+        What the event is, where its data come from, and any remarks.
+    attributes : mapping of str to str, optional
+        Your own data, which is kept and not used.
+
+    Notes
+    -----
+    `age`, `exposure`, `repair` and `proof_test` need a failure model that depends on time. With `repair` or
+    `proof_test`, the event's probability is its unavailability. With `age` alone, it is 1 − R(age + t) / R(age).
+
+    Examples
+    --------
+    >>> import topevent as te
+    >>> wear = te.Weibull(shape=2, scale="5000 h")
+    >>> pump = te.Event(wear, label="Pump stops", age="4000 h", proof_test={"interval": "1000 h"})
+    >>> model = te.Model(mission_time="1600 h", gates={"top": {"or": ["pump"]}}, events={"pump": pump})
+    >>> round(te.quantify(model).probability, 3)
+    0.161
+    """
 
     model: Takes[FailureModel | QuantityLike] = field(kw_only=False)
     undeveloped: Flag = False
     age: Time = None
     exposure: Time = None
     repair: Annotated[Takes[Lifetime | QuantityLike], TimeToRepair(Lifetime)] = None
-    proof_test: Annotated[Takes[ProofTest | Data], Nested(ProofTest)] = None
+    proof_test: Annotated[Takes[ProofTest | Data | Sequence[ProofTest | Data]], OneOrList(ProofTest)] = None
 
     def check_written(self) -> None:
         if not isinstance(self.model, FailureModel):
@@ -49,10 +84,10 @@ class Event(Metadata):
                 f"{in_service[0]} needs a failure model that depends on time, and {self.model.key} does not. "
                 f"Remove {in_service[0]}, or use a model such as exponential."
             )
-        if len({key in ("age", "exposure") for key in in_service}) > 1:
+        if self.exposure is not None and in_service[-1] != "exposure":
             raise InputError(
-                f"{in_service[0]} together with {in_service[-1]} is not computed. "
-                "age goes with exposure, and repair with proof_test: keep one pair."
+                f"exposure together with {in_service[-1]} is not computed: an exposure is one stretch at risk, with no "
+                "repair or test in it. Remove one of them."
             )
 
     @classmethod
@@ -92,11 +127,15 @@ class Event(Metadata):
             raise type(error)(problems) from None
         resolved = super().resolve(scope, name)
         resolved.__dict__["model"] = model
+        if isinstance(self.proof_test, tuple):
+            scope.notices += coverage_notices(resolved.proof_tests)
         return resolved
 
     @property
     def proof_tests(self) -> tuple[ProofTest, ...]:
-        return () if self.proof_test is None else (self.proof_test,)
+        if self.proof_test is None:
+            return ()
+        return self.proof_test if isinstance(self.proof_test, tuple) else (self.proof_test,)
 
     def column_count(self) -> int:
         return max(super().column_count(), int(self.model.column_count()))
@@ -104,14 +143,16 @@ class Event(Metadata):
     def behaviour(self, tests: Sequence[ProofTest] = (), life: Lifetime | None = None) -> EventBehaviour:
         """The probability over time of a resolved event. A common-cause part has `tests` and a `life` of its own."""
         model = life or self.model
+        if self.age is not None and self.proof_test is None and model.fails_on_demand:
+            raise InputError("age would cancel demand_probability. Model the failure to start as an event of its own.")
         if self.repair is not None or self.proof_test is not None:
             from topevent.failure.maintenance.select_method import maintained_component
 
-            return maintained_component(model, self.repair, tests or self.proof_tests)
+            return maintained_component(model, self.repair, tests or self.proof_tests, self.age)
         if self.age is not None or self.exposure is not None:
-            from topevent.failure.age_and_exposure import Aged, Exposed
+            from topevent.failure.age_and_exposure import Exposed, at_age
 
-            remaining = model if self.age is None else Aged(life=model, age=self.age)
+            remaining = at_age(model, self.age)
             return remaining if self.exposure is None else Exposed(remaining, self.exposure)
         return model
 

@@ -152,7 +152,11 @@ def _changed(current: Any, path: Sequence[str], value: Any) -> Any:
             if key in current:
                 return {**current, key: _changed(current[key], rest, value)}
         raise InputError(f"there is no '{path[0]}' among {', '.join(current)}.")
-    if type(current) is tuple and path[0].isdecimal() and 1 <= int(path[0]) <= len(current):
+    if type(current) is tuple:
+        if not (path[0].isdecimal() and 1 <= int(path[0]) <= len(current)):
+            raise InputError(
+                f"there is no field '{path[0]}' in a list. Name an entry by its number, 1 to {len(current)}."
+            )
         index = int(path[0]) - 1
         return (*current[:index], _changed(current[index], path[1:], value), *current[index + 1 :])
     raise InputError(f"there is no field '{path[0]}' inside it.")

@@ -44,7 +44,8 @@ class Sampling:
         self.clipped: dict[str, int] = {}
 
     def draw(self, name: str) -> Array:
-        if self.sharing and not name.endswith(".proof_test.first"):  # members fail alike, but may be tested apart
+        is_first_test = ".proof_test." in name and name.endswith(".first")
+        if self.sharing and not is_first_test:  # members fail alike, but may be tested apart
             name = self.sharing[1] + name.removeprefix(self.sharing[0])
         self.drawn[name] = None
         return self.levels(name)

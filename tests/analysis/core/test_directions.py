@@ -22,6 +22,8 @@ import topevent as te
 MISSION_H = 43800
 ROUNDING = 1e-6
 TOLD_BEYOND = 0.1
+# The seeds whose models have equipment in service.
+SERVING = range(40, 55)
 # These warn that the number is too good. Another warning would not excuse it.
 EXCUSES = {"failure_lowers_frequency", "met_by_being_down", "mission_shorter_than_test_interval"}
 
@@ -55,11 +57,26 @@ def random_event(rng, name, parameters, *, initiators):
     return event
 
 
-def random_model(rng):
+def in_service(rng, name, event, parameters):
+    """The same event as an older part with wear, or with a partial test, a failure on demand or an instant repair."""
+    if "weibull" in event:
+        # Young enough that no wave of renewals passes within the mission.
+        parameters |= {f"{name}_rate": f"{10 ** rng.uniform(-7.5, -6.5)} /h", f"{name}_age": "10000 h"}
+        return event | {"age": f"{name}_age"} | rng.choice([{"repair": "72 h"}, {"proof_test": {"interval": "1 year"}}])
+    if "proof_test" not in event:
+        return event
+    parameters |= {f"{name}_stroke_interval": "730 h", f"{name}_stroke_misses": 0.1, f"{name}_demand": 1e-3}
+    stroke = {"interval": f"{name}_stroke_interval", "coverage": f"0.8 * (1 - {name}_stroke_misses)"}
+    life = {"rate": event["exponential"], "demand_probability": f"{name}_demand"}
+    return {"repair": {"mttr": "0 h"}} | event | {"exponential": life, "proof_test": [stroke, event["proof_test"]]}
+
+
+def random_model(rng, *, serving=False):
     parameters, events, groups = {}, {}, {}
     initiators = rng.random() < 0.35
     for number in range(rng.randint(2, 4)):
-        events[f"e{number}"] = event = random_event(rng, f"e{number}", parameters, initiators=initiators)
+        event = random_event(rng, f"e{number}", parameters, initiators=initiators)
+        events[f"e{number}"] = event = in_service(rng, f"e{number}", event, parameters) if serving else event
         if rng.random() < 0.3:
             events[f"twin{number}"] = event
             groups[f"group{number}"] = {"members": [f"e{number}", f"twin{number}"], "beta": rng.choice([0.02, 0.2])}
@@ -133,10 +150,10 @@ def faults(model, change):
             yield measure, change, earlier.value, later.value
 
 
-@pytest.mark.parametrize("seed", [*range(40), 1025, 1149, 1203])
+@pytest.mark.parametrize("seed", [*range(40), 1025, 1149, 1203, *SERVING])
 def test_nothing_worse_is_judged_better_in_silence(seed):
     rng = random.Random(seed)
-    model = random_model(rng)
+    model = random_model(rng, serving=seed in SERVING)
     assert [fault for change in worsenings(rng, model) for fault in faults(model, change)] == []
 
 

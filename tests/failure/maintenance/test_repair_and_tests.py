@@ -115,15 +115,19 @@ class Table:
     def __init__(self, times, survivors, *, step=False):
         self.times, self.failed, self.step = np.array(times, float), 1 - np.array(survivors) / survivors[0], step
 
+    def cdf(self, t):
+        return np.interp(t, self.times, self.failed)
+
     def ppf(self, u):
         return self.times[np.searchsorted(self.failed, u)] if self.step else np.interp(u, self.failed, self.times)
 
 
-def simulate(life, repair, interval, time, histories=100_000):
+def simulate(life, repair, interval, time, histories=100_000, age=0):
     """For each history: whether it is down at `time`, the share of the time that it was, and its failures."""
     rng, start, tally = np.random.default_rng(7), np.zeros(histories), np.zeros((3, histories))
     while (start < time).any():
-        failure = start + life.ppf(rng.random(histories))
+        outlived = life.cdf(age) if age else 0
+        failure, age = start + life.ppf(outlived + (1 - outlived) * rng.random(histories)) - age, 0
         found = interval * (failure // interval + 1) if interval else failure
         start = found + (repair.ppf(rng.random(histories)) if repair else 0)
         down = np.minimum(start, time) - np.minimum(failure, time)
@@ -157,6 +161,7 @@ LAWS = {
         ("delayed", "table", None),
         ("wearing", "steps", None),
         ("narrow", "lognormal", None),
+        ("narrow", "steps", None),
         ("table", "uniform", None),
         ("modes", "early", None),
         ("raw", "lognormal", None),
@@ -175,9 +180,36 @@ LAWS = {
 def test_renewal_agrees_with_simulation(life, repair, interval):
     event = LAWS[life][0] + (f", repair: {{{LAWS[repair][0]}}}" if repair else "")
     result = te.quantify(alone(event + (f", proof_test: {{interval: {interval}}}" if interval else ""), 1030))
-    tally = simulate(LAWS[life][1], repair and LAWS[repair][1], interval, 1030)
+    assert_agrees(result, simulate(LAWS[life][1], repair and LAWS[repair][1], interval, 1030))
+
+
+@pytest.mark.parametrize(
+    ("life", "age", "repair", "interval"),
+    [
+        ("early", 5000, "lognormal", None),
+        ("delayed", 130, "table", None),  # its hazard is infinite at this very age
+        ("wearing", 320, "lognormal", None),
+        ("narrow", 100, "lognormal", None),
+        ("table", 99, "uniform", None),
+        ("modes", 400, "at once", None),
+        ("early", 5, "at once", None),
+        ("raw", 100, None, 70),
+        ("delayed", 130, None, 70),
+        ("uniform", 249, "table", 70),
+        ("wearing", 200, "lognormal", 70),
+        ("modes", 400, "at once", 70),
+    ],
+)
+def test_a_part_in_service_agrees_with_simulation(life, age, repair, interval):
+    mending, times = ("mttr: 0", None) if repair == "at once" else LAWS.get(repair, (None, None))
+    event = f"{LAWS[life][0]}, age: {age}" + (f", repair: {{{mending}}}" if repair else "")
+    result = te.quantify(alone(event + (f", proof_test: {{interval: {interval}}}" if interval else ""), 430))
+    assert_agrees(result, simulate(LAWS[life][1], times, interval, 430, 50_000, age), 1e-4)
+
+
+def assert_agrees(result, tally, tolerance=1e-5):
     found = np.array([result.probability, result.mean_probability, result.expected_failures])
-    assert (np.abs(found - tally.mean(axis=1)) <= 4 * stats.sem(tally, axis=1) + 1e-5 * found + 1e-12).all()
+    assert (np.abs(found - tally.mean(axis=1)) <= 4 * stats.sem(tally, axis=1) + tolerance * found + 1e-12).all()
     assert not codes(result) & {"integration_inexact", "renewal_inexact"}
 
 
@@ -210,6 +242,12 @@ def test_a_value_lost_between_two_waves_of_failures_warns():
         "weibull: {shape: 2, scale: life}, repair: {mttr: gap / 10}",
         "weibull: {shape: 2, scale: life}, proof_test: {interval: gap}",
         "weibull: {shape: 0.5, scale: life, location: gap}, age: 50",
+        "weibull: {shape: 2, scale: 400}, age: life, repair: {mttr: 8}",
+        "weibull: {shape: 2, scale: 400}, age: life, proof_test: {interval: gap}, repair: {mttr: gap - 70 h}",
+        "exponential: {mttf: life}, repair: {mttr: gap - 70 h}",
+        # Which test finds more differs from column to column.
+        "exponential: {rate: 1e-3, demand_probability: 0.01}, repair: {mttr: gap - 70 h}, "
+        "proof_test: [{interval: gap, coverage: life / 1000 h}, {interval: 330, coverage: 0.6}]",
     ],
 )
 def test_many_columns_equal_one_at_a_time(event, measure):

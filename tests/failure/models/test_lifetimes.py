@@ -152,7 +152,7 @@ def test_exposure_is_a_constant_in_place_of_the_mission():
     ("event", "cause"),
     [
         ("probability: 0.1, age: 10", "age"),
-        ("exponential: 1e-3, age: 10, repair: {mttr: 8}", "not computed"),
+        ("exponential: 1e-3, exposure: 10, repair: {mttr: 8}", "not computed"),
         ("exponential: 1e-3, exposure: 10, proof_test: {interval: 8}", "not computed"),
         ("weibull: {shape: 2, scale: 10}, proof_test: {interval: 8, coverage: 0.9}", "constant failure rate"),
         ("life_table: {times: [0, 10], survivors: [5, 0]}, age: 20", "no unit survives"),

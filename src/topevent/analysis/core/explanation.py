@@ -87,6 +87,9 @@ def _inputs(written: Any, resolved: Any, path: str, kind: Kind | None = None) ->
     elif isinstance(written, Quantity):
         value = with_unit(float(resolved), kind.dimension if isinstance(kind, Amount) else NUMBER)
         yield path, written.text if _says_the_same(written.text, value) else f"{written.text} = {value}"
+    elif isinstance(written, tuple) and isinstance(written[0], Record):
+        for number, pair in enumerate(zip(written, resolved, strict=True), 1):
+            yield from _inputs(*pair, f"{path}.{number}")
     elif isinstance(written, tuple):
         yield path, f"[{', '.join(item.text for item in written)}]"
     else:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
+
 import numpy as np
 
 from topevent.analysis.core.gate_measures import GateMeasures
@@ -69,11 +71,23 @@ def short_mission_notices(measures: GateMeasures) -> list[Notice]:
     else:
         longest = max(float(np.max(wait)) for wait in late.values())
         lead, figures = f"the mission of {duration(float(mission[0]))}", _over_whole_interval(measures, longest)
+    return [_short_mission(lead, late, gate, figures).about(gate)]
+
+
+def short_mission_notices_of_event(name: str, event: Event, mission: float) -> list[Notice]:
+    """For the mean availability and the downtime of one resolved event."""
+    if (wait := longest_wait(event)) is None or wait <= mission * (1 + _ROUNDING):
+        return []
+    figures = f" The longest wait for a test is {duration(float(wait))}."
+    return [_short_mission(f"the mission of {duration(mission)}", [name], name, figures)]
+
+
+def _short_mission(mission: str, events: Collection[str], subject: str, figures: str) -> Notice:
     message = (
-        f"{lead} is shorter than the proof test interval of {listed(late)}, so the results for '{gate}' look better "
-        f"than they are.{figures} Give a mission time that holds a whole interval."
+        f"{mission} is shorter than the proof test interval of {listed(events)}, so the results for '{subject}' look "
+        f"better than they are.{figures} Give a mission time that holds a whole interval."
     )
-    return [Notice("mission_shorter_than_test_interval", message).about(gate)]
+    return Notice("mission_shorter_than_test_interval", message)
 
 
 def _over_whole_interval(measures: GateMeasures, interval: float) -> str:

@@ -25,7 +25,7 @@ class PerSample(EventBehaviour):
 
     @property
     def accuracy(self) -> float:
-        return self.columns[0].accuracy
+        return max(column.accuracy for column in self.columns)
 
     @property
     def lacks_intensity(self) -> str | None:

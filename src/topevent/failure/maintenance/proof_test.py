@@ -1,14 +1,15 @@
 """When proof tests take place."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import reduce
+from itertools import permutations
 from typing import Annotated, NamedTuple
 
 import numpy as np
 
 from topevent.arrays import Array, Values
-from topevent.errors import InputError
+from topevent.errors import InputError, Notice
 from topevent.failure.base import TermFormatter
 from topevent.quantities.fields.field_types import Amount, Fraction, Time
 from topevent.quantities.fields.record import Record
@@ -26,7 +27,31 @@ _ROUNDING = 2e-15
 class ProofTest(Record):
     """Failures stay hidden until a test.
 
-    `first` defaults to `interval`. The share of the rate outside `coverage` is never found.
+    An event may have a list of them, such as a partial stroke and a full test.
+
+    Parameters
+    ----------
+    interval : str
+        The time between tests, such as "1 year".
+    first : str, optional
+        The time of the first test. The default is `interval`.
+    coverage : float or str, optional
+        The share of the whole failure rate that this test finds; 1 by default. A test finds all that one of less
+        coverage finds. The share above the greatest coverage is never found. It needs a constant failure rate.
+
+    Notes
+    -----
+    With a constant rate λ, full coverage and no repair time, the unavailability is 1 − exp(−λ·(t − last test)).
+    A test takes no time, and does not make a worn part new.
+
+    Examples
+    --------
+    >>> import topevent as te
+    >>> stroke, overhaul = te.ProofTest(interval="3 month", coverage=0.6), te.ProofTest(interval="4 year")
+    >>> valve = te.Event(te.Exponential(rate="2e-6 /h"), proof_test=[stroke, overhaul])
+    >>> model = te.Model(mission_time="12 year", gates={"top": {"or": ["valve"]}}, events={"valve": valve})
+    >>> round(te.quantify(model).mean_probability, 4)
+    0.0152
     """
 
     # A draw near 0 would mean tests without number.
@@ -41,6 +66,34 @@ class ProofTest(Record):
     @property
     def share_found(self) -> Values:
         return 1.0 if self.coverage is None else self.coverage
+
+
+def coverage_notices(tests: Sequence[ProofTest]) -> Iterator[Notice]:
+    """The signs that a coverage was left out, given to the wrong test, or meant to add to another."""
+    rule = "A coverage is the share of the whole rate that a test finds, so coverages do not add up"
+    numbered = list(enumerate(tests, 1))
+    for (number, test), (other_number, other) in permutations(reversed(numbered), 2):
+        if np.all(other.share_found >= test.share_found) and _is_as_frequent(other, test):
+            yield Notice(
+                "test_adds_little",
+                f"proof test {number} adds little or nothing, because test {other_number} is done at least as often "
+                f"and finds at least as much. {rule}. Give the more thorough test the higher coverage.",
+            )
+            return
+    shares = np.array(np.broadcast_arrays(*(test.share_found for test in tests)))
+    if np.allclose(shares.sum(axis=0), 1, rtol=1e-9, atol=0) and np.all(np.ptp(shares, axis=0) * (1 - shares) > 0):
+        yield Notice(
+            "coverages_add_up_to_one",
+            f"the coverages of its proof tests add up to 1, but some of its failures are never found. {rule}. If the "
+            "most thorough test finds every failure, give it coverage: 1.",
+        )
+
+
+def _is_as_frequent(one: ProofTest, other: ProofTest) -> bool:
+    """Whether `one` is done whenever `other` is, or simply more often. A test that is staggered on purpose is not."""
+    steps = np.array(np.broadcast_arrays(other.interval, other.start - one.start)) / one.interval
+    coincides = np.allclose(steps, np.abs(np.round(steps)), rtol=_SAME_INSTANT, atol=_SAME_INSTANT)
+    return coincides or (other.first is None and bool(np.all(np.maximum(one.interval, one.start) < other.interval)))
 
 
 class Series(NamedTuple):

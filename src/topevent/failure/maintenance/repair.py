@@ -8,27 +8,56 @@ import numpy as np
 
 from topevent.arrays import Values
 from topevent.errors import Notice
+from topevent.failure.age_and_exposure import at_age
 from topevent.failure.base import ConstantRate, EventBehaviour, FailureModel, Lifetime, State, TermFormatter
 from topevent.failure.model_field import ModelChoice
 from topevent.quantities.evaluate import Scope
-from topevent.quantities.fields.field_types import PositiveRate, Schema, Span
+from topevent.quantities.fields.field_types import PositiveRate, Schema, Time
 from topevent.quantities.source_location import Origin, keyword
 from topevent.units import RATE, TIME
 
 
 @dataclass(frozen=True, kw_only=True)
 class Repair(ConstantRate):
-    """Repair at a constant rate μ = 1 / mttr."""
+    """Repair at a constant rate μ = 1 / mttr.
+
+    Give exactly one of `mttr` and `rate`. For any other distribution of repair times, give an event's `repair` a
+    failure model that depends on time, such as `Lognormal`.
+
+    Parameters
+    ----------
+    mttr : str, optional
+        The mean time to repair, such as "8 h". With 0, a failure is put right as soon as it is known.
+    rate : str, optional
+        The repair rate μ, such as "0.125 /h".
+
+    Notes
+    -----
+    With a constant failure rate λ and no proof test, the unavailability is λ / (λ + μ)·(1 − exp(−(λ + μ)t)).
+
+    Examples
+    --------
+    >>> import topevent as te
+    >>> fan = te.Event(te.Exponential(mttf="2000 h"), repair=te.Repair(mttr="10 h"))
+    >>> model = te.Model(mission_time="1 year", gates={"top": {"or": ["fan"]}}, events={"fan": fan})
+    >>> round(te.quantify(model).probability, 5)
+    0.00498
+    """
 
     short = "mttr"
     one_of = ("mttr", "rate")
 
-    mttr: Span = None
+    mttr: Time = None
     rate: PositiveRate = None
 
     @property
     def constant_rate(self) -> Values:
-        return 1 / self.mttr if self.rate is None else self.rate
+        """Infinite for a repair that takes no time."""
+        with np.errstate(divide="ignore"):
+            return 1 / self.mttr if self.rate is None else self.rate
+
+    def cumulative_hazard(self, t: Values) -> Values:
+        return np.where(np.isinf(self.constant_rate), np.inf, np.nan_to_num(self.constant_rate) * t)
 
     def rate_formula(self, term: TermFormatter) -> str:
         return f"1 / {term('mttr', self.mttr, TIME)}" if self.rate is None else term.rate(self.rate)
@@ -53,11 +82,20 @@ class TimeToRepair(ModelChoice):
         return {"anyOf": [Repair.schema(), super().schema()]}
 
 
-class Repairable(EventBehaviour):
-    """A life that is ended by failure and begun again by repair; with no `repair`, at once."""
+def takes_no_time(repair: Lifetime | None) -> bool:
+    """In every column."""
+    return repair is None or (repair.constant_rate is not None and bool(np.all(np.isinf(repair.constant_rate))))
 
-    def __init__(self, life: Lifetime, repair: Lifetime | None) -> None:
-        self.life, self.repair = life, repair
+
+class Repairable(EventBehaviour):
+    """A life that is ended by failure and begun again by repair; with no `repair`, at once.
+
+    `first_life` starts at time 0, at the part's `age`, and may fail to start. Each later one is a new `life`.
+    """
+
+    def __init__(self, life: Lifetime, repair: Lifetime | None, age: Values | None = None) -> None:
+        self.first_life, self.repair, self.age = at_age(life, age), repair, age
+        self.life = life.without_demand() if life.fails_on_demand else life
 
     @property
     def repairable(self) -> bool:
@@ -68,45 +106,61 @@ class Repairable(EventBehaviour):
         return self.life.lacks_intensity
 
     def initial_state(self) -> State:
-        return self.life.initial_state()
+        return self.first_life.initial_state()
 
     def notices(self, t: Values) -> Iterator[Notice]:
-        yield from self.life.notices(t)
+        yield from self.first_life.notices(t)
         for notice in self.repair.notices(t) if self.repair else ():
             yield notice.within("repair")
+        if self.repair is not None and takes_no_time(self.repair):
+            yield Notice(
+                "repair_takes_no_time",
+                "its mttr is 0, so it is never down: it adds to frequencies, and to no probability. "
+                "If it is not repaired, remove repair; if its failures stay hidden, add proof_test.",
+            )
 
     def _laws(self, term: TermFormatter) -> str:
-        """The two distributions, to follow a formula or the name of a method."""
-        life = f"time to failure F(x) = {self.life.formula(term, 'x')}"
-        if self.repair is None:
-            return life
-        repair = self.repair.formula(replace(term, rate_symbol="μ", occurrences="repairs"), "x")
-        return f"{life}; time to repair G(x) = {repair}"
+        """The distributions, to follow a formula or the name of a method."""
+        laws = [f"time to failure F(x) = {self.life.formula(term, 'x')}"]
+        if self.age is not None:
+            laws.append(f"the first life has already lasted {term('age', self.age, TIME)}")
+        if self.first_life.fails_on_demand:
+            laws.append(
+                f"it starts failed with {term('demand_probability', -np.expm1(-self.first_life.demand_hazard))}"
+            )
+        if self.repair is not None and not takes_no_time(self.repair):
+            of_repair = replace(term, rate_symbol="μ", occurrences="repairs")
+            laws.append(f"time to repair G(x) = {self.repair.formula(of_repair, 'x')}")
+        return "; ".join(laws)
 
 
 class Repaired(Repairable):
     """Constant rates: Q = Q(0)·e + λ / (λ + μ)·(1 − e), where e = exp(−(λ + μ)t)."""
 
-    def __init__(self, life: Lifetime, repair: Lifetime) -> None:
-        super().__init__(life, repair)
+    def __init__(self, life: Lifetime, repair: Lifetime, age: Values | None = None) -> None:
+        super().__init__(life, repair, age)
         self.failure_rate: Values = life.constant_rate
         self.repair_rate: Values = repair.constant_rate
 
     def state(self, t: Values) -> State:
         both = np.maximum(self.failure_rate + self.repair_rate, 1e-300)
-        fading, settled, start = np.exp(-both * t), -np.expm1(-both * t), self.life.state(0.0)
+        exponent = np.where(t > 0, both * t, 0.0)
+        fading, settled, start = np.exp(-exponent), -np.expm1(-exponent), self.first_life.state(0.0)
+        working_at_length = np.where(np.isinf(both), 1.0, self.repair_rate / both)
         return State(
             start.failed * fading + self.failure_rate / both * settled,
-            start.working * fading + self.repair_rate / both * settled,
+            start.working * fading + working_at_length * settled,
         )
 
     def intensity(self, t: Values) -> Values:
         return self.failure_rate * self.state(t).working
 
     def formula(self, term: TermFormatter, t: str) -> str:
-        failing = term("λ", self.failure_rate, RATE)
+        failing = term.rate(self.failure_rate)
+        if takes_no_time(self.repair):
+            return f"0, since repair takes no time; it fails at the rate {failing}"
         both = f"({failing} + {term('μ', self.repair_rate, RATE)})"
         start = ""
-        if self.life.fails_on_demand:
-            start = f" + {term('demand_probability', self.life.state(0.0).failed)} × exp(−{both} × {t})"
+        if self.first_life.fails_on_demand:
+            start = f" + {term('demand_probability', self.first_life.state(0.0).failed)} × exp(−{both} × {t})"
         return f"{failing} / {both} × (1 − exp(−{both} × {t})){start}"

@@ -2,13 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-
 import numpy as np
 
 from topevent.arrays import Array, Values
-from topevent.errors import Notice
-from topevent.failure.base import EventBehaviour, Lifetime, State, TermFormatter, state_of
+from topevent.failure.base import Lifetime, State, TermFormatter, state_of
 from topevent.failure.maintenance.proof_test import Schedule
 from topevent.failure.maintenance.repair import Repairable
 from topevent.quantities.three_state_repair import from_repair
@@ -20,8 +17,8 @@ class Tested(Repairable):
 
     most_tests = 100_000
 
-    def __init__(self, life: Lifetime, repair: Lifetime | None, schedule: Schedule) -> None:
-        super().__init__(life, repair)
+    def __init__(self, life: Lifetime, repair: Lifetime | None, schedule: Schedule, age: Values | None = None) -> None:
+        super().__init__(life, repair, age)
         self.schedule = schedule
 
     def breakpoints(self, end: Values) -> list[Values]:
@@ -53,8 +50,8 @@ class RepairedAfterTest(Tested):
 
     most_tests = 20_000
 
-    def __init__(self, life: Lifetime, repair: Lifetime, schedule: Schedule) -> None:
-        super().__init__(life, repair, schedule)
+    def __init__(self, life: Lifetime, repair: Lifetime, schedule: Schedule, age: Values | None = None) -> None:
+        super().__init__(life, repair, schedule, age)
         self.failure_rate: Values = life.constant_rate
         self.repair_rate: Values = repair.constant_rate
         self._after_tests = np.zeros((2, 0, 1))
@@ -94,42 +91,4 @@ class RepairedAfterTest(Tested):
             f"P(failed unnoticed or under repair at {t}) in the Markov chain with failure rate "
             f"{term.rate(self.failure_rate)}, repair rate {term('μ', self.repair_rate, RATE)} "
             f"and {self.schedule.describe(term)}"
-        )
-
-
-class PartlyCovered(EventBehaviour):
-    """The share of the rate that tests never find acts as a second part in series, which is never repaired."""
-
-    def __init__(self, covered: Tested, rate: Values, coverage: Values, missed: Values) -> None:
-        self.covered, self.rate, self.coverage, self.missed = covered, rate, coverage, missed
-
-    @property
-    def repairable(self) -> bool:
-        return True
-
-    @property
-    def accuracy(self) -> float:
-        return self.covered.accuracy
-
-    def state(self, t: Values) -> State:
-        found, never = self.covered.state(t), state_of(self.missed * self.rate * t)
-        return State(found.failed + found.working * never.failed, found.working * never.working)
-
-    def intensity(self, t: Values) -> Values:
-        return self.rate * self.state(t).working
-
-    def breakpoints(self, end: Values) -> list[Values]:
-        return self.covered.breakpoints(end)
-
-    def instant(self, t: Values) -> Values:
-        return self.covered.instant(t)
-
-    def notices(self, t: Values) -> Iterable[Notice]:
-        return self.covered.notices(t)
-
-    def formula(self, term: TermFormatter, t: str) -> str:
-        coverage, rate = term("coverage", self.coverage), term("rate", self.rate, RATE)
-        return (
-            f"1 − (1 − Q) × exp(−(1 − {coverage}) × {rate} × {t}); Q = {self.covered.formula(term, t)}; "
-            f"λ = {coverage} × {rate}"
         )

@@ -2,7 +2,8 @@
 
 A part that passes a test goes on ageing; only one that is found failed is renewed. So the past is summed over the
 test j at which the part was last found failed, which has the probability d_j. With C the distribution of the time
-from such a test to the next failure (the repair, then a new life), τ the tests and τ_n the last before t:
+from such a test to the next failure (the repair, then a new life), τ the tests and τ_n the last before t,
+and F the distribution of the first life, which starts at the part's age:
 
     d_k  = F(τ_k) − F(τ_k−1) + Σ_j<k d_j·(C(τ_k − τ_j) − C(τ_k−1 − τ_j))
     Q(t) = F(t) − F(τ_n)     + Σ_j≤n d_j·(C(t − τ_j) − C(τ_n − τ_j) + 1 − G(t − τ_j))
@@ -36,8 +37,8 @@ class TestedVaryingRate(Tested):
 
     most_tests = 10_000
 
-    def __init__(self, life: Lifetime, repair: Lifetime | None, schedule: Schedule) -> None:
-        super().__init__(life, repair, schedule)
+    def __init__(self, life: Lifetime, repair: Lifetime | None, schedule: Schedule, age: Values | None = None) -> None:
+        super().__init__(life, repair, schedule, age)
         self._series = [
             Series(np.asarray(one.interval).item(), np.asarray(one.start).item()) for one in schedule.series
         ]
@@ -59,7 +60,7 @@ class TestedVaryingRate(Tested):
         return self._solve(t)[2]
 
     def breakpoints(self, end: Values) -> list[Values]:
-        times = [*super().breakpoints(end), *self.life.breakpoints(end)]
+        times = [*super().breakpoints(end), *self.first_life.breakpoints(end)]
         for series in self._series:
             tests = Schedule([series]).times(end, self.most_tests)
             times += [tests + offset for offset in self._sharp_offsets(series)]
@@ -92,8 +93,8 @@ class TestedVaryingRate(Tested):
         if self._last is None or not np.array_equal(self._last[0], times):
             flat = times.ravel()
             counts, last = [series.count(flat) for series in self._series], self.schedule.last(flat)
-            first_life = self._first_failure(last, flat, self.schedule.done(flat) == 0)
-            solved = np.array([first_life, self.life.state(flat).working, self.life.intensity(flat)])
+            unnoticed = _failure_between(self.first_life, last, flat, self.schedule.done(flat) == 0)
+            solved = np.array([unnoticed, self.first_life.state(flat).working, self.first_life.intensity(flat)])
             if any(count.any() for count in counts):
                 self._follow(flat.max())
             for series, found, count in zip(self._series, self._found, counts, strict=True):
@@ -117,7 +118,7 @@ class TestedVaryingRate(Tested):
             return
         times = np.array([time for time, _ in tests])
         before = np.r_[0, times[:-1]]
-        first_life = self._first_failure(before, times, np.arange(len(times)) == 0)
+        first_life = _failure_between(self.first_life, before, times, np.arange(len(times)) == 0)
         found, done = [np.zeros(int(count)) for count in self.schedule.rounds(end)], [0] * len(self._series)
         kernels: dict[tuple[float, int, int], Array] = {}
         for (time, number), previous, chance in zip(tests, before.tolist(), first_life, strict=True):
@@ -173,23 +174,24 @@ class TestedVaryingRate(Tested):
             from_new = (start < self._grain) & (end > 0)
             density, window = self.life.intensity(end), _ONSET * self._shortest
             for onset in self._onsets:
-                mean = self._first_failure(onset, onset + window, False) / window
+                mean = _failure_between(self.life, onset, onset + window, False) / window
                 density = np.where((end >= onset) & (end < onset + window), mean, density)
-            return np.array([self._first_failure(start, end, from_new), self.life.state(end).working, density])
+            return np.array([_failure_between(self.life, start, end, from_new), self.life.state(end).working, density])
         working, failed, density = self._cycle.at(end)
         starts, position = np.unique(low, return_inverse=True)
         earlier = self._cycle.at(np.clip(starts[:, None] + back, 0, last))[1, position]
         failed = np.maximum(failed - np.where(start > self._grain, earlier, 0), 0)
         return np.array([failed + self.repair.state(end).working if repairing else failed, working, density])
 
-    def _first_failure(self, start: Values, end: Values, from_new: Values) -> Values:
-        """F(end) − F(start). A part that is new at `start` may also have been failed from the outset."""
-        surviving = self.life.state(start).working
-        gain = surviving * -np.expm1(-self.life.hazard_over(start, np.maximum(end - start, 0)))
-        return np.where(from_new, self.life.state(end).failed, np.where(surviving > 0, gain, 0))
-
     def formula(self, term: TermFormatter, t: str) -> str:
         return (
             f"Q({t}), summed over the test at which the part was last renewed, with {self.schedule.describe(term)}; "
             f"{self._laws(term)}"
         )
+
+
+def _failure_between(life: Lifetime, start: Values, end: Values, from_outset: Values) -> Values:
+    """F(end) − F(start). A life that begins at `start` may also have been failed from the outset."""
+    surviving = life.state(start).working
+    gain = surviving * -np.expm1(-life.hazard_over(start, np.maximum(end - start, 0)))
+    return np.where(from_outset, life.state(end).failed, np.where(surviving > 0, gain, 0))

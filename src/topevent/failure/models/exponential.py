@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Self
 
 import numpy as np
 
-from topevent.arrays import Values, somewhere
+from topevent.arrays import Values
 from topevent.failure.base import ConstantRate, TermFormatter, cumulative_hazard_of
 from topevent.failure.models.probability import complement
 from topevent.quantities.fields.field_types import Count, MapOf, Probability, Rate, TimeScale
@@ -87,14 +87,17 @@ class Exponential(ConstantRate):
         return rate if self.count is None else self.count * rate
 
     @property
-    def fails_on_demand(self) -> bool:
-        return self.demand_probability is not None and somewhere(self.demand_probability > 0)
+    def demand_hazard(self) -> Values:
+        if self.demand_probability is None:
+            return 0.0
+        return cumulative_hazard_of(np.asarray(self.demand_probability), complement(self.demand_probability))
+
+    def without_demand(self) -> Self:
+        return self.with_fields(demand_probability=None)
 
     def cumulative_hazard(self, t: Values) -> Values:
         running = self.constant_rate * t
-        if self.demand_probability is None:
-            return running
-        return running + cumulative_hazard_of(np.asarray(self.demand_probability), complement(self.demand_probability))
+        return running if self.demand_probability is None else running + self.demand_hazard
 
     def rate_formula(self, term: TermFormatter) -> str:
         if self.modes:

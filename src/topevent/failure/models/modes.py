@@ -63,8 +63,11 @@ class Modes(Lifetime):
         return float(min(mode.horizon for mode in self.modes.values()))
 
     @property
-    def fails_on_demand(self) -> bool:
-        return any(mode.fails_on_demand for mode in self.modes.values())
+    def demand_hazard(self) -> Values:
+        return sum(mode.demand_hazard for mode in self.modes.values())
+
+    def without_demand(self) -> Self:
+        return self.with_fields(modes={name: mode.without_demand() for name, mode in self.modes.items()})
 
     @property
     def is_confidence_bound(self) -> bool:

@@ -27,6 +27,29 @@ class SteadyState(Steady):
 
     Per hour of operation, c = mttr / mttf hours go to repair, p = duration / every to preventive maintenance,
     and d = delay / mttf to waiting.
+
+    Parameters
+    ----------
+    mttf : str
+        The mean operating time to a failure, such as "1000 h".
+    mttr : str
+        The mean time to repair.
+    delay : str, optional
+        The mean wait before each repair, for a crew or a spare.
+    maintenance : mapping, optional
+        Preventive maintenance: ``{"every": "500 h", "duration": "2 h"}``, where `every` is operating time.
+
+    Notes
+    -----
+    It is the long-run value, and does not depend on the mission time. Its failure intensity is the operational
+    availability over `mttf`: a stop for maintenance is not a failure.
+
+    Examples
+    --------
+    >>> import topevent as te
+    >>> grid = te.SteadyState(mttf="1000 h", mttr="8 h", delay="16 h")
+    >>> round(te.quantify(te.Model(gates={"top": {"or": ["grid"]}}, events={"grid": grid})).probability, 4)
+    0.0234
     """
 
     key = "steady_state"

@@ -12,7 +12,7 @@ from topevent.model.event import Event
 from topevent.quantities.evaluate import Scope, Value
 from topevent.quantities.expression import Constant, Expression, Operation, Quantity, Uncertain
 from topevent.quantities.fields.field_types import Amount, Kind, ListOf, MapOf
-from topevent.quantities.fields.record import Record, declared
+from topevent.quantities.fields.record import OneOrList, Record, declared
 from topevent.quantities.parser import parse
 from topevent.quantities.uncertainty_distributions import DEVIATES
 from topevent.quantities.unparse import spelt
@@ -44,7 +44,7 @@ def _changed(kind: Kind, value: Any, change: Change) -> Any:
         return None
     if isinstance(kind, Amount):
         return change(value, kind.dimension)
-    if isinstance(kind, ListOf):
+    if isinstance(kind, ListOf | OneOrList) and isinstance(value, tuple):
         return tuple(_changed(kind.item, item, change) for item in value)
     if isinstance(kind, MapOf):
         return {name: _changed(kind.item, item, change) for name, item in value.items()}

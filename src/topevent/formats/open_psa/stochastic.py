@@ -175,22 +175,31 @@ class Stochastic:
         return apply("ite", apply("lt", p, Constant(1e-4)), series, logarithm)
 
     def _kept_up(self, event: Event) -> Expression:
-        model, repair, test = event.model, event.repair, event.proof_test
+        """An age changes nothing at a constant rate."""
+        model, repair, (test, *further_tests) = event.model, event.repair, event.proof_tests or [None]
         demand = model.demand_probability if isinstance(model, Exponential) else None
         if not (isinstance(model, Exponential) or _has_constant_rate(model)):
             raise CannotHold(f"repair or proof tests with the failure model {model.key}")
         if not (repair is None or _has_constant_rate(repair)):
             raise CannotHold(f"a time to repair of the kind {repair.key}")
+        if further_tests:
+            raise CannotHold("several proof tests on one event")
+        if isinstance(repair, Repair) and repair.mttr is not None and point_value(repair.mttr, self._scope) == 0:
+            if test is None or not isinstance(repair.mttr, Constant):
+                raise CannotHold("a repair that takes no time")
+            repair = None
         rate, repair_rates = self._rate(model), [] if repair is None else [self._rate(repair)]
         if test is None:
             return Operation("GLM", (demand or ZERO, rate, repair_rates[0], MISSION_TIME))
         schedule = (*repair_rates, test.interval, test.first or test.interval, MISSION_TIME)
-        if test.coverage is None:
-            return Operation("periodic-test", (rate, *schedule))
-        coverage = test.coverage
-        found = Operation("periodic-test", (apply("mul", coverage, rate), *schedule))
-        never = Operation("exponential", (apply("mul", apply("sub", ONE, coverage), rate), MISSION_TIME))
-        return apply("add", found, apply("mul", apply("sub", ONE, found), never))
+        found_rate, missed = rate, None
+        if test.coverage is not None:
+            found_rate = apply("mul", test.coverage, rate)
+            missed = Operation("exponential", (apply("mul", apply("sub", ONE, test.coverage), rate), MISSION_TIME))
+        unavailability: Expression = Operation("periodic-test", (found_rate, *schedule))
+        for never_found in filter(None, (missed, demand)):
+            unavailability = apply("add", unavailability, apply("mul", apply("sub", ONE, unavailability), never_found))
+        return unavailability
 
     def _steady_state(self, model: SteadyState) -> Expression:
         downs = [apply("div", _sum([model.mttr, *filter(None, [model.delay])]), model.mttf)]

@@ -16,7 +16,7 @@ import numpy as np
 from topevent.errors import InputError, Place, Problems
 from topevent.quantities.evaluate import Scope
 from topevent.quantities.expression import Quantity, references
-from topevent.quantities.fields.field_types import CannotVary, Kind, Schema
+from topevent.quantities.fields.field_types import CannotVary, Kind, ListOf, Schema
 from topevent.quantities.fields.keys import read_keys, require_one
 from topevent.quantities.reading import is_uncertain
 from topevent.quantities.source_location import NOWHERE, Origin, place_of
@@ -188,9 +188,15 @@ class Record:
         copy.__dict__.update(self.__dict__)
         return copy
 
+    def with_fields(self, **values: Any) -> Self:
+        """A copy of a resolved record with other numbers, which are not read or checked."""
+        copy = self._copy()
+        copy.__dict__.update(values)
+        return copy
+
     def column_count(self) -> int:
         """How many columns a resolved record has: 1 unless some field varies."""
-        return max((_columns(value) for _, _, value in self.given()), default=1)
+        return max((columns_in(value) for _, _, value in self.given()), default=1)
 
     def column(self, index: int) -> Self:
         """One column of a resolved record."""
@@ -224,13 +230,14 @@ def parameters_in(value: Any) -> frozenset[str]:
     return frozenset().union(*map(parameters_in, items))
 
 
-def _columns(value: Any) -> int:
+def columns_in(value: Any) -> int:
+    """How many columns a resolved value has."""
     if isinstance(value, Record):
         return value.column_count()
     if isinstance(value, dict):
-        return max(map(_columns, value.values()))
+        return max(map(columns_in, value.values()))
     if type(value) is tuple:
-        return max(map(_columns, value), default=1)
+        return max(map(columns_in, value), default=1)
     return len(value) if isinstance(value, np.ndarray) else 1
 
 
@@ -240,6 +247,8 @@ def column_of(value: Any, index: int) -> Any:
         return value.column(index)
     if isinstance(value, dict):
         return {name: column_of(item, index) for name, item in value.items()}
+    if type(value) is tuple:
+        return tuple(column_of(item, index) for item in value)
     return value[index % len(value)] if isinstance(value, np.ndarray) else value
 
 
@@ -260,3 +269,28 @@ class Nested(Kind):
 
     def schema(self) -> Schema:
         return self.record.schema()
+
+
+class OneOrList(Kind):
+    """A field that holds a record, or a list of them. It keeps the form in which it was written."""
+
+    def __init__(self, record: type[Record]) -> None:
+        self.item = Nested(record)
+        self._list = ListOf(self.item)
+
+    def _kind(self, value: Any) -> Kind:
+        return self._list if isinstance(value, list | tuple) and not isinstance(value, Quantity) else self.item
+
+    def read(self, data: Any, origin: Origin) -> Any:
+        if (value := self._kind(data).read(data, origin)) == ():
+            raise InputError("the list is empty. Give one or more entries, or remove the key.")
+        return value
+
+    def write(self, value: Any) -> Any:
+        return self._kind(value).write(value)
+
+    def resolve(self, value: Any, scope: Scope, name: str) -> Any:
+        return self._kind(value).resolve(value, scope, name)
+
+    def schema(self) -> Schema:
+        return {"anyOf": [self.item.schema(), self._list.schema() | {"minItems": 1}]}

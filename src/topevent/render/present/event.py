@@ -47,9 +47,9 @@ def _rate(per_hour: float | None) -> Cell:
 def _model(result: EventResult) -> Table:
     worked = result.worked if result.probability is not None and result.model != "probability" else None
     facts: list[tuple[str, Cell]] = [*result.inputs.items(), ("Formula", worked and result.formula), ("Worked", worked)]
-    return _facts(
-        f"Model: {result.model}", [*facts, ("Rate", _rate(result.effective_rate_per_h)), ("Source", result.source)]
-    )
+    shared = f"{result.common_cause}; these figures are of the member alone, before it is split"
+    facts += [("Rate", _rate(result.effective_rate_per_h)), ("Common cause", result.common_cause and shared)]
+    return _facts(f"Model: {result.model}", [*facts, ("Source", result.source)])
 
 
 def _life(result: EventResult) -> Table:

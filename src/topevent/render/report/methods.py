@@ -31,8 +31,9 @@ _STATEMENTS = {
         "not constant, the renewal equations are solved numerically, to 0.1 %."
     ),
     "Proof tests": (
-        "A failure stays hidden until a test. A test takes no time, and does not make a worn part new. The share of "
-        "the rate outside its coverage is never found. At the instant of a test, the value is the one just before it."
+        "A failure stays hidden until a test. A test takes no time, and does not make a worn part new. A test finds "
+        "all that one of less coverage finds. The share of the rate above the greatest coverage is never found, nor is "
+        "a failure on demand. At the instant of a test, the value is the one just before it."
     ),
     "Initiators": (
         "An initiator lasts no time, so the gates above it are measured by their frequency: the sum over the events "
