@@ -10,6 +10,7 @@ import itertools
 import math
 import sys
 import tempfile
+import warnings
 from pathlib import Path
 from typing import NamedTuple
 
@@ -233,6 +234,31 @@ def life_data(folder):
     yield Row("`fit`", f"{case}: Weibull", score, found, 1 - math.exp(-((1000 / scale) ** shape)), 1e-6)
 
 
+def counts():
+    def posterior_mean(fields):
+        with warnings.catch_warnings(action="ignore"):  # one case contradicts its prior on purpose
+            event = te.quantify(part(f"exponential: {{uncertain: observed, {fields}}}")).events["e"]
+        return event.effective_rate_per_h
+
+    method = "Counts of failures"
+    yield Row(method, "Rate from 2 in 1.5e6 h", "Closed form", posterior_mean("failures: 2, time: 1.5e6"), 2.5 / 1.5e6)
+    found = posterior_mean("failures: 30, time: 1e5, prior: {uncertain: uniform, min: 0, max: 1e-5}")
+    expected = 31 / 1e5 * stats.gamma.cdf(1, 32) / stats.gamma.cdf(1, 31)
+    yield Row(method, "Rate from 30 in 1e5 h, far above a uniform prior up to 1e-5", "Truncated gamma", found, expected)
+    prior = "{uncertain: lognormal, median: 2e-3, error_factor: 5}"
+    start = part(f"probability: {{uncertain: observed, failures: 1, demands: 400, prior: {prior}}}")
+    density = stats.lognorm(math.log(5) / stats.norm.ppf(0.95), scale=2e-3).pdf
+
+    def moment(power, end=1.0):
+        return quad(lambda p: p**power * density(p) * stats.binom.pmf(1, 400, p), 0, end, epsabs=0, epsrel=1e-11)[0]
+
+    case, reference = "1 in 400 demands; lognormal prior, median 2e-3, error factor 5", "scipy's quadrature"
+    yield Row(method, f"{case}: mean", reference, te.quantify(start).probability, moment(1) / moment(0))
+    expected = brentq(lambda end: moment(0, end) / moment(0) - 0.95, 1e-3, 0.1, xtol=1e-14)
+    found = te.sweep(start, tornado=True).tornado[0].high
+    yield Row(method, f"{case}: 95th percentile", reference, found, expected, 1e-6)
+
+
 def what_if():
     plain = part("exponential: {rate: 1e-4}")
     found = te.solve(plain, for_="e.exponential.rate", target=0.01, between=("1e-7 /h", "1e-3 /h")).solution
@@ -249,7 +275,7 @@ def what_if():
 def main():
     with tempfile.TemporaryDirectory() as folder:
         sections = trees(), failure_models(), in_service(), common_cause(), over_time(), life_data(Path(folder))
-        rows = list(itertools.chain(*sections, what_if()))
+        rows = list(itertools.chain(*sections, counts(), what_if()))
     print(HEADER, "|---|---|---|---:|---:|---:|---:|---|", *rows, sep="\n")
     return int(not all(row.holds for row in rows))
 

@@ -14,6 +14,7 @@ RUNS = {
     "quantify": "quantify everything.yaml",
     "quantify_scenario": "quantify everything.yaml --scenario out --top-only --set 010=0.2 --time 400day",
     "quantify_open_psa": "quantify exchanged.xml --time 1000h",
+    "quantify_counts": "quantify counts.yaml",
     "check": "check everything.yaml",
     "cutsets": "cutsets everything.yaml --top groups --limit 3",
     "importance": "importance everything.yaml --top accident",

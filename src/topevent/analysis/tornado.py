@@ -20,9 +20,9 @@ from topevent.analysis.core.tree_evaluation import TreeEvaluation
 from topevent.errors import InputError, Notice, Problems, distinct
 from topevent.model.graph import listed
 from topevent.model.model import internals
-from topevent.model.traversal import parameters_behind
+from topevent.model.traversal import inside
 from topevent.quantities.evaluate import Sampling, Value
-from topevent.quantities.expression import Constant, Quantity, Uncertain, references
+from topevent.quantities.expression import Constant, Quantity, Uncertain, is_observed, references
 from topevent.units import NUMBER, unit_name
 
 FACTOR = 2.0
@@ -133,6 +133,12 @@ def _over_all_inputs(
         if uncertain
         else {}
     )
+    # A parameter that is also a prior cannot take one value while counts update it, so those stay at their means.
+    updated = {
+        name: _setting(point, float(point.amount))
+        for name, (quantity, point) in points.items()
+        if is_observed(quantity.expression) and references(quantity.expression)
+    }
     stuck = []
     with progress.step("Varying each input", len(points)) as advance:
         for done, (name, (quantity, point)) in enumerate(points.items()):
@@ -140,7 +146,8 @@ def _over_all_inputs(
             goals = (point.amount / FACTOR, point.amount * FACTOR)
             if isinstance(quantity.expression, Uncertain) and name in percentiles:
                 goals = percentiles[name][1].amount
-            low, high = (_toward(setup, measure, name, point, float(goal), notices) for goal in goals)
+            held = updated if point.uncertain else {}
+            low, high = (_toward(setup, measure, name, point, float(goal), held, notices) for goal in goals)
             if low is None and high is None:
                 stuck.append(name)
             else:
@@ -166,26 +173,45 @@ def _inputs(evaluation: TreeEvaluation, sampling: Sampling | None) -> dict[str, 
             resolved.event(name)
         for name in groups:
             resolved.group(name)
-    fields = {name: pair for name, pair in resolved.scope.fields.items() if not references(pair[0].expression)}
+    fields = {name: pair for name, pair in resolved.scope.fields.items() if not _named_by(pair[0])}
     definitions = (*map(model.events.get, tree.events), *map(model.common_cause.get, groups), model.mission_time)
-    used = parameters_behind(model, definitions)
+    used = {name for part in inside(definitions) if isinstance(part, Quantity) for name in _named_by(part)}
+    latest = used
+    while latest := {name for user in latest for name in _named_by(model.parameters[user])} - used:
+        used |= latest
     parameters = {
         name: (model.parameters[name], resolved.scope.look_up(name)) for name in model.parameters if name in used
     }
     return parameters | fields
 
 
+def _named_by(quantity: Quantity) -> list[str]:
+    """The parameters that are varied in its place. Counts of failures are varied whole, as their posterior."""
+    return [] if is_observed(quantity.expression) else references(quantity.expression)
+
+
+def _setting(point: Value, amount: float) -> Quantity:
+    setting = constant(amount, point.dimension or NUMBER)
+    if point.dimension is None or point.dimension == NUMBER:  # as bare, or as unchecked, as it was
+        return Quantity(Constant(amount), setting.text, None, point.bare, checked=point.dimension is not None)
+    return setting
+
+
 def _toward(
-    setup: AnalysisSetup, measure: str, name: str, point: Value, goal: float, notices: list[Notice]
+    setup: AnalysisSetup,
+    measure: str,
+    name: str,
+    point: Value,
+    goal: float,
+    held: Mapping[str, Quantity],
+    notices: list[Notice],
 ) -> tuple[float, float] | None:
     """The input as near to `goal` as its range allows, and the top's value there."""
     for step in _STEPS:
         amount = float(point.amount + step * (goal - point.amount))
-        setting = constant(amount, point.dimension or NUMBER)
-        if point.dimension is None or point.dimension == NUMBER:  # as bare, or as unchecked, as it was
-            setting = Quantity(Constant(amount), setting.text, None, point.bare, checked=point.dimension is not None)
+        setting = _setting(point, amount)
         try:
-            changed = setup.model.with_values({name: setting})
+            changed = setup.model.with_values({**held, name: setting})
             measures = GateMeasures(TreeEvaluation(changed, (setup.top,), setup.budget), setup.top)
             value = float(measures.value(measure)[0])
         except InputError:

@@ -68,9 +68,10 @@ def _section(entry: Schema) -> Schema:
 
 
 def _distribution(name: str, law: type[Distribution]) -> Schema:
+    fields = [*(field for group in law.fields for field in group), *law.optional]
     return {
         "type": "object",
-        "properties": {"uncertain": {"const": name}, **{field: _QUANTITY for group in law.fields for field in group}},
+        "properties": {"uncertain": {"const": name}, **dict.fromkeys(fields, _QUANTITY)},
         "required": ["uncertain"],
         "allOf": [{"oneOf": [{"required": [field]} for field in group]} for group in law.fields],
         "additionalProperties": False,

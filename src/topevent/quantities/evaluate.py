@@ -8,10 +8,22 @@ from typing import NamedTuple
 import numpy as np
 
 from topevent.arrays import Array, Values, somewhere
-from topevent.errors import InputError, Notice, did_you_mean
-from topevent.quantities.expression import OUTSIDE, Constant, Expression, Operation, Quantity, Reference, Uncertain
+from topevent.errors import InputError, Notice, concerning, did_you_mean
+from topevent.quantities.expression import (
+    OUTSIDE,
+    Constant,
+    Expression,
+    Operation,
+    Quantity,
+    Reference,
+    Uncertain,
+    is_observed,
+)
+from topevent.quantities.law import Law
+from topevent.quantities.observed.update import NO_SPREAD, WRITE_A_PRIOR, Posterior
 from topevent.quantities.operations import OPERATIONS
-from topevent.quantities.uncertainty_distributions import DEVIATES
+from topevent.quantities.uncertainty_distributions import DEVIATES, Distribution
+from topevent.quantities.unparse import spelt
 from topevent.units import HOURS, NUMBER, RATE, TIME, dimension_name, unknown_unit
 
 # Values of `bare` beside the units, OUTSIDE and None: numbers from files that disagree, and a ratio of two times.
@@ -20,10 +32,18 @@ _MIXED, _RATIO = "mixed", "ratio"
 SCALED_FROM_OUTSIDE, DIVIDED_BY_UNCERTAIN = "scaled from outside", "divided by uncertain"
 
 
+class Counts(NamedTuple):
+    """Counts of failures, and the name for `--set` of the quantity that they are written as."""
+
+    name: str
+    law: Law
+
+
 class Value(NamedTuple):
     """An amount in hours to the power `dimension` (None: not checked).
 
-    `bare` is the time unit to assume should a plain number turn out to stand for a time or a rate.
+    `bare` is the time unit to assume should a plain number turn out to stand for a time or a rate. `law` is the
+    distribution of a value that could serve as a prior, and `counts` are those that the value rests on.
     """
 
     amount: Values
@@ -31,6 +51,8 @@ class Value(NamedTuple):
     bare: str | None = None
     uncertain: bool = False
     history: frozenset[str] = frozenset()
+    law: Law | None = None
+    counts: tuple[Counts, ...] = ()
 
 
 class Sampling:
@@ -75,7 +97,7 @@ class Scope:
         # Where an Open-PSA field is a parameter and no more, a unit that was set on that parameter must fit it.
         named = self.look_up(expression.name).dimension if isinstance(expression, Reference) else None
         dimension = quantity.declared if quantity.declared is not None else named or None
-        return Value(value.amount, dimension, None, value.uncertain)
+        return Value(value.amount, dimension, None, value.uncertain, law=value.law, counts=value.counts)
 
     def look_up(self, name: str) -> Value:
         if name not in self.values:
@@ -101,6 +123,11 @@ def amount_as(value: Value, dimension: int, text: str) -> Values:
         return value.amount
     if value.dimension != NUMBER or dimension not in (TIME, RATE):
         raise InputError(f"'{text}' is {dimension_name(value.dimension)}, where {dimension_name(dimension)} belongs.")
+    if value.law and value.law.kind == "observed":
+        raise InputError(
+            f"'{text}' is a probability per demand, where {dimension_name(dimension)} belongs. "
+            "For a rate, give the time in service in place of the demands."
+        )
     if value.bare in HOURS:
         hours = HOURS[value.bare]
         return value.amount * hours if dimension == TIME else value.amount / hours
@@ -125,9 +152,37 @@ def _bare(values: list[Value]) -> str | None:
     return units.pop() if units else _RATIO
 
 
+def _law_of_multiple(operator: str, operands: list[Value]) -> Law | None:
+    """A distribution times or over a positive number is still a distribution."""
+    if operator not in ("mul", "div") or len(operands) != 2:
+        return None
+    varied, fixed = operands[::-1] if operator == "mul" and operands[1].uncertain else operands
+    if not (varied.law and varied.law.can_be_scaled) or fixed.uncertain or somewhere(fixed.amount <= 0):
+        return None
+    return varied.law.times(fixed.amount if operator == "mul" else 1 / fixed.amount)
+
+
+def _prior_law(prior: Value, dimension: int, text: str) -> Law:
+    """In hours, as the prior of a rate or of a probability."""
+    if not prior.uncertain:
+        raise InputError(f"{NO_SPREAD} {WRITE_A_PRIOR}")
+    if prior.law is None:
+        raise InputError(f"the prior must be one distribution, whose own fields are not uncertain. {WRITE_A_PRIOR}")
+    if dimension == NUMBER:
+        if prior.dimension:
+            found = dimension_name(prior.dimension)
+            raise InputError(f"the prior '{text}' is {found}, and failures in demands need a probability.")
+        return prior.law
+    if not prior.law.can_be_scaled:
+        raise InputError(f"'{text}' can only be the prior for a probability, and failures in a time need a rate.")
+    with concerning("prior"):
+        return prior.law.times(amount_as(prior._replace(amount=1.0), RATE, text))
+
+
 class _Evaluation:
-    def __init__(self, scope: Scope, quantity: Quantity, name: str) -> None:
+    def __init__(self, scope: Scope, quantity: Quantity, name: str, *, drawn: bool = True) -> None:
         self._scope, self._quantity, self._name = scope, quantity, name
+        self._sampling = scope.sampling if drawn else None
         self._draws = 0
 
     def of(self, expression: Expression) -> Value:
@@ -140,6 +195,8 @@ class _Evaluation:
                 return value._replace(dimension=None)
             # To a model file, an Open-PSA parameter with no unit is a bare number in hours.
             return value._replace(dimension=NUMBER, bare="h") if value.dimension is None else value
+        if is_observed(expression):
+            return self._observed(expression)
         operands = [self.of(operand) for operand in expression.operands]
         if isinstance(expression, Uncertain):
             value = self._uncertain(expression, operands)
@@ -150,7 +207,7 @@ class _Evaluation:
         if decides and not np.all(np.isfinite(value.amount)):
             cause = "it divides by zero, is too large, or takes a root of a negative number"
             raise InputError(f"'{self._quantity.text}' has no finite value: {cause}.")
-        return value
+        return value._replace(counts=tuple(dict.fromkeys(counts for one in operands for counts in one.counts)))
 
     def _operation(self, operation: Operation, operands: list[Value]) -> Value:
         amounts = [operand.amount for operand in operands]
@@ -178,7 +235,8 @@ class _Evaluation:
         if operation.operator == "div" and operands[1].uncertain:
             history |= {DIVIDED_BY_UNCERTAIN}
         uncertain = any(operand.uncertain for operand in operands)
-        return Value(OPERATIONS[operation.operator](*amounts), dimension, bare, uncertain, history)
+        law = _law_of_multiple(operation.operator, operands) if uncertain else None
+        return Value(OPERATIONS[operation.operator](*amounts), dimension, bare, uncertain, history, law)
 
     def _like(self, operand: Value, dimension: int) -> Values:
         try:
@@ -204,12 +262,33 @@ class _Evaluation:
         given = dict(zip(uncertain.names, operands, strict=True))
         scaled = [(value, law.powers[name]) for name, value in given.items() if name in law.powers]
         dimension = next((value.dimension * power for value, power in scaled if value.dimension), NUMBER)
-        distribution = law(**{name: self._like(given[name], dimension * law.powers.get(name, 0)) for name in given})
-        amount = distribution.mean
-        if sampling := self._scope.sampling:
-            self._draws += 1
-            name = self._name if self._draws == 1 else f"{self._name}#{self._draws}"
-            amount = distribution.quantile(sampling.draw(name))
+        fields = {name: self._like(given[name], dimension * law.powers.get(name, 0)) for name in given}
+        amount = self._mean_or_draws(law(**fields))
         unchecked = not self._quantity.checked or any(value.dimension is None for value, _ in scaled)
         bare = _bare([value for value, _ in scaled] or operands)
-        return Value(amount, None if unchecked else dimension, bare, uncertain=True)
+        as_prior = None if any(operand.uncertain for operand in operands) else Law(uncertain.distribution, fields)
+        return Value(amount, None if unchecked else dimension, bare, uncertain=True, law=as_prior)
+
+    def _observed(self, observed: Uncertain) -> Value:
+        """Only the posterior is drawn, and not the prior inside it."""
+        undrawn = _Evaluation(self._scope, self._quantity, self._name, drawn=False)
+        dimension, fields, prior = RATE if "time" in observed.names else NUMBER, {}, None
+        for name, operand in zip(observed.names, observed.operands, strict=True):
+            value, text = undrawn.of(operand), spelt(operand)
+            if name == "prior":
+                prior = _prior_law(value, dimension, text)
+                continue
+            with concerning(name):
+                if value.uncertain:
+                    raise InputError("what was observed cannot be uncertain. Give it one value.")
+                fields[name] = amount_as(value, TIME if name == "time" else NUMBER, text)
+        law = Law("observed", fields, prior)
+        amount, counts = self._mean_or_draws(Posterior(law)), (Counts(self._name, law),)
+        return Value(amount, dimension if self._quantity.checked else None, _RATIO, True, law=law, counts=counts)
+
+    def _mean_or_draws(self, distribution: Distribution) -> Values:
+        if not self._sampling:
+            return distribution.mean
+        self._draws += 1
+        name = self._name if self._draws == 1 else f"{self._name}#{self._draws}"
+        return distribution.quantile(self._sampling.draw(name))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import NamedTuple, TypeGuard
 
 from topevent.arrays import Values
 from topevent.errors import Place
@@ -74,6 +74,11 @@ def parts(expression: Expression) -> Iterator[Expression]:
 
 def depends_on_time(expression: Expression) -> bool:
     return any(isinstance(part, Operation) and part == MISSION_TIME for part in parts(expression))
+
+
+def is_observed(expression: Expression) -> TypeGuard[Uncertain]:
+    """Whether it is counts of failures."""
+    return isinstance(expression, Uncertain) and expression.distribution == "observed"
 
 
 def references(expression: Expression) -> list[str]:

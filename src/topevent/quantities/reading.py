@@ -12,7 +12,8 @@ from topevent.quantities.expression import OUTSIDE, Constant, Quantity, Uncertai
 from topevent.quantities.fields.keys import read_keys, require_one
 from topevent.quantities.parser import parse
 from topevent.quantities.source_location import Origin, describe, keyword, place_of
-from topevent.quantities.uncertainty_distributions import DISTRIBUTIONS
+from topevent.quantities.uncertainty_distributions import DEVIATES, DISTRIBUTIONS
+from topevent.quantities.unparse import spelt
 from topevent.units import NUMBER
 
 
@@ -45,9 +46,9 @@ def _read_uncertain(data: Mapping[Any, Any], origin: Origin) -> Quantity:
     if kind not in DISTRIBUTIONS:
         hint = did_you_mean(kind, DISTRIBUTIONS) or f" The kinds are {', '.join(DISTRIBUTIONS)}."
         raise InputError(f"{describe(written)} is not a distribution.{hint}", place_of(written) or origin.place)
-    groups = DISTRIBUTIONS[kind].fields
+    groups, optional = DISTRIBUTIONS[kind].fields, DISTRIBUTIONS[kind].optional
     problems = Problems()
-    given = read_keys(data, ["uncertain", *(name for group in groups for name in group)], origin, problems)
+    given = read_keys(data, ["uncertain", *(name for group in groups for name in group), *optional], origin, problems)
     del given["uncertain"]
     if not problems:
         for group in groups:
@@ -67,7 +68,15 @@ def _read_uncertain(data: Mapping[Any, Any], origin: Origin) -> Quantity:
 
 
 def _is_bare(quantity: Quantity) -> bool:
-    return isinstance(quantity.expression, Constant) and quantity.expression.dimension == NUMBER
+    """A prior is as bare as its own fields."""
+    expression = quantity.expression
+    if isinstance(expression, Uncertain):
+        powers, fields = (
+            DEVIATES[expression.distribution].powers,
+            zip(expression.names, expression.operands, strict=True),
+        )
+        return any(name in powers and _is_bare(quantity._replace(expression=operand)) for name, operand in fields)
+    return isinstance(expression, Constant) and expression.dimension == NUMBER
 
 
 def opened(quantity: Quantity) -> dict[str, Any] | None:
@@ -77,7 +86,7 @@ def opened(quantity: Quantity) -> dict[str, Any] | None:
         return None
     pairs = zip(expression.names, expression.operands, strict=True)
     return {"uncertain": expression.distribution} | {
-        name: quantity._replace(expression=operand, text="as before") for name, operand in pairs
+        name: quantity._replace(expression=operand, text=spelt(operand)) for name, operand in pairs
     }
 
 

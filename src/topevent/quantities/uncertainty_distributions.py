@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import ClassVar
 
 import numpy as np
@@ -13,19 +14,27 @@ Z_95 = 1.6448536269514722
 
 
 class Distribution:
-    """`fields` lists what must be given: one name from each group.
+    """`fields` lists what must be given: one name from each group. `optional` lists what may be added.
 
     `powers` names the fields that have the quantity's dimension (1) or its inverse (-1); the rest are plain numbers.
+    A prior needs `has_spread`, `log_density`, and `corners`: its two ends, and between them any kink in its density.
     """
 
     fields: ClassVar[tuple[tuple[str, ...], ...]]
     powers: ClassVar[dict[str, int]] = {}
+    optional: ClassVar[tuple[str, ...]] = ()
     mean: Values
+    has_spread: Values = True
+    corners: tuple[Values, ...] = (0.0, math.inf)
 
     def __init__(self, **given: Values) -> None:
         raise NotImplementedError
 
     def quantile(self, level: Array) -> Values:
+        raise NotImplementedError
+
+    def log_density(self, log_value: Array) -> Values:
+        """But for a constant, and only between its ends. The value comes as a logarithm, which cannot underflow."""
         raise NotImplementedError
 
 
@@ -44,11 +53,15 @@ class Lognormal(Distribution):
         self.sigma = np.log(error_factor) / Z_95
         skew = np.exp(self.sigma**2 / 2)
         self.mean, self.median = (median * skew, median) if mean is None else (mean, mean / skew)
+        self.has_spread = error_factor > 1
 
     def quantile(self, level: Array) -> Values:
         from scipy.special import ndtri
 
         return self.median * np.exp(self.sigma * ndtri(level))
+
+    def log_density(self, log_value: Array) -> Values:
+        return -log_value - ((log_value - np.log(self.median)) / self.sigma) ** 2 / 2
 
 
 class Uniform(Distribution):
@@ -58,9 +71,13 @@ class Uniform(Distribution):
     def __init__(self, min: Values, max: Values) -> None:
         _require(min <= max, "min must not be above max")
         self.low, self.width, self.mean = min, max - min, (min + max) / 2
+        self.has_spread, self.corners = min < max, (min, max)
 
     def quantile(self, level: Array) -> Values:
         return self.low + self.width * level
+
+    def log_density(self, log_value: Array) -> Values:
+        return np.zeros_like(log_value)
 
 
 class Normal(Distribution):
@@ -70,11 +87,15 @@ class Normal(Distribution):
     def __init__(self, mean: Values, sd: Values) -> None:
         _require(sd >= 0, "sd must not be negative")
         self.mean, self.sd = mean, sd
+        self.has_spread, self.corners = sd > 0, (-math.inf, math.inf)
 
     def quantile(self, level: Array) -> Values:
         from scipy.special import ndtri
 
         return self.mean + self.sd * ndtri(level)
+
+    def log_density(self, log_value: Array) -> Values:
+        return -(((np.exp(log_value) - self.mean) / self.sd) ** 2) / 2
 
 
 class Gamma(Distribution):
@@ -90,6 +111,9 @@ class Gamma(Distribution):
         from scipy.special import gammaincinv
 
         return self.scale * gammaincinv(self.shape, level)
+
+    def log_density(self, log_value: Array) -> Values:
+        return (self.shape - 1) * log_value - np.exp(log_value) / self.scale
 
 
 class Beta(Distribution):
@@ -112,11 +136,26 @@ class Triangular(Distribution):
     def __init__(self, min: Values, mode: Values, max: Values) -> None:
         _require((min <= mode) & (mode <= max), "the mode must lie between min and max")
         self.low, self.mode, self.high, self.mean = min, mode, max, (min + mode + max) / 3
+        self.has_spread, self.corners = min < max, (min, mode, max)
 
     def quantile(self, level: Array) -> Values:
         width, rise, fall = self.high - self.low, self.mode - self.low, self.high - self.mode
         rising = self.low + np.sqrt(level * width * rise)
         return np.where(level * width < rise, rising, self.high - np.sqrt((1 - level) * width * fall))
+
+    def log_density(self, log_value: Array) -> Values:
+        value = np.exp(log_value)
+        rising = (value - self.low) / (self.mode - self.low) if self.mode > self.low else 1.0
+        falling = (self.high - value) / (self.high - self.mode) if self.high > self.mode else 1.0
+        return np.log(np.minimum(rising, falling).clip(0))
+
+
+class Observed(Distribution):
+    """How counts of failures are written. `observed.update.Posterior` is the distribution that they give."""
+
+    fields = (("failures",), ("time", "demands"))
+    optional = ("prior",)
+    powers: ClassVar = {"time": -1, "prior": 1}
 
 
 class Histogram(Distribution):
@@ -148,6 +187,7 @@ DISTRIBUTIONS: dict[str, type[Distribution]] = {
     "gamma": Gamma,
     "beta": Beta,
     "triangular": Triangular,
+    "observed": Observed,
 }
 # With the one that only Open-PSA can spell.
 DEVIATES = DISTRIBUTIONS | {"histogram": Histogram}

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from topevent.quantities.expression import MISSION_TIME, Constant, Expression, Operation, Reference, Uncertain
 from topevent.units import NUMBER, RATE, TIME
 
@@ -22,7 +24,8 @@ def _spelt(expression: Expression) -> tuple[str, int]:
     """The text, and how tightly it holds together."""
     if isinstance(expression, Constant):
         unit = {NUMBER: "", TIME: " h", RATE: " /h"}.get(expression.dimension, f" h^{expression.dimension}")
-        return number_text(expression.amount) + unit, _SUM if expression.amount < 0 else _POWER if unit else _ATOM
+        amount = np.ravel(expression.amount)[0]  # in a sweep, the first run stands for all
+        return number_text(amount) + unit, _SUM if amount < 0 else _POWER if unit else _ATOM
     if isinstance(expression, Reference):
         return expression.name, _ATOM
     if isinstance(expression, Uncertain):

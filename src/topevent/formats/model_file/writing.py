@@ -112,6 +112,8 @@ class YamlWriter:
         """
         if not isinstance(expression, Uncertain):
             return with_operands(expression, lambda operand: self._apart(operand, owner))
+        if expression.distribution == "observed":  # it comes from a model file, and keeps its prior inside it
+            return expression
         deviate = with_operands(expression, lambda operand: self._apart(operand, owner))
         if whole is not None and not (whole and expression.distribution == "beta"):
             return deviate

@@ -34,8 +34,17 @@ from topevent.formats.open_psa.ranges import ANY, PROBABILITY, Range, Ranges
 from topevent.model.common_cause import CommonCause
 from topevent.model.event import Event
 from topevent.quantities.evaluate import Scope
-from topevent.quantities.expression import MISSION_TIME, Constant, Expression, Operation, Quantity, Uncertain
-from topevent.quantities.uncertainty_distributions import Z_95
+from topevent.quantities.expression import (
+    MISSION_TIME,
+    Constant,
+    Expression,
+    Operation,
+    Quantity,
+    Uncertain,
+    is_observed,
+)
+from topevent.quantities.observed.update import update_of
+from topevent.quantities.uncertainty_distributions import Z_95, Beta, Gamma
 from topevent.units import NUMBER
 
 # How far from 1 phi factors may add up, for SCRAM to accept them.
@@ -65,6 +74,8 @@ class Stochastic:
     def _standard(self, expression: Expression) -> Expression:
         if isinstance(expression, Constant):
             return Constant(tidied(expression.amount))
+        if is_observed(expression):
+            return self._posterior(expression)
         expression = with_operands(expression, self._standard)
         if isinstance(expression, Uncertain):
             return self._deviate(expression)
@@ -98,6 +109,36 @@ class Stochastic:
         if self._has_no_spread(kind, *(point_value(given[name], self._scope) for name in names)):
             return given[names[0]]
         return Uncertain(kind, names, tuple(given[name] for name in names))
+
+    def _posterior(self, counts: Uncertain) -> Expression:
+        """The gamma or beta deviate that it is. The standard has none for what any other prior becomes."""
+        given = dict(zip(counts.names, counts.operands, strict=True))
+        failures, in_time = self._standard(given["failures"]), "time" in given
+        exposure = self._standard(given["time" if in_time else "demands"])
+        if (prior := self._conjugate_prior(counts)) is None:
+            self._give_up(f"counts of failures with a prior that is not a {'gamma' if in_time else 'beta'}")
+            return Constant(point_value(counts, self._scope))
+        first = apply("add", prior[0], failures)
+        if in_time:
+            return Uncertain(
+                "gamma", DEVIATE_FIELDS["gamma"], (first, apply("div", ONE, apply("add", prior[1], exposure)))
+            )
+        return Uncertain(
+            "beta", DEVIATE_FIELDS["beta"], (first, apply("add", prior[1], apply("sub", exposure, failures)))
+        )
+
+    def _conjugate_prior(self, counts: Uncertain) -> tuple[Expression, Expression] | None:
+        """The shape and the rate of a gamma prior, or the alpha and the beta of a beta prior, as numbers."""
+        law = self._scope.evaluate(Quantity(counts, "", checked=False), "").law
+        assert law is not None
+        update = update_of(law)
+        if update.prior is None:
+            return Constant(0.5), ZERO if "time" in counts.names else Constant(0.5)
+        if isinstance(update.prior, Gamma) and isinstance(update.posterior, Gamma):
+            return Constant(float(update.prior.shape)), Constant(tidied(float(1 / update.prior.scale)))
+        if isinstance(update.prior, Beta):
+            return Constant(float(update.prior.alpha)), Constant(float(update.prior.beta))
+        return None
 
     @staticmethod
     def _has_no_spread(kind: str, first: float, second: float) -> bool:

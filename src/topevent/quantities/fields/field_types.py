@@ -16,6 +16,7 @@ from topevent.arrays import Values, first_where, somewhere
 from topevent.errors import InputError, Notice, Problems, did_you_mean
 from topevent.quantities.evaluate import DIVIDED_BY_UNCERTAIN, SCALED_FROM_OUTSIDE, Scope, Value, amount_as
 from topevent.quantities.expression import Quantity
+from topevent.quantities.observed.update import notices_of
 from topevent.quantities.reading import read_quantity
 from topevent.quantities.source_location import Origin, describe, keyword, place_of
 from topevent.signatures import QuantityLike, Takes
@@ -95,6 +96,8 @@ class Amount(Kind):
         return amount if isinstance(amount, np.ndarray) else np.float64(amount)
 
     def _cautions(self, found: Value, value: Quantity, name: str) -> Iterator[Notice]:
+        for counts in found.counts:
+            yield from notices_of(*counts)
         if (found.uncertain and self.inverse_rate) or (
             DIVIDED_BY_UNCERTAIN in found.history and self.dimension == RATE
         ):

@@ -1,4 +1,4 @@
-"""The section on what the numbers rest on: every basic event, the parameters, common cause and life data."""
+"""The section on what the numbers rest on: every basic event, the parameters, common cause, counts and life data."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from topevent.model.traversal import as_text, parameters_behind
 from topevent.render import wording
 from topevent.render.blocks import Cell, Heading, Number, Paragraph, counted, figure
 from topevent.render.present.quantify import node_text
-from topevent.render.report import life_data_section
+from topevent.render.report import counts_section, life_data_section
 from topevent.render.report.document import Part, fact_table, filled_table
 from topevent.render.report.provenance import shown_path
 from topevent.render.report.request import Request
@@ -44,6 +44,7 @@ def parts(findings: Findings, request: Request) -> list[Part]:
         *_parameters(findings),
         *_common_cause(findings),
         *_workings(findings, request, events),
+        *counts_section.parts(findings, request, groups_in_use(findings)),
         *life_data_section.parts(findings, request),
     ]
 

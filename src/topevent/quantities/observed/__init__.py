@@ -1,0 +1,1 @@
+"""Counts of failures as an uncertain quantity: the evidence, and the Bayesian update of a prior by it."""
