@@ -24,6 +24,7 @@ if _TYPE_CHECKING:
     from topevent.analysis.event import EventResult as EventResult
     from topevent.analysis.event import event as event
     from topevent.analysis.fit import fit as fit
+    from topevent.analysis.groups import GroupsResult as GroupsResult
     from topevent.analysis.importance import ImportanceResult as ImportanceResult
     from topevent.analysis.importance import importance as importance
     from topevent.analysis.life import life as life
@@ -143,6 +144,7 @@ _HOMES = {
     "TornadoResult": "analysis.tornado",
     "SolveResult": "analysis.solve",
     "UncertaintyResult": "analysis.uncertainty",
+    "GroupsResult": "analysis.groups",
     "Drawing": "render.draw",
     "Report": "render.report",
 }

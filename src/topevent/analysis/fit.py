@@ -6,14 +6,17 @@ import math
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import ClassVar
+from functools import partial
+from typing import ClassVar, Unpack, overload
 
 import numpy as np
 
 from topevent.analysis.core.result import Result, Row
+from topevent.analysis.groups import GroupsResult, whole_or_by_class
 from topevent.errors import InputError, Notice, Place
 from topevent.lifedata.data import LifeData
-from topevent.lifedata.importing.source import Source, life_data_from
+from topevent.lifedata.importing.options import ReadKeywords, ReadOptions
+from topevent.lifedata.importing.source import Source
 from topevent.lifedata.mle.distributions import Distribution, Exponential
 from topevent.lifedata.mle.fitting import DISTRIBUTIONS, Estimate, check_choice, estimate, scale_lower_bound
 from topevent.lifedata.mle.yaml_snippet import distribution_text
@@ -71,31 +74,99 @@ class Fit(Result):
         ]
 
 
+@overload
+def fit(
+    data: Source,
+    *,
+    distribution: str | None = None,
+    shape: float | None = None,
+    confidence: float = 0.95,
+    repair: bool = False,
+    by: None = None,
+    **options: Unpack[ReadKeywords],
+) -> Fit: ...
+@overload
+def fit(
+    data: Source,
+    *,
+    distribution: str | None = None,
+    shape: float | None = None,
+    confidence: float = 0.95,
+    repair: bool = False,
+    by: str,
+    **options: Unpack[ReadKeywords],
+) -> GroupsResult[Fit]: ...
 @warns_caller
 def fit(
     data: Source,
     *,
-    unit: str | None = None,
     distribution: str | None = None,
     shape: float | None = None,
     confidence: float = 0.95,
-    population: int | None = None,
-    sheet: str | None = None,
-    columns: Mapping[str, str] | None = None,
     repair: bool = False,
-) -> Fit:
-    """Fit one distribution, or all five, to a data file, a data frame, a mapping of columns, or a sequence of times.
+    by: str | None = None,
+    **options: Unpack[ReadKeywords],
+) -> Fit | GroupsResult[Fit]:
+    """Fit one life distribution, or all five, to a set of records, and rank them.
 
-    `shape` fixes the shape of a Weibull fit, or of a gamma fit if that is the `distribution`.
-    `columns` chooses columns by their headers. With `repair`, the times are times to repair.
+    Parameters
+    ----------
+    data : path, data frame, mapping or sequence of float
+        A CSV, TSV or XLSX file; the same columns in memory; or plain times to failure.
+    distribution : {"exponential", "weibull", "lognormal", "normal", "gamma"}, optional
+        The one to fit. The default is all.
+    shape : float, optional
+        Fix the shape of a Weibull fit, or of a gamma fit if that is the `distribution`.
+    confidence : float, default 0.95
+        The level of the bounds.
+    repair : bool, default False
+        The times are times to repair.
+    by : str, optional
+        The header of a column of classes, each of which is analysed apart.
+    unit, sheet, columns, population, as_of, records_from, date_order, where : optional
+        How the records are read, as on the command line.
 
-    >>> round(fit([2, 3, 5, 10], distribution="exponential").fits["exponential"].parameters["mean"], 6)
+    Returns
+    -------
+    Fit or GroupsResult
+        The `fits`, in order of AICc, and the `model` of the recommended one. With `by`, one such result for each
+        class. `plot` draws either.
+
+    Notes
+    -----
+    The fit maximises the likelihood. A failure at t contributes f(t), one between a and b F(b) − F(a), and a
+    suspension R(t). For a unit that was first watched at the age e, this is divided by R(e).
+
+    Examples
+    --------
+    >>> import topevent as te
+    >>> round(te.fit([2, 3, 5, 10], distribution="exponential").fits["exponential"].parameters["mean"], 6)
     5.0
     """
     check_confidence(confidence)
-    names = (distribution,) if distribution is not None else DISTRIBUTIONS if shape is None else ("weibull",)
-    check_choice(names[0], shape)
-    records = life_data_from(data, unit=unit, sheet=sheet, population=population, columns=columns)
+    check_choice(_names(distribution, shape)[0], shape)
+    reading = ReadOptions(by=by, **options)
+    return whole_or_by_class(
+        data,
+        reading,
+        partial(_fit, reading=reading, distribution=distribution, shape=shape, confidence=confidence, repair=repair),
+    )
+
+
+def _names(distribution: str | None, shape: float | None) -> tuple[str, ...]:
+    return (distribution,) if distribution is not None else DISTRIBUTIONS if shape is None else ("weibull",)
+
+
+def _fit(
+    records: LifeData,
+    *,
+    reading: ReadOptions,
+    distribution: str | None,
+    shape: float | None,
+    confidence: float,
+    repair: bool,
+) -> Fit:
+    names = _names(distribution, shape)
     if repair and not records.failures:
         raise InputError("no repair has been finished, so the data set no upper limit to its time. Wait for one.")
     fits, not_fitted, unsound = {}, {}, set()
@@ -133,11 +204,9 @@ def fit(
         warnings=(*records.notices, *_unasked_repair(records, repair=repair), *ranked[recommended]._notices),
         settings={
             "data": records.file.path if records.file else None,
-            "sheet": sheet,
-            "columns": dict(columns) if columns else None,
+            **reading.settings(),
             "distribution": distribution,
             "shape": shape,
-            "population": population,
             "repair": repair,
             "confidence": confidence,
         },

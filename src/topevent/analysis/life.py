@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import ClassVar, NamedTuple
+from functools import partial
+from typing import ClassVar, NamedTuple, Unpack, overload
 
 from topevent.analysis.core.result import Result, Row
+from topevent.analysis.groups import GroupsResult, whole_or_by_class
 from topevent.errors import Notice
 from topevent.lifedata.data import LifeData, Reading
-from topevent.lifedata.importing.source import Source, life_data_from
+from topevent.lifedata.importing.options import ReadKeywords, ReadOptions
+from topevent.lifedata.importing.source import Source
 from topevent.lifedata.mle.yaml_snippet import polynomial_text
 from topevent.lifedata.nonparametric.bathtub_phases import Phase, phases
 from topevent.lifedata.nonparametric.kaplan_meier import check_confidence
@@ -69,30 +71,97 @@ class Life(Result):
         ]
 
 
+@overload
+def life(
+    data: Source,
+    *,
+    bin: float | None = None,
+    repair: bool = False,
+    polynomial: int | None = None,
+    confidence: float = 0.95,
+    by: None = None,
+    **options: Unpack[ReadKeywords],
+) -> Life: ...
+@overload
+def life(
+    data: Source,
+    *,
+    bin: float | None = None,
+    repair: bool = False,
+    polynomial: int | None = None,
+    confidence: float = 0.95,
+    by: str,
+    **options: Unpack[ReadKeywords],
+) -> GroupsResult[Life]: ...
 @warns_caller
 def life(
     data: Source,
     *,
-    unit: str | None = None,
     bin: float | None = None,
-    population: int | None = None,
     repair: bool = False,
     polynomial: int | None = None,
     confidence: float = 0.95,
-    sheet: str | None = None,
-    columns: Mapping[str, str] | None = None,
-) -> Life:
-    """The life table of a data file, a data frame, a mapping of columns, or a sequence of times to failure.
+    by: str | None = None,
+    **options: Unpack[ReadKeywords],
+) -> Life | GroupsResult[Life]:
+    """The life table of a set of records: what they show before any distribution is assumed.
 
-    `unit` labels the times, `bin` groups them, and `population` counts the units that started, where no row does.
-    `polynomial` is the degree of a density to fit to the histogram. `repair` renames what is shown, and no more.
-    `columns` chooses columns by their headers, as in `{"time": "Service hours"}`.
+    Parameters
+    ----------
+    data : path, data frame, mapping or sequence of float
+        A CSV, TSV or XLSX file; the same columns in memory; or plain times to failure.
+    bin : float, optional
+        Group the times in bins of this width, closed on the right.
+    repair : bool, default False
+        The times are times to repair. This renames what is shown, and changes no number.
+    polynomial : int, optional
+        The degree of a polynomial density to fit to the histogram.
+    confidence : float, default 0.95
+        The level of the two-sided bounds.
+    by : str, optional
+        The header of a column of classes, each of which is analysed apart.
+    unit, sheet, columns, population, as_of, records_from, date_order, where : optional
+        How the records are read, as on the command line.
 
-    >>> life([2, 3, 5, 10], unit="h").median
+    Returns
+    -------
+    Life or GroupsResult
+        The `rows` of the table, with the `mean`, the `median` and the `phases`. With `by`, one such result for each
+        class. `plot` draws either.
+
+    Notes
+    -----
+    The reliability is the product-limit estimate R(t) = Π (1 − d_i / n_i) over the times up to t, where d_i of the
+    n_i units at risk fail (Kaplan and Meier, 1958). A unit that enters late is at risk only after its entry age.
+
+    Examples
+    --------
+    >>> import topevent as te
+    >>> te.life([2, 3, 5, 10], unit="h").median
     4.0
+    >>> dates = {"Installed": ["2020-01-01"] * 3, "Failed": ["2020-01-11", "2020-01-21", "2020-01-31"]}
+    >>> result = te.life(dates)
+    >>> result.median, result.unit
+    (20.0, 'day')
     """
     check_confidence(confidence)
-    records = life_data_from(data, unit=unit, sheet=sheet, population=population, columns=columns)
+    reading = ReadOptions(by=by, **options)
+    return whole_or_by_class(
+        data,
+        reading,
+        partial(_life, reading=reading, bin=bin, repair=repair, polynomial=polynomial, confidence=confidence),
+    )
+
+
+def _life(
+    records: LifeData,
+    *,
+    reading: ReadOptions,
+    bin: float | None,
+    repair: bool,
+    polynomial: int | None,
+    confidence: float,
+) -> Life:
     curve = life_table(records, confidence)
     table = curve if bin is None else life_table(records, confidence, bin)
     # The gaps between single failures make no histogram.
@@ -113,10 +182,8 @@ def life(
         warnings=(*records.notices, *_notices(records, curve, density)),
         settings={
             "data": records.file.path if records.file else None,
-            "sheet": sheet,
-            "columns": dict(columns) if columns else None,
+            **reading.settings(),
             "bin": bin,
-            "population": population,
             "repair": repair,
             "polynomial": polynomial,
             "confidence": confidence,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import click
@@ -11,7 +12,7 @@ from topevent.cli.output import plot_option, prints_result
 from topevent.errors import InputError
 
 
-def _by_role(written: tuple[str, ...]) -> dict[str, str] | None:
+def _columns(written: tuple[str, ...]) -> dict[str, str] | None:
     columns: dict[str, str] = {}
     for pair in written:
         role, sign, header = pair.partition("=")
@@ -23,39 +24,62 @@ def _by_role(written: tuple[str, ...]) -> dict[str, str] | None:
     return columns or None
 
 
-_data = click.argument("data")
-_unit = click.option("--unit", metavar="LABEL", help="What the times are in (h, km, cycles). Nothing is converted.")
-_sheet = click.option("--sheet", metavar="NAME", help="The sheet to read, in a workbook with several.")
-_column = click.option(
-    "--column",
-    metavar="ROLE=HEADER",
-    multiple=True,
-    help="Choose a column by its header, for a role such as time, status, failed, failures, survivors, count or id. "
-    "ROLE=none says that there is none. Repeatable.",
+def _where(written: tuple[str, ...]) -> dict[str, list[str]] | None:
+    where: dict[str, list[str]] = {}
+    for pair in written:
+        header, sign, value = pair.partition("=")
+        if not sign:
+            raise InputError(f"--where '{pair}' is not HEADER=VALUE. Quote a space: --where 'Asset class=Pump'.")
+        where.setdefault(header, []).append(value)
+    return where or None
+
+
+_READING = (
+    click.argument("data"),
+    click.option(
+        "--unit", metavar="LABEL", help="What the times are in (h, km, cycles). Only dates are converted to it."
+    ),
+    click.option("--sheet", metavar="NAME", help="The sheet to read, in a workbook with several."),
+    click.option(
+        "--column",
+        metavar="ROLE=HEADER",
+        multiple=True,
+        help="Choose a column by its header, for a role such as time, status, failed, count, entry, last_inspection, "
+        "installed or ended. ROLE=none says that there is none. Repeatable.",
+    ),
+    click.option("--population", type=int, metavar="N", help="The units that started, if no row gives them."),
+    click.option("--as-of", metavar="DATE", help="The day the records end. Units without an end still worked then."),
+    click.option("--records-from", metavar="DATE", help="The day the records begin. Older units enter late."),
+    click.option("--date-order", metavar="ORDER", help="dmy or mdy, where no date in the file shows which."),
+    click.option("--where", metavar="HEADER=VALUE", multiple=True, help="Only the rows with this value. Repeatable."),
+    click.option("--by", metavar="HEADER", help="One result for each value, and a test of whether they differ."),
 )
-_population = click.option("--population", type=int, metavar="N", help="The units that started, if no row gives them.")
+
+
+def _reads_records(command: Callable[..., None]) -> Callable[..., None]:
+    for option in reversed(_READING):
+        command = option(command)
+    return command
+
+
 _confidence = click.option(
     "--confidence", type=float, default=0.95, show_default=True, metavar="LEVEL", help="Of the bounds."
 )
 
 
 @click.command()
-@_data
-@_unit
-@_sheet
-@_column
-@_population
+@_reads_records
 @click.option("--bin", type=float, metavar="WIDTH", help="Group the times in bins, closed on the right.")
 @click.option("--repair", is_flag=True, help="The times are times to repair: show G, g, m and MTTR.")
 @click.option("--polynomial", type=int, metavar="DEGREE", help="Fit a polynomial density to the histogram.")
 @_confidence
 @plot_option
 @prints_result
-def life(data: str, column: tuple[str, ...], **options: Any) -> Result:
+def life(data: str, column: tuple[str, ...], where: tuple[str, ...], **options: Any) -> Result:
     """Turn failure or repair records into a life table.
 
     DATA is a CSV, TSV or XLSX file with the columns time and survivors; time and failures; time and status; lower,
-    upper and count; or one column of times.
+    upper and count; the dates of installation and failure; or one column of times.
 
     \b
     Examples:
@@ -64,22 +88,19 @@ def life(data: str, column: tuple[str, ...], **options: Any) -> Result:
     """
     from topevent.analysis.life import life
 
-    return life(data, columns=_by_role(column), **options)
+    result: Result = life(data, columns=_columns(column), where=_where(where), **options)
+    return result
 
 
 @click.command()
-@_data
-@_unit
-@_sheet
-@_column
-@_population
+@_reads_records
 @click.option("--distribution", metavar="NAME", help="exponential, weibull, lognormal, normal or gamma. [default: all]")
 @click.option("--shape", type=float, metavar="NUMBER", help="Fix the shape of a Weibull or gamma fit.")
 @click.option("--repair", is_flag=True, help="The times are times to repair: print the line for an event's repair.")
 @_confidence
 @plot_option
 @prints_result
-def fit(data: str, column: tuple[str, ...], **options: Any) -> Result:
+def fit(data: str, column: tuple[str, ...], where: tuple[str, ...], **options: Any) -> Result:
     """Fit life distributions to records, and rank them.
 
     DATA is any file that 'topevent life' reads; here its intervals may also overlap. For a constant rate it may
@@ -89,7 +110,9 @@ def fit(data: str, column: tuple[str, ...], **options: Any) -> Result:
     Examples:
       topevent fit pumps.csv --unit h --plot paper.svg
       topevent fit pumps.csv --distribution weibull --shape 2
+      topevent fit export.xlsx --as-of 2025-12-31 --records-from 2015-01-01 --by Class
     """
     from topevent.analysis.fit import fit
 
-    return fit(data, columns=_by_role(column), **options)
+    result: Result = fit(data, columns=_columns(column), where=_where(where), **options)
+    return result

@@ -9,6 +9,7 @@ from typing import Any
 from topevent.failure.base import FailureModel
 from topevent.failure.models.from_data import FromData
 from topevent.failure.models.probability import Probability
+from topevent.failure.record_fields import InMemory
 from topevent.files.text import InputFile
 from topevent.model.model import Model, internals
 from topevent.quantities.expression import Quantity, Uncertain, parts
@@ -58,7 +59,7 @@ def as_text(value: Any, digests: Mapping[str, str] | None = None) -> str:
     if isinstance(value, Quantity):
         bare = value.time_unit in HOURS and value.checked
         return f"{value.text} (time_unit {value.time_unit})" if bare and digests is not None else value.text
-    if isinstance(value, FilePath.Resolved) and digests is not None:
+    if isinstance(value, FilePath.Resolved) and digests is not None and not isinstance(value, InMemory):
         return f"{os.path.basename(value)} (SHA-256 {digests.get(value)}...)"
     if isinstance(value, Record):
         data = value.to_data()

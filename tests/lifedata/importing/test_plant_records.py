@@ -116,11 +116,6 @@ def test_a_wrong_choice_is_refused(file, columns, message):
         te.life(file("Hours,Status / 1,F"), columns=columns)
 
 
-def test_dates_alone_are_answered_with_how_to_make_times(file):
-    with pytest.raises(InputError, match="Dates must be turned into a time in service"):
-        te.fit(file("Serial,Installed,Failed on / 1,2015-01-01,2019-03-01 / 2,2015-01-01,"))
-
-
 @pytest.mark.parametrize("header", ["Serial", "S/N", "Unit", "Tag no.", "ID", "Boiler tag", "Pump"])
 def test_operating_times_give_a_constant_rate_and_nothing_else(file, header):
     result = te.fit(path := file(FLEET.format(header)))
@@ -180,7 +175,7 @@ def test_a_named_index_is_a_column():
         ({}, "at least one"),
         ({"time": [1, math.nan]}, "value 2 is missing"),
         ({"time": [1, None], "status": ["F", "S"]}, "<data>:2:1: .*empty"),
-        ({"time": pandas.to_timedelta([1, 2], unit="h").to_numpy()}, "clock time"),
+        ({"time": pandas.to_datetime(["2020-01-01"]).to_numpy()}, "a date"),
     ],
 )
 def test_bad_columns_in_memory_are_refused(data, message):

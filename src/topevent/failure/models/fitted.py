@@ -19,7 +19,8 @@ from topevent.failure.models.gamma import Gamma
 from topevent.failure.models.lognormal import Lognormal
 from topevent.failure.models.normal import Normal
 from topevent.failure.models.weibull import Weibull
-from topevent.quantities.fields.field_types import Amount, Choice, FilePath
+from topevent.failure.record_fields import DataFile
+from topevent.quantities.fields.field_types import Amount, Choice
 from topevent.signatures import QuantityLike, Takes
 from topevent.units import NUMBER
 
@@ -56,7 +57,7 @@ class Fitted(FromData):
 
     key = "fit"
 
-    file: Annotated[Takes[str | PathLike[str]], FilePath()] = field()
+    file: Annotated[Takes[str | PathLike[str] | Any], DataFile()] = field()
     distribution: Annotated[str, Choice(*_MODELS)]
     shape: Annotated[Takes[QuantityLike], Amount(NUMBER, positive=True, fixed=True)] = None
 

@@ -1,16 +1,21 @@
 """What the failure models that rest on observed lives have in common."""
 
+import datetime
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
-from typing import Annotated
+from typing import Annotated, Any
 
 from topevent import units
 from topevent.errors import InputError, Notice
 from topevent.failure.base import Lifetime
+from topevent.failure.record_fields import CellValues, DataFile, Day, InMemory
 from topevent.lifedata.data import LifeData
-from topevent.quantities.fields.field_types import Amount, FilePath, MapOf, TimeUnit, Whole, Words
+from topevent.quantities.fields.field_types import Amount, Choice, MapOf, TimeUnit, Whole, Words
 from topevent.signatures import QuantityLike, Takes
+
+# The fields that say how a file is read.
+_READING = ("sheet", "columns", "as_of", "records_from", "date_order", "where")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,18 +23,22 @@ class FromData(Lifetime):
     """The file is read once, when the model is made, so that a later change to it cannot alter a result."""
 
     time_unit: TimeUnit = None
-    file: Annotated[Takes[str | PathLike[str]], FilePath()] = None
+    file: Annotated[Takes[str | PathLike[str] | Any], DataFile()] = None
     sheet: Annotated[str | None, Words()] = None
     columns: Annotated[Takes[Mapping[str, str]], MapOf(Words())] = None
     population: Annotated[int | None, Whole()] = None
+    as_of: Annotated[Takes[str | datetime.date], Day()] = None
+    records_from: Annotated[Takes[str | datetime.date], Day()] = None
+    date_order: Annotated[str | None, Choice("dmy", "mdy", "ymd")] = None
+    where: Annotated[Takes[Mapping[str, Any]], MapOf(CellValues())] = None
     confidence: Annotated[
         Takes[QuantityLike], Amount(units.NUMBER, low=0.5, high=1 - 1e-9, fixed=True, called="a confidence")
     ] = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.columns and self.file is None:
-            raise InputError("columns names the columns of a file, and there is no file. Remove it.", self.place)
+        if self.file is None and (idle := [name for name in _READING if getattr(self, name) is not None]):
+            raise InputError(f"{idle[0]} says how a file is read, and there is no file. Remove it.", self.place)
 
     @property
     def is_confidence_bound(self) -> bool:
@@ -54,9 +63,16 @@ class FromData(Lifetime):
         return (*self.data.notices, *self.__dict__.get("_unit_notices", ()))
 
     def _read_file(self) -> None:
-        from topevent.lifedata.importing.read import read_life_data
+        from topevent.lifedata.importing.options import ReadOptions
+        from topevent.lifedata.importing.read import Records, read_life_data
 
-        data = read_life_data(self.file, sheet=self.sheet, population=self.population, columns=self.columns)
+        options = {name: getattr(self, name) for name in (*_READING, "population")}
+        if not isinstance(self.file, InMemory):
+            data = read_life_data(self.file, unit=self.time_unit, **options)
+        elif self.sheet is None:
+            data = replace(Records(self.file.table, ReadOptions(unit=self.time_unit, **options)).data(), file=None)
+        else:
+            raise InputError("data in memory have no sheet. Leave the sheet out.")
         self.__dict__.update(_data=data, _unit=self._unit_of_file(data.unit))
 
     def _unit_of_file(self, header: str | None) -> str:

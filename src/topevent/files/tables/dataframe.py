@@ -30,7 +30,7 @@ def frame_table(frame: Any) -> Table:
     for name, values in named:
         if isinstance(values, str | bytes | Mapping) or not isinstance(values, Iterable):
             raise InputError(f"the column '{name}' is no list of values. Give each header a list, with a value a row.")
-    columns = [list(map(_cell, values)) for _, values in named]
+    columns = [list(map(cell_of, values)) for _, values in named]
     if len(set(map(len, columns))) != 1 or not columns[0]:
         raise InputError("the columns must all have the same number of values, and at least one.")
     if len(columns) == 1 and "" in columns[0]:
@@ -41,7 +41,7 @@ def frame_table(frame: Any) -> Table:
     return Table(InputFile(_NAME, b""), [header, *filter(None, rows)])
 
 
-def _cell(value: object) -> Cell:
+def cell_of(value: object) -> Cell:
     if isinstance(value, str):
         return tidy(value)
     if isinstance(value, bool | np.bool_):

@@ -39,17 +39,26 @@ class Table:
         return Place(self.file.path, row.line, 0 if column is None else column + 1)
 
     def numbers(
-        self, rows: Sequence[Row], columns: Mapping[int, str], *, counts: Collection[int] = ()
+        self,
+        rows: Sequence[Row],
+        columns: Mapping[int, str],
+        *,
+        counts: Collection[int] = (),
+        others: Sequence[Row] = (),
     ) -> tuple[dict[int, list[float | None]], list[Notice]]:
         """The numbers in these columns (position -> name in messages) of these rows; an empty cell gives None.
 
         The columns are read together, since one may show how another is written. `counts` are those of whole numbers.
+        `others` are rows that are not read, but may show the same.
         """
         cells = {column: cells_of(rows, column) for column in columns}
-        found = readings(list(cells.values()), [column in counts for column in columns], self.delimiter)
+        evidence = [cells[column] + cells_of(others, column) for column in columns]
+        found = readings(evidence, [column in counts for column in columns], self.delimiter)
         numbers, notices, problems = {}, [], Problems()
         for (column, name), (decimal, doubt) in zip(columns.items(), found, strict=True):
-            if doubt is not None:
+            if doubt is not None and doubt >= len(rows):
+                decimal = decimal or "."
+            elif doubt is not None:
                 cell, place = cells[column][doubt], self.place(rows[doubt], column)
                 remedy = "Save the numbers without thousands separators, and with other than three decimals."
                 if decimal is None:

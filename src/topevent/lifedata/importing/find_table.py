@@ -7,29 +7,23 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from topevent.errors import InputError, Notice
+from topevent.errors import InputError, Notice, did_you_mean
 from topevent.files.tables.cells import Cell, Row, cells_of, quoted, text_of, width_of
 from topevent.files.tables.locale_numbers import is_date, is_number, parse
 from topevent.files.tables.read import Table
-from topevent.lifedata.importing.column_choice import Chosen, choosing, find_header, name_of, with_choice
+from topevent.lifedata.importing.column_choice import Chosen, column_headed, find_header, plain
 from topevent.lifedata.importing.header_words import (
-    NOTHING,
+    AGES,
     TIMES,
-    VAGUE_ENDS,
     Role,
+    date_role_of,
     is_unit,
     role_of,
     same_unit,
-    tells_of_duration,
     unit_in,
-    words_of,
 )
-
-FORMS = (
-    "Name the columns 'time' and 'survivors'; 'time' and 'failures'; 'time' and 'status'; "
-    "'lower', 'upper' and 'count'; or give one column of times. "
-    f"Or choose them with {choosing('ROLE')}."
-)
+from topevent.lifedata.importing.options import ReadOptions
+from topevent.lifedata.importing.roles import Roles, header_roles, no_times
 
 _NO_UNIT = ("", "-", "–", "#", "n", "pcs", "count", "units")
 _WITH_UNIT = re.compile(r"(.{0,30}\d)\s*([^\W\d]+)")
@@ -41,16 +35,26 @@ _FOOTNOTE = re.compile(r"(source|notes?|exported|generated|printed|created|page|
 
 @dataclass(frozen=True)
 class Layout:
-    """`columns` gives the position of each role. A file of bare times has a header without cells."""
+    """`columns` gives the position of each role. A file of bare times has a header without cells.
+
+    `other_rows` are those that `where` leaves out. `accounted_for` are the columns without a role that need no look:
+    those that select or class the rows, and those that have their warning.
+    """
 
     table: Table
+    options: ReadOptions
     header: Row
     rows: Sequence[Row]
+    other_rows: Sequence[Row]
     columns: dict[Role, int]
+    accounted_for: frozenset[int]
     unit: str | None
     notices: list[Notice]
-    chosen: Chosen
     totals: list[Row]
+
+    @property
+    def chosen(self) -> Chosen:
+        return self.options.chosen
 
     def cells(self, column: int) -> list[Cell]:
         return cells_of(self.rows, column)
@@ -63,128 +67,98 @@ class Layout:
         return [column for column in range(width) if column not in self.columns.values()]
 
 
-def layout_of(table: Table, chosen: Chosen) -> Layout:
-    header, columns, rows = _split_at_header(table, chosen)
-    times = [columns[role] for role in TIMES if role in columns]
+def layout_of(table: Table, options: ReadOptions) -> Layout:
+    header, columns, rows, passed_over = _split_at_header(table, options.chosen)
+    dated = Role.INSTALLED in columns
+    times = [columns[Role.INSTALLED]] if dated else [columns[role] for role in AGES if role in columns]
     units = [unit_in(text_of(header.cell(column))) for column in times]
     if rows and (below := _units_row(rows[0], times)):
         units, rows = units + below, rows[1:]
     below_header = rows
     rows, totals, notices = _without_notes(table, rows, times)
-    if (name := text_of(header.cell(times[0]))) and not role_of(name) and not any(chosen.values()):
+    notices += passed_over.values()
+    name = text_of(header.cell(times[0]))
+    if name and not role_of(name) and not any(options.chosen.values()) and not dated:
         message = f"{table.place(header)}: {quoted(name)} is taken for the header of one column of times. If that is "
         notices.append(Notice("header_assumed", message + "right, name it 'time'."))
     if not rows:
         raise InputError("there are no rows of data below this header.", table.place(header))
     _check_widths(table, header, rows)
     notices += _emptied_cells(table, header, below_header, rows[-1])
-    rows, in_cells = _without_units(rows, times, named=any(units))
-    units += _units_column(header, rows) + in_cells
+    rows, other_rows, unclassed = _selected(table, header, rows, options.wanted)
+    unit = None
+    if not dated:
+        rows, in_cells = _without_units(rows, times, named=any(units))
+        unit = _one_unit(table, header, [*units, *_units_column(header, rows), *in_cells])
+    classing = (column_headed(table, header, name) for name in [*options.wanted, options.by] if name is not None)
+    accounted_for = frozenset({*passed_over, *classing})
+    return Layout(table, options, header, rows, other_rows, columns, accounted_for, unit, notices + unclassed, totals)
+
+
+def _one_unit(table: Table, header: Row, units: Sequence[str | None]) -> str | None:
     given = list(dict.fromkeys(filter(None, units)))
     if other := next((unit for unit in given if not same_unit(unit, given[0])), None):
-        raise InputError(
-            f"the times are in both '{given[0]}' and '{other}'. Give all in one unit.", table.place(header)
-        )
-    return Layout(table, header, rows, columns, given[0] if given else None, notices, chosen, totals)
+        message = f"the times are in both '{given[0]}' and '{other}'. Give all in one unit."
+        raise InputError(message, table.place(header))
+    return given[0] if given else None
 
 
-def _split_at_header(table: Table, chosen: Chosen) -> tuple[Row, dict[Role, int], Sequence[Row]]:
+def _selected(
+    table: Table, header: Row, rows: list[Row], wanted: dict[str, list[str]]
+) -> tuple[list[Row], list[Row], list[Notice]]:
+    """The rows that have the wanted values; the others; and a warning of those that have no value at all."""
+    others: list[Row] = []
+    notices = []
+    for name, values in wanted.items():
+        column = column_headed(table, header, name)
+        found = {cell: plain(cell) for cell in dict.fromkeys(cells_of(rows, column))}
+        for value in values or [""]:
+            if plain(value) not in found.values():
+                known = [text_of(cell) for cell in found if cell != ""]
+                listing = ", ".join(map(quoted, known[:12])) + (" and others" if len(known) > 12 else "")
+                subject = "no row that is left" if others else "no row"
+                message = f"{subject} has '{value}' under '{name}'.{did_you_mean(value, known)} Found: {listing}."
+                raise InputError(message, table.place(header, column))
+        taken = {cell for cell, text in found.items() if text in map(plain, values)}
+        if "" in found and "" not in taken:
+            place = table.place(next(row for row in rows if row.cell(column) == ""), column)
+            message = f"{place}: the rows with nothing under '{name}' were left out. If any belongs, fill it in."
+            notices.append(Notice("class_missing", message))
+        others += [row for row in rows if row.cell(column) not in taken]
+        rows = [row for row in rows if row.cell(column) in taken]
+    return rows, others, notices
+
+
+def _split_at_header(table: Table, chosen: Chosen) -> tuple[Row, dict[Role, int], Sequence[Row], dict[int, Notice]]:
     top = table.rows[:_MOST_TITLE_ROWS]
     index = find_header(table, top, chosen) if any(chosen.values()) else _likeliest_header(top)
     if index is None:
-        return _split_one_column(table)
+        return *_split_one_column(table), {}
     header, rows = table.rows[index], table.rows[index + 1 :]
     for row in table.rows[:index]:
         if len(row.cells) == len(header.cells) and all(is_number(cell) for cell in row.cells):
             raise InputError("this row of numbers stands above the header. Move it below.", table.place(row))
-    roles = with_choice(table, header, _without_dates(_without_clocks(header, rows), rows), chosen)
-    if not any(role in TIMES for role in roles):
-        raise _no_times(table, header, rows)
-    return header, _columns(table, header, roles, chosen), rows
-
-
-def _roles(row: Row) -> list[Role | None]:
-    return [role_of(cell) if isinstance(cell, str) else None for cell in row.cells[:1000]]
+    roles = Roles(table, header, rows, chosen)
+    return header, roles.columns, rows, roles.passed_over
 
 
 def _likeliest_header(rows: Sequence[Row]) -> int | None:
     """The row that names most columns, of those above the first number in its column of times."""
     best: tuple[int, list[Role | None]] | None = None
     for index, row in enumerate(rows):
-        roles = _roles(row)
         if best and any(role in TIMES and is_number(row.cell(column)) for column, role in enumerate(best[1])):
             break
+        if best and any(is_date(row.cell(column)) for column, role in enumerate(best[1]) if role):
+            continue
+        roles = [role or date_role_of(text_of(cell)) for role, cell in zip(header_roles(row), row.cells, strict=False)]
+        named = sum(role is not None for role in roles)
         # "Hours, 5000" above a table is a fact about the test; a number elsewhere in a header is a column's name.
         is_fact = len(row.cells) == 2 and is_number(row.cells[1])
-        if any(role in TIMES for role in roles) and not is_fact:
-            named = sum(role is not None for role in roles)
+        if (any(role in TIMES for role in roles) and not is_fact) or (Role.INSTALLED in roles and named > 1):
             is_units_row = best is not None and all(is_unit(text_of(cell)) for cell in row.cells if cell)
             if best is None or (named >= sum(role is not None for role in best[1]) and not is_units_row):
                 best = index, roles
     return best[0] if best else None
-
-
-def _without_clocks(header: Row, rows: Sequence[Row]) -> list[Role | None]:
-    """Beside a column of lives, a "time" or a "month" without any number in it only says when the row was written."""
-    roles = _roles(header)
-    times = [column for column, role in enumerate(roles) if role is Role.TIME]
-    clocks = [column for column in times if _is_clock(header.cells[column], cells_of(rows[:_MOST_TITLE_ROWS], column))]
-    return roles if clocks == times else [None if column in clocks else role for column, role in enumerate(roles)]
-
-
-def _is_clock(name: Cell, cells: list[Cell]) -> bool:
-    """A "downtime" of 02:30 or 12 h is none: were it set aside, a "year" beside it would be read as the time."""
-    return not any(map(is_number, cells)) and not (any(cells) and tells_of_duration(text_of(name)))
-
-
-def _without_dates(roles: list[Role | None], rows: Sequence[Row]) -> list[Role | None]:
-    """Dates under "failed" or "removed" are neither marks nor counts."""
-    dated = (Role.FAILED, Role.SUSPENSIONS)
-    return [None if role in dated and _holds_dates(rows, column) else role for column, role in enumerate(roles)]
-
-
-def _holds_dates(rows: Sequence[Row], column: int) -> bool:
-    entries = (row.cell(column) for row in rows if text_of(row.cell(column)).lower() not in NOTHING)
-    return is_date(next(entries, ""))
-
-
-def _no_times(table: Table, header: Row, rows: Sequence[Row]) -> InputError:
-    found = f" among {', '.join(quoted(cell) for cell in header.cells[:8] if cell)}" if header.cells else ""
-    remedy = FORMS
-    if any(is_date(cell) for row in rows[:_MOST_TITLE_ROWS] for cell in row.cells):
-        remedy = (
-            "Dates must be turned into a time in service: add a column 'days' with the date of failure (or, for a "
-            "unit still working, the last date of the records) minus the date of installation, and a column 'status' "
-            f"with F or S. If a column holds that time already, choose it with {choosing('time')}."
-        )
-    return InputError(f"no header names a column of times{found}. {remedy}", table.place(header))
-
-
-def _columns(table: Table, header: Row, roles: list[Role | None], chosen: Chosen) -> dict[Role, int]:
-    columns: dict[Role, int] = {}
-    for column, role in enumerate(roles):
-        if role in columns:
-            names = f"{quoted(header.cells[columns[role]])} and {quoted(header.cells[column])}"
-            choice = choosing(name_of(role), text_of(header.cells[columns[role]]))
-            message = f"the columns {names} could both be the {name_of(role)}. Choose one, as with {choice}."
-            raise InputError(message, table.place(header, column))
-        if role:
-            columns[role] = column
-    ends = {Role.LOWER, Role.UPPER} & columns.keys()
-    if Role.TIME in columns:
-        # Beside a time, "start" and "end" are the dates or readings from which it was worked out.
-        return {role: column for role, column in columns.items() if role not in ends}
-    if len(ends) == 2 and not {Role.COUNT, Role.FAILURES, Role.FAILED} & columns.keys():
-        start = header.cells[columns[Role.LOWER]]
-        if VAGUE_ENDS & set(words_of(text_of(start))) and Role.LOWER not in chosen:
-            message = (
-                f"{quoted(start)} could begin a life or a repair, or an interval that holds a failure. Add a column "
-                "'time' with each duration, or name the ends of the intervals 'lower' and 'upper'."
-            )
-            raise InputError(message, table.place(header))
-    if len(ends) == 1:
-        raise InputError(f"this header names only one end of an interval. {FORMS}", table.place(header))
-    return columns
 
 
 def _split_one_column(table: Table) -> tuple[Row, dict[Role, int], Sequence[Row]]:
@@ -197,7 +171,7 @@ def _split_one_column(table: Table) -> tuple[Row, dict[Role, int], Sequence[Row]
     name = text_of(header.cell(column))
     spaced = any(map(role_of, name.split()[1:])) and " " in text_of(rows[first].cells[column])
     if not alone or spaced or role_of(name):
-        raise _no_times(table, header if header.cells else rows[0], rows)
+        raise no_times(table, header if header.cells else rows[0], rows)
     # A first value with a slip in it must not pass for the header.
     if name[:1].isdigit() or name[:1] in ("<", ">"):
         return Row(header.line, ()), {Role.TIME: column}, rows[first - 1 :]
@@ -245,7 +219,7 @@ def _without_notes(table: Table, rows: Sequence[Row], times: list[int]) -> tuple
     """The records; the totals below them; and a warning of comments and footnotes, which may tell of more units."""
     hashed = table.delimiter is None or b"#" in table.file.content
     marked = [row for row in rows if _COMMENT.match(text_of(row.cells[0]))] if hashed else []
-    notes = [row for row in marked if not any(is_number(row.cell(column)) for column in times)]
+    notes = [row for row in marked if not _has_time(row, times)]
     comments = {row.line for row in notes}
     kept = [row for row in rows if row.line not in comments] if comments else list(rows)
     totals: list[Row] = []
@@ -253,7 +227,7 @@ def _without_notes(table: Table, rows: Sequence[Row], times: list[int]) -> tuple
         label = next(text_of(cell) for cell in kept[-1].cells if cell != "")
         if _SUMMARY.fullmatch(label.rstrip(": ")):
             totals.insert(0, kept.pop())
-        elif _FOOTNOTE.match(label) and not any(is_number(kept[-1].cell(column)) for column in times):
+        elif _FOOTNOTE.match(label) and not _has_time(kept[-1], times):
             notes.append(kept.pop())
         else:
             break
@@ -263,6 +237,12 @@ def _without_notes(table: Table, rows: Sequence[Row], times: list[int]) -> tuple
     others = f", like {len(notes) - 1} more" if len(notes) > 1 else ""
     message = f"{table.place(first)}: the row {quoted(_text(first))} is no record, and was left out{others}."
     return kept, totals, [Notice("row_left_out", message)]
+
+
+def _has_time(row: Row, times: list[int]) -> bool:
+    """A footnote may have a date too, but seldom more than that."""
+    cells = [row.cell(column) for column in times]
+    return any(map(is_number, cells)) or (any(map(is_date, cells)) and len(row.cells) > 2)
 
 
 def _emptied_cells(table: Table, header: Row, rows: Sequence[Row], last: Row) -> list[Notice]:

@@ -13,6 +13,11 @@ class Role(Enum):
     TIME = auto()
     LOWER = auto()
     UPPER = auto()
+    INSTALLED = auto()
+    ENDED = auto()
+    REMOVED = auto()
+    ENTRY = auto()
+    LAST_INSPECTION = auto()
     SURVIVORS = auto()
     AT_RISK = auto()
     FAILURES = auto()
@@ -28,6 +33,8 @@ class Role(Enum):
 
 
 TIMES = (Role.TIME, Role.LOWER, Role.UPPER)
+AGES = (*TIMES, Role.ENTRY, Role.LAST_INSPECTION)
+DATES = (Role.INSTALLED, Role.ENDED, Role.REMOVED)
 
 
 def names_of(text: str) -> frozenset[str]:
@@ -82,20 +89,61 @@ _COUNTS = {
         "withdrawals, removed, removals, zensiert"
     ),
     Role.STATUS: names_of(
-        "status, state, outcome, result, f s, f or s, state f or s, event type, zustand, etat, estado"
+        "status, state, outcome, result, f s, f or s, state f or s, event type, cnsr, zustand, etat, estado"
     ),
 }
 _COUNT = names_of("count, counts, n, qty, quantity, frequency, freq, number of units, number in state, anzahl")
 _ENDS = {
-    Role.LOWER: names_of("lower, low, left, from, start, last inspected, last inspection, von"),
-    Role.UPPER: names_of("upper, high, right, to, end, bis"),
+    Role.LOWER: names_of("lower, low, left, from, start, tstart, von"),
+    Role.UPPER: names_of("upper, high, right, to, end, stop, tstop, exit, at end, at exit, bis"),
 }
 _AROUND_END = names_of("bound, limit, interval, time, age, of, in")
+_AGES = {
+    Role.ENTRY: names_of(
+        "entry, entered, truncation, truncated, trunc, first seen, first observed, first watched, eintritt, "
+        "eintrittsalter"
+    ),
+    Role.LAST_INSPECTION: names_of(
+        "last inspection, last inspected, previous inspection, prior inspection, last good inspection, last good, "
+        "last ok, last seen working, last known good, last checked, letzte inspektion, letzte prufung"
+    ),
+    Role.TIME: names_of("state end"),
+}
+_STARTS = names_of("start, begin, beginning, began, initial, starting")
+_AROUND_AGE = names_of(
+    "age, time, date, at, on, of, in, into, the, when, left, late, delayed, records, record, recording, observation, "
+    "study, monitoring, operating, running"
+)
+_DATE = re.compile(r"\b(dates?|dt|datetime|timestamp|fecha)\b|datum\b")
+_AROUND_DATE = names_of(
+    "date, dates, dt, datetime, timestamp, time, day, of, on, at, the, and, unit, asset, equipment, part, component, "
+    "datum, am, fecha, de, d, du, utc"
+)
+_FAILURE_DATES = names_of(
+    "failed, failure, fail, first failure, fault, breakdown, broke, broken, malfunction, malfunction start, death, "
+    "died, ausfall, ausgefallen, panne, defaillance, fallo, falla, averia"
+)
+_DATES = {
+    Role.INSTALLED: names_of(
+        "installed, install, installation, commissioned, commissioning, commission, in service, inservice, in service "
+        "since, into service, put into service, put in service, placed in service, service start, start service, in "
+        "operation, start, started, start up, startup, fitted, mounted, in, einbau, eingebaut, inbetriebnahme, "
+        "installations, mise en service, pose, instalacion, puesta en servicio"
+    ),
+    Role.ENDED: _FAILURE_DATES
+    | names_of(
+        "ended, end, stop, stopped, exit, out, removed, removal, replaced, replacement, retired, retirement, scrapped, "
+        "decommissioned, decommissioning, withdrawn, out service, end service, service end, end life, event, last "
+        "seen, last observed, suspended, suspension, censored, failed or removed, failure or removal, removed or "
+        "failed, failed removed, failure removal, failure or suspension, failed or suspended, ausbau, ausgebaut, ende, "
+        "depose, fin, retiro"
+    ),
+}
 _FACTOR = re.compile(r"[xk]|x?10+|x?1e\d|(hundred|thousand|million)s?|tausend")
 _BRACKETED = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 
 # Between these lies either one failure or one whole repair; only a column of counts shows it to be the first.
-VAGUE_ENDS = names_of("from, start, von")
+VAGUE_ENDS = names_of("from, start, tstart, von")
 
 FAILED_WORDS = names_of("f, failed, failure, fail, dead, died, broken, event, repaired, done, ausgefallen, ausfall")
 SUSPENDED_WORDS = names_of(
@@ -121,6 +169,33 @@ def tells_of_failure(header: str) -> bool:
     """Whether only a unit that has failed would have an entry here: "Date failed", "Failure mode"."""
     words = words_of(header)
     return bool(_OF_FAILURE.search(" ".join(words))) and not {"no", "not", "without"} & set(words[:1])
+
+
+def says_failed(header: str) -> bool:
+    """Whether every date under this header is that of a failure: "Date failed", but not "Date removed"."""
+    words = words_of(header)
+    other = re.search(r"\b(or|remov|replac|susp|censor|end|last|not?)", " ".join(words))
+    return _date_name(header) in _FAILURE_DATES or (not other and not _FAILURE_DATES.isdisjoint(words))
+
+
+def names_a_date(header: str) -> bool:
+    return bool(_DATE.search(" ".join(words_of(header))))
+
+
+def date_role_of(header: str) -> Role | None:
+    """What a column holds, if it holds dates."""
+    name = _date_name(header)
+    return next((role for role, names in _DATES.items() if name in names), None)
+
+
+def _date_name(header: str) -> str:
+    words = words_of(_BRACKETED.sub(" ", header))
+    return " ".join(re.sub("(?<=...)(datum|date)$", "", word) for word in words if word not in _AROUND_DATE)
+
+
+def tells_of_age(header: str) -> bool:
+    """Whether the numbers under this header could be ages: "Hours when bought", "Inspected at"."""
+    return any(word in _TIME or _is_unit(word) or word.startswith(("inspect", "trunc")) for word in words_of(header))
 
 
 def tells_of_repair(header: str) -> bool:
@@ -152,6 +227,13 @@ def role_of(header: str) -> Role | None:
         # "Failure no." numbers the failures, and a percentage counts nothing.
         if (name in names or counted in names) and words[-1] not in ("no", "nr", "number") and "%" not in header:
             return Role.CUMULATIVE if role in (Role.FAILURES, Role.FAILED) and "cum" in inside else role
+    age = " ".join(word for word in words if word not in _AROUND_AGE and not _is_unit(word))
+    if age in _STARTS and {"age", "at"} & set(words):
+        return Role.ENTRY
+    for role, names in _AGES.items():
+        # "Entry date" is as often the day on which the row was typed.
+        if age in names and not (role is Role.ENTRY and "date" in words):
+            return role
     end = " ".join(word for word in words if word not in _AROUND_END and not _is_unit(word))
     for role, names in _ENDS.items():
         if end in names:

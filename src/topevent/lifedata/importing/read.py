@@ -1,209 +1,118 @@
-"""Life data from a file, in whichever form its header announces."""
+"""Life data from a table, in whichever form its header announces."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from topevent.arrays import Array
-from topevent.errors import InputError, Place, concerning
+from topevent.errors import InputError, Notice, Place, concerning
 from topevent.files.gc_pause import collector_paused
 from topevent.files.output import StrPath
-from topevent.files.tables.cells import text_of
+from topevent.files.tables.cells import quoted, text_of
+from topevent.files.tables.dates import day_text
 from topevent.files.tables.read import Table, read_table
-from topevent.lifedata.data import LifeData, Reading, refuse_first, units_beyond
-from topevent.lifedata.importing.column_choice import TALLIES, Chosen, choosing, read_choice
+from topevent.lifedata.data import LifeData, Mask, Reading
+from topevent.lifedata.importing.classes import EMPTY, MOST_CLASSES, classes_of, odd_class
+from topevent.lifedata.importing.column_choice import column_headed
 from topevent.lifedata.importing.columns import Columns
-from topevent.lifedata.importing.find_table import FORMS, Layout, layout_of
+from topevent.lifedata.importing.find_table import layout_of
+from topevent.lifedata.importing.forms import form_of
 from topevent.lifedata.importing.header_words import TIMES, Role, tells_of_repair
-from topevent.lifedata.importing.unused_columns import check_unused, identifying_column, labelled_as_statistic
+from topevent.lifedata.importing.options import ReadOptions
+from topevent.lifedata.importing.unused_columns import class_columns, tells_of_outcome
 
 
-def read_life_data(
-    path: StrPath,
-    *,
-    sheet: str | None = None,
-    population: float | None = None,
-    columns: Mapping[str, str] | None = None,
-) -> LifeData:
-    """Read a CSV, TSV or XLSX file. `population` is the number of units that started, where no row gives it."""
-    chosen = read_choice(columns)
+def read_life_data(path: StrPath, **options: Any) -> LifeData:
+    """Read a CSV, TSV or XLSX file, with the fields of `ReadOptions`."""
+    reading = ReadOptions(**options)
     with collector_paused():
-        return life_data_in(read_table(path, sheet), population, chosen)
+        return Records(read_table(path, reading.sheet), reading).data()
 
 
-def life_data_in(table: Table, population: float | None, chosen: Chosen) -> LifeData:
-    with concerning("", Place(table.file.path)):
-        layout = layout_of(table, chosen)
-        columns = Columns(layout, population)
-        form, data = _in_its_form(layout, columns, population)
-    used = columns.in_words()
-    if layout.totals:
-        used += f". Left out as totals: row {', '.join(str(row.line) for row in layout.totals[:5])}"
-    of_repairs = any(
-        tells_of_repair(text_of(layout.header.cell(layout.columns[role]))) for role in TIMES if role in layout.columns
-    )
-    reading = Reading(form, used, table.sheet, of_repairs)
-    notices = (*layout.notices, *columns.notices)
-    return replace(data, file=table.file, unit=layout.unit, notices=notices, reading=reading)
+class Records:
+    """A table whose columns and form are understood. `notices` concern all of it."""
 
+    def __init__(self, table: Table, options: ReadOptions) -> None:
+        self._place = Place(table.file.path)
+        with concerning("", self._place):
+            self._layout = layout = layout_of(table, options)
+            self._columns = Columns(layout)
+            self._form = form_of(layout, self._columns)
+        self.notices = (*layout.notices, *self._columns.notices, *self._chosen_by_outcome())
+        self._classes = {column: classes_of(layout.cells(column)) for column in class_columns(layout)}
 
-def _in_its_form(layout: Layout, columns: Columns, population: float | None) -> tuple[str, LifeData]:
-    if columns.keys() in ({Role.TIME, Role.FAILURES}, {Role.TIME, Role.CUMULATIVE}):
-        if (names := identifying_column(layout, columns)) is not None:
-            form = f"the operating time and the number of failures of each unit in {layout.name(names)}"
-            return form, _operation(layout, columns, names, population)
-    elif Role.ID in layout.columns and TALLIES & columns.keys():
-        columns.allow_only(Role.TIME, Role.FAILURES)
-    if Role.SURVIVORS not in columns and not {Role.STATUS, Role.COUNT} <= columns.keys():
-        check_unused(layout, columns)
-    if Role.LOWER in columns:
-        return "intervals that hold failures", _intervals(columns, population)
-    if Role.SURVIVORS in columns:
-        return "the survivors at each time", _survivors(columns, population)
-    if TALLIES & columns.keys():
-        return "the failures in the interval that ends at each time", _failures_per_interval(columns, population)
-    form = "times, each with its status" if Role.STATUS in columns else "exact times, none of them a suspension"
-    return form, _single_units(layout, columns, population)
+    def data(self) -> LifeData:
+        """All the rows as one population."""
+        data = self._data(np.ones(len(self._columns.rows), bool), populations=1)
+        return replace(data, notices=(*self.notices, *data.notices))
 
+    def data_by(self, header: str) -> dict[str, LifeData]:
+        """A population for each value under the header, with the warnings that concern it alone."""
+        layout = self._layout
+        column = column_headed(layout.table, layout.header, header)
+        names, numbers = classes_of(layout.cells(column))
+        if len(names) > MOST_CLASSES:
+            message = f"{layout.name(column)} has {len(names):,} values, and at most {MOST_CLASSES} can be compared."
+            raise InputError(f"{message} Choose a column of classes.", layout.table.place(layout.header, column))
+        found = {}
+        for number, name in enumerate(names):
+            if (rows := numbers[self._columns.rows] == number).any():
+                with concerning(f"class {quoted(name)}"):
+                    found[name] = self._data(rows, populations=len(names))
+        return found
 
-def _operation(layout: Layout, columns: Columns, names: int, population: float | None) -> LifeData:
-    units = len(set(layout.cells(names)))
-    if population not in (None, units):
-        message = (
-            f"{layout.name(names)} names {units} units, each with its operating time, but the population is given as "
-            f"{population}. Give every unit a row; or, if the rows are inspections, say {choosing('id', 'none')}."
-        )
-        raise InputError(message, columns.header_place)
-    _note_statistics(layout, columns)
-    failures = columns[Role.FAILURES if Role.FAILURES in columns else Role.CUMULATIVE]
-    return LifeData.from_operation(columns[Role.TIME], failures, units, columns.places)
+    def _data(self, rows: Mask, *, populations: int) -> LifeData:
+        columns = self._columns.part(rows)
+        with concerning("", self._place):
+            data = self._form.build(columns, self._layout.options.population)
+        if self._form.free_rows:
+            self._check_pooling(columns, populations)
+        file, notices = self._layout.table.file, tuple(columns.notices)
+        return replace(data, file=file, unit=columns.unit, notices=notices, reading=self._reading())
 
+    def _check_pooling(self, columns: Columns, populations: int) -> None:
+        """Warn of the first unused column that splits these rows into classes whose lives plainly differ."""
+        for column, (names, numbers) in self._classes.items():
+            classes, own = {}, numbers[columns.rows]
+            for number in np.unique(own):
+                with suppress(InputError):  # a class in which nothing has been observed
+                    classes[names[number]] = self._form.build(columns.part(own == number), None)
+            classes.pop(EMPTY, None)
+            if odd := odd_class(classes, columns_tried=len(self._classes) * populations):
+                (name, failures, expected), header = odd, text_of(self._layout.header.cell(column))
+                message = (
+                    f"the classes under {quoted(header)} are pooled, but their lives differ: {quoted(name)} has "
+                    f"{failures:,} failures, where {expected:,.1f} would be expected if all were alike. Take one with "
+                    f"""--where "{header}={name}" (in a model or in Python, 'where'), or compare them with --by."""
+                )
+                columns.note("classes_pooled", message)
+                return
 
-def _intervals(columns: Columns, population: float | None) -> LifeData:
-    counted = Role.FAILURES if Role.FAILURES in columns else Role.COUNT
-    columns.allow_only(Role.LOWER, Role.UPPER, counted, Role.STATUS)
-    lower, upper, places = columns[Role.LOWER], columns[Role.UPPER], columns.places
-    refuse_first(np.isnan(lower) & np.isnan(upper), "this row has no time. Fill it in, or remove the row.", places)
-    if np.isnan(lower).any():
-        line = places.numbers[np.isnan(lower).argmax()]
-        columns.note("empty_lower", f"line {line} has no lower end, and is read as a failure before its upper end.")
-    lower, upper = np.where(np.isnan(lower), 0, lower), np.where(np.isnan(upper), np.inf, upper)
-    if Role.STATUS in columns:
-        failed = columns[Role.STATUS] == 1
-        message = "the status contradicts the interval. A failure has an upper end, and a suspension has none."
-        refuse_first(np.where(failed, np.isinf(upper), np.isfinite(upper) & (upper != lower)), message, places)
-        upper = np.where(failed, upper, np.inf)
-    data = LifeData.from_intervals(lower, upper, columns.get(counted, 1.0), places)
-    if counted is Role.FAILURES and population is None:
-        _note_if_all_failed(columns, data)
-    return data if population is None else data.with_population(population)
+    def _chosen_by_outcome(self) -> list[Notice]:
+        options = self._layout.options
+        return [
+            Notice(
+                "chosen_by_outcome",
+                f"{self._place}: '{header}' tells how a life ended, so choosing rows by it leaves out the time that "
+                "the other units ran. To study one kind of failure, keep all rows and mark the rest as suspensions.",
+            )
+            for header in [*options.wanted, *filter(None, [options.by])]
+            if tells_of_outcome(header) and Role.STATUS in self._columns
+        ]
 
-
-def _single_units(layout: Layout, columns: Columns, population: float | None) -> LifeData:
-    if Role.COUNT in columns and Role.STATUS not in columns:
-        message = (
-            f"{columns.name(Role.COUNT)} does not say what it counts. Name it 'survivors', or 'failures' for those "
-            "in the interval that ends at each time; or add a column 'status' if the times are exact."
-        )
-        raise InputError(message, columns.header_place)
-    time = columns[Role.TIME]
-    _note_statistics(layout, columns)
-    if len(time) > 4 and np.isclose(time[-1], time[:-1].sum(), rtol=1e-9, atol=0):
-        columns.note("total_as_time", "the last time is the sum of all the others. If it is a total, remove it.")
-    upper = np.where(columns.get(Role.STATUS, 1.0), time, np.inf)
-    data = LifeData.from_intervals(time, upper, columns.get(Role.COUNT, 1.0), columns.places)
-    return data if population is None else data.with_population(population)
-
-
-def _survivors(columns: Columns, population: float | None) -> LifeData:
-    columns.allow_only(Role.TIME, *TALLIES)
-    columns.sort_by_time()
-    time, alive, places = columns[Role.TIME], columns[Role.SURVIVORS], columns.places
-    suspended = columns.get(Role.SUSPENSIONS, np.zeros_like(time))
-    failures = _failures(columns)
-    if population is None and time[0] > 0 and failures is not None:
-        population = _started(alive, failures, suspended)
-    data = LifeData.from_survivors(time, alive, population, places)
-    lost = -np.diff(alive, prepend=data.population) - suspended
-    refuse_first(lost < 0, "more units are suspended at time {} than the survivors fall by.", places, time)
-    # Printed life tables often set beside each row the failures of the interval that starts there.
-    if failures is not None and not np.array_equal(failures[:-1], lost[1:]):
-        message = (
-            "the survivors show {} failures up to time {} since the row before, but the failures say {}. "
-            "Correct the counts; units taken off test belong in a column 'suspensions'."
-        )
-        refuse_first(~np.isnan(failures) & (failures != lost), message, places, lost, time, failures)
-    return _tallied(time, lost, suspended, data.population)
-
-
-def _started(alive: Array, failures: Array, suspended: Array) -> float | None:
-    """The units at time 0, unless the first row's failures are missing, or are those that follow its time."""
-    lost = -np.diff(alive) - suspended[1:]
-    looks_ahead = np.array_equal(failures[:-1], lost) and not np.array_equal(failures[1:], lost)
-    return None if looks_ahead or np.isnan(failures[0]) else float(alive[0] + failures[0] + suspended[0])
-
-
-def _failures_per_interval(columns: Columns, population: float | None) -> LifeData:
-    columns.allow_only(Role.TIME, *TALLIES)
-    columns.sort_by_time()
-    time, failures, places = columns[Role.TIME], _failures(columns), columns.places
-    if failures is None:
-        raise InputError(f"no column counts the failures. {FORMS}", columns.header_place)
-    message = "{} failures stand at time 0, but each row counts those in the interval that ends at its time. "
-    refuse_first((time == 0) & (failures > 0), message + "Give the end of each interval.", places, failures)
-    suspended = columns.get(Role.SUSPENSIONS, np.zeros_like(time))
-    if Role.AT_RISK in columns:
-        at_risk = columns[Role.AT_RISK]
-        if population not in (None, at_risk[0]):
-            message = f"the population is given as {population}, but {at_risk[0]:.15g} units are at risk at the start."
-            raise InputError(f"{message} Leave the population out, or correct it.", columns.header_place)
-        left = at_risk - failures - np.r_[at_risk[1:], 0]
-        wrong = (left < 0) | ((left != suspended) & (time < time[-1]) & (Role.SUSPENSIONS in columns))
-        refuse_first(wrong, "the units at risk at time {} do not agree with the other counts.", places, time)
-        suspended = left
-    data = _tallied(time, failures, suspended, population)
-    if population is None and Role.AT_RISK not in columns and Role.SUSPENSIONS not in columns:
-        _note_if_all_failed(columns, data)
-    return data
-
-
-def _failures(columns: Columns) -> Array | None:
-    """The failures in each interval, from their own column or from their running total."""
-    if Role.CUMULATIVE not in columns:
-        return columns.get(Role.FAILURES)
-    time, steps = columns[Role.TIME], np.diff(columns[Role.CUMULATIVE], prepend=0)
-    refuse_first(steps < 0, "the cumulative failures fall at time {}. Correct the count.", columns.places, time)
-    if Role.FAILURES in columns and Role.SURVIVORS not in columns:
-        message = "the cumulative failures at time {} are not the sum of the failures. Correct the count."
-        refuse_first(steps != columns[Role.FAILURES], message, columns.places, time)
-    return steps
-
-
-def _tallied(time: Array, failures: Array, suspended: Array, population: float | None) -> LifeData:
-    """Failures in the interval that ends at each time, and units taken off test at that time."""
-    lower, upper = np.r_[0, time[:-1], time], np.r_[time, np.full_like(time, np.inf)]
-    count = np.r_[failures, suspended]
-    if population is not None:
-        count[-1] += units_beyond(count.sum(), population)
-    elif not count.any():
-        raise InputError("nothing failed, and no row tells how many units started. Give the population.")
-    return LifeData.from_intervals(lower, upper, count)
-
-
-def _note_statistics(layout: Layout, columns: Columns) -> None:
-    """Beside a status such a row is refused, for having none."""
-    if Role.STATUS not in columns and (row := labelled_as_statistic(layout)):
-        message = f"line {row.line} is labelled as a total or a statistic, but is read as a unit."
-        columns.note("total_as_time", f"{message} Remove every such row.")
-
-
-def _note_if_all_failed(columns: Columns, data: LifeData) -> None:
-    if data.failures == data.population:
-        columns.note(
-            "population_assumed",
-            f"no population is given, so the {data.failures} units that failed are taken to be all there were. "
-            "If others outlived the test, give the population.",
-        )
+    def _reading(self) -> Reading:
+        layout, used = self._layout, self._columns.in_words()
+        for words, name in (("Records begin", "records_from"), ("Records end", "as_of")):
+            if (day := layout.options.day(name)) is not None:
+                used += f". {words} on {day_text(day)}"
+        if wanted := layout.options.wanted:
+            conditions = (f"'{header}' is {' or '.join(map(quoted, values))}" for header, values in wanted.items())
+            rows = f"{len(layout.rows):,} of {len(layout.rows) + len(layout.other_rows):,} rows"
+            used += f". Only the {rows} where {' and '.join(conditions)}"
+        if layout.totals:
+            used += f". Left out as totals: row {', '.join(str(row.line) for row in layout.totals[:5])}"
+        times = (layout.header.cell(column) for role, column in layout.columns.items() if role in TIMES)
+        return Reading(self._form.name, used, layout.table.sheet, any(tells_of_repair(text_of(time)) for time in times))

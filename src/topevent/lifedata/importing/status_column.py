@@ -11,6 +11,7 @@ from topevent.arrays import Array
 from topevent.errors import InputError, Notice
 from topevent.files.tables.cells import Cell, Unreadable, quoted, text_of
 from topevent.files.tables.locale_numbers import is_date, is_number, parse
+from topevent.lifedata.data import Mask
 from topevent.lifedata.importing.column_choice import choosing
 from topevent.lifedata.importing.find_table import Layout
 from topevent.lifedata.importing.header_words import (
@@ -20,6 +21,7 @@ from topevent.lifedata.importing.header_words import (
     SUSPENDED_WORDS,
     YES_WORDS,
     Role,
+    names_of,
     tells_of_failure,
     words_of,
 )
@@ -29,10 +31,18 @@ _LEGEND = re.compile(r"\b([01])\s*[=:]\s*([^\W\d]+)|([^\W\d]+)\s*=\s*([01])\b")
 _VAGUE = frozenset(
     {"state", "result", "outcome", "cens", "censor", "censoring", "removed", "zustand", "etat", "estado"}
 )
+# A status under such a header marks the suspensions. CNSR is the name that clinical data sets give it.
+_OF_SURVIVAL = re.compile(r"(?!.*\b(fail|event|not?\b|non\b|f\b)).*\b(cnsr|cens|susp|surviv|alive|running|working)")
+# As a maintenance system gives the state of a unit, or the reason for its removal. Elsewhere they may mean more.
+_NOT_FAILED = names_of("active, installed, in operation, in use, operational, preventive, planned, scheduled")
+_IN_EXPORTS = {"corrective": True} | dict.fromkeys(_NOT_FAILED, False)
 
 
-def read_marks(layout: Layout, column: int, role: Role) -> tuple[Array, list[Notice], str]:
-    """1 for each failure and 0 for each suspension; what was assumed; and the rule, if it is not the usual one."""
+def read_marks(layout: Layout, column: int, role: Role, in_service: Mask | None) -> tuple[Array, list[Notice], str]:
+    """1 for each failure and 0 for each suspension; what was assumed; and the rule, if it is not the usual one.
+
+    The units that their dates show to be `in_service` need no mark.
+    """
     header, cells = text_of(layout.header.cell(column)), layout.cells(column)
     one_is_failure = _one_is_failure(header, role)
     words = {cell: word_of(cell) for cell in set(cells)}
@@ -43,7 +53,11 @@ def read_marks(layout: Layout, column: int, role: Role) -> tuple[Array, list[Not
     meaning = _meaning(set(words.values()), one_is_failure=one_is_failure)
     notices, rule = [], ""
     said = role in layout.chosen and role is not Role.STATUS
-    if " ".join(words_of(header)) in _VAGUE and (YES_WORDS | NO_WORDS) & set(words.values()) and not said:
+    name = " ".join(words_of(header))
+    vague = name in _VAGUE or (
+        role is Role.STATUS and _OF_SURVIVAL.match(name) and name != "cnsr" and "=" not in header
+    )
+    if vague and (YES_WORDS | NO_WORDS) & set(words.values()) and not said:
         message = (
             f"{layout.table.file.path}: under {quoted(header)}, 1 is read as {_state(one_is_failure)}. "
             "Name the column 'failed' or 'suspended' to say what 1 means."
@@ -56,11 +70,15 @@ def read_marks(layout: Layout, column: int, role: Role) -> tuple[Array, list[Not
         rule = f"an entry is {_state(one_is_failure)}, an empty cell {_state(not one_is_failure)}"
     failed = {cell: float(meaning.get(word, np.nan)) for cell, word in words.items()}
     marks = np.fromiter(map(failed.__getitem__, cells), float, len(cells))
+    if in_service is not None:
+        marks[in_service & np.array([words[cell] in NOTHING for cell in cells])] = 0
     if np.isnan(marks).any():
         row = int(np.isnan(marks).argmax())
         found = f"{quoted(cells[row])} is no status" if cells[row] != "" else "the cell is empty"
         remedy = f"If the status is in another column, choose that with {choosing('status')}."
-        if "" in words and not said and tells_of_failure(header):
+        if in_service is not None:
+            remedy += " If every date at which a record ends is a failure, give status=none."
+        elif "" in words and not said and tells_of_failure(header):
             remedy = f"If any entry is a failure and an empty cell is none, say so with {choosing('failed', header)}."
         message = f"under {layout.name(column)}, {found}. Write F for a failure, or S for a suspension. {remedy}"
         raise InputError(message, layout.table.place(layout.rows[row], column))
@@ -77,7 +95,7 @@ def word_of(cell: Cell) -> str:
 
 def _one_is_failure(header: str, role: Role) -> bool:
     """A header may carry its own key, as in "status (1 = censored)"."""
-    one_is_failure = role in (Role.STATUS, Role.FAILED)
+    one_is_failure = role is Role.FAILED or (role is Role.STATUS and not _OF_SURVIVAL.match(" ".join(words_of(header))))
     for legend in _LEGEND.finditer(header[:200].lower()):
         digit, word = legend[1] or legend[4], legend[2] or legend[3]
         if word in FAILED_WORDS | SUSPENDED_WORDS:
@@ -88,7 +106,7 @@ def _one_is_failure(header: str, role: Role) -> bool:
 def _meaning(words: set[str], *, one_is_failure: bool) -> dict[str, bool]:
     if "t" in words and words <= {"t", "f"}:  # here F is "false", not "failed"
         return {"t": one_is_failure, "f": not one_is_failure}
-    meaning = dict.fromkeys(FAILED_WORDS, True) | dict.fromkeys(SUSPENDED_WORDS, False)
+    meaning = dict.fromkeys(FAILED_WORDS, True) | dict.fromkeys(SUSPENDED_WORDS, False) | _IN_EXPORTS
     return meaning | dict.fromkeys(YES_WORDS, one_is_failure) | dict.fromkeys(NO_WORDS, not one_is_failure)
 
 

@@ -5,32 +5,39 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from functools import cached_property
-from itertools import islice
+from itertools import compress, islice
 
 import numpy as np
 
 from topevent.arrays import Array
 from topevent.errors import InputError
-from topevent.files.tables.cells import Row, text_of
+from topevent.files.tables.cells import Cell, Row, quoted, text_of
+from topevent.files.tables.dates import ORDERS, day_of
 from topevent.files.tables.locale_numbers import is_date, is_number, parse
-from topevent.lifedata.importing.column_choice import choosing
+from topevent.lifedata.data import Mask
+from topevent.lifedata.importing.classes import MOST_CLASSES
+from topevent.lifedata.importing.column_choice import MARKS, TALLIES, choosing
 from topevent.lifedata.importing.columns import Columns
 from topevent.lifedata.importing.find_table import Layout
 from topevent.lifedata.importing.header_words import (
+    AGES,
     EQUIPMENT,
     NO_WORDS,
     NOTHING,
     SUSPENDED_WORDS,
-    TIMES,
     YES_WORDS,
     Role,
+    date_role_of,
     is_unit,
     names_of,
+    role_of,
+    tells_of_age,
     tells_of_failure,
     tells_of_repair,
     words_of,
 )
 from topevent.lifedata.importing.status_column import word_of
+from topevent.units import HOURS, time_unit
 
 _MOST_JUDGED = 2000  # distinct cells of a column
 _FEW_WORDS = 5
@@ -47,6 +54,7 @@ _CIRCUMSTANCES = names_of(
 _OF_A_STATE = re.compile(
     r"\b(fail|runn|surviv|suspen|censor|remov|replac|withdr|scrap|broke|still|working|active|in (service|use|oper))"
 )
+_OF_AN_END = re.compile(r"\b(fail|remov|replac|withdr|scrap|broke|retire|decommis|dispos|sold|inactive|out of service)")
 _ENDED_TIME = re.compile(r"\b(ttf|(to|at|between) failures?|failure times?)\b(?! or)")
 _STATISTIC = re.compile(
     r"(?:(?:grand |sub-? ?)?totals?|sum|summe|gesamt|mean|average|avg|median|mittelwert|mt[tb]f|mttr|variance"
@@ -99,6 +107,13 @@ class _Column:
         return (named or bool(title & {"serial", "tag"})) and not measures
 
     @property
+    def names_single_units(self) -> bool:
+        """Under "Equipment" there may be kinds of unit, but hardly under "Tag" or "Equipment no."."""
+        return self.title == {"id"} or (
+            self.names_equipment and bool(self.title & {"serial", "tag", "id", *_NUMBERING})
+        )
+
+    @property
     def labels_rows(self) -> bool:
         return self.names_equipment or (bool(self.title) and self.title <= _LABELS | _NUMBERING)
 
@@ -137,7 +152,7 @@ def _could_name_units(column: _Column) -> bool:
 
 def check_unused(layout: Layout, columns: Columns) -> None:
     """Refuse a column that plainly holds a status or survivors; warn, once, of those that might matter."""
-    unmarked = not columns.keys() - {*TIMES, Role.COUNT} and Role.STATUS not in layout.chosen
+    unmarked = not columns.keys() - {*AGES, Role.COUNT} and Role.STATUS not in layout.chosen
     lone = unmarked and Role.TIME in columns
     time = text_of(layout.header.cell(layout.columns[Role.TIME])) if lone else ""
     # Under "time to failure" or "repair time" the header itself says that every row has come to its end.
@@ -147,17 +162,97 @@ def check_unused(layout: Layout, columns: Columns) -> None:
         gaps_tell = lone and column.has_gaps and tells_of_failure(column.header)
         if (unmarked and _are_marks(column.words)) or (gaps_tell and not ended):
             raise InputError(_status_remedy(column), column.place)
-        counts = _could_count(column)
+        counts = _could_count(column) and not {Role.STATUS, Role.COUNT} <= columns.keys()
         if counts and lone and len(columns) == 1 and _falls(columns[Role.TIME], column):
             message = (
                 f"the column {column.name} falls with time. If it counts units, choose it with "
                 f"{choosing('survivors', column.header)}; if every time is a failure, give status=none."
             )
             raise InputError(message, column.place)
-        if counts or gaps_tell or (lone and _could_mark(column, ended=ended)):
+        if counts or gaps_tell or (lone and _could_mark(column, ended=ended)) or _could_be_age(column, columns):
             doubtful.append(column.name)
     if doubtful and not layout.chosen:
         columns.note("column_ignored", _doubt(doubtful, lone=lone))
+
+
+def check_beside_dates(layout: Layout, columns: Columns, in_service: Mask) -> None:
+    """Warn where another column shows that two rows are of one life, or that a unit without an end has left."""
+    for column in _unused(layout):
+        if column.names_single_units and (row := _repeated_life(layout, column)):
+            message = (
+                f"line {row.line} repeats {quoted(row.cell(column.position))} with the same date of installation, and "
+                "counts as another unit. Remove a copy; after a repair or a replacement, give the date of that."
+            )
+            columns.note("unit_repeated", message)
+        elif row := _sign_of_an_end(layout, column, in_service):
+            message = (
+                f"line {row.line} has {quoted(row.cell(column.position))} under {column.name}, but no date of ending, "
+                "so the unit counts as working to the last day. If it has left, give the date; if that column has such "
+                f"dates, choose it with {choosing('removed', column.header)}."
+            )
+            columns.note("end_ignored", message)
+
+
+def _repeated_life(layout: Layout, names: _Column) -> Row | None:
+    seen: set[tuple[Cell, Cell]] = set()
+    lives = zip(names.cells, layout.cells(layout.columns[Role.INSTALLED]), strict=True)
+    for row, life in () if names.unique else zip(layout.rows, lives, strict=True):
+        if life in seen and word_of(life[0]) not in NOTHING:
+            return row
+        seen.add(life)
+    return None
+
+
+def _sign_of_an_end(layout: Layout, column: _Column, in_service: Mask) -> Row | None:
+    if column.labels_rows or column.title & _REMARKS:
+        return None
+    of_an_end = tells_of_failure(column.header) or bool(_OF_AN_END.search(" ".join(words_of(column.header))))
+    for cell in islice(dict.fromkeys(compress(column.cells, in_service)), _MOST_JUDGED):
+        word = word_of(cell)
+        if word not in NOTHING | NO_WORDS | SUSPENDED_WORDS and (of_an_end or _OF_AN_END.match(word)):
+            return next(row for row in compress(layout.rows, in_service) if row.cell(column.position) == cell)
+    return None
+
+
+def check_against_dates(layout: Layout, columns: Columns) -> None:
+    """A column of times wins over dates. Warn if it cannot be the time between them."""
+    dated = {date_role_of(text_of(layout.header.cell(column))): column for column in layout.other_columns()}
+    if not {Role.INSTALLED, Role.ENDED} <= dated.keys() or Role.TIME not in columns or Role.TIME in layout.chosen:
+        return
+    header = text_of(layout.header.cell(layout.columns[Role.TIME]))
+    days_each = HOURS.get(time_unit(columns.unit or "") or "", 0) / HOURS["day"]
+    for row, time in islice(zip(layout.rows, columns[Role.TIME], strict=True), _MOST_JUDGED):
+        spans = [
+            end - start
+            for order in ORDERS[:2]
+            if (start := day_of(row.cell(dated[Role.INSTALLED]), order))
+            and (end := day_of(row.cell(dated[Role.ENDED]), order))
+        ]
+        # A time may be rounded up to a whole unit, and dates to whole days.
+        if spans and (tells_of_repair(header) or (time - 1) * days_each > 1.02 * max(spans) + 1):
+            message = (
+                f"the times are read from {quoted(header)}, which in line {row.line} is no life between the dates. "
+                f"To use the dates, give {choosing('time', 'none')}; if the times are right, choose their column."
+            )
+            columns.note("dates_ignored", message)
+            return
+
+
+def class_columns(layout: Layout) -> list[int]:
+    """The unused columns with a few values that could be kinds of unit. One that tells how a life ended is none."""
+    return [
+        column.position
+        for column in _unused(layout)
+        if 2 <= len(column.distinct) <= min(MOST_CLASSES, len(column.cells) - (Role.COUNT not in layout.columns))
+        and not tells_of_outcome(column.header)
+        and not column.title & (_REMARKS | _PERIODS)
+        and not any(is_date(cell) for cell in column.distinct)
+        and not any(_OF_A_STATE.search(word) for word in column.entries)
+    ]
+
+
+def tells_of_outcome(header: str) -> bool:
+    return tells_of_failure(header) or role_of(header) in MARKS
 
 
 def labelled_as_statistic(layout: Layout) -> Row | None:
@@ -173,7 +268,7 @@ def labelled_as_statistic(layout: Layout) -> Row | None:
 
 
 def _unused(layout: Layout) -> Iterator[_Column]:
-    return (_Column(layout, position) for position in layout.other_columns())
+    return (_Column(layout, position) for position in layout.other_columns() if position not in layout.accounted_for)
 
 
 def _are_marks(words: set[str]) -> bool:
@@ -185,6 +280,19 @@ def _could_count(column: _Column) -> bool:
     if column.labels_rows or column.title & (_CIRCUMSTANCES | _LABELS | _PERIODS | {"index"}) or not column.numeric:
         return False
     return all(map(_WHOLE.fullmatch, map(text_of, column.distinct)))
+
+
+def _could_be_age(column: _Column, columns: Columns) -> bool:
+    """An entry age or a last inspection, under a header that is not known: ages that never pass the row's time."""
+    if Role.TIME not in columns or columns.dates or not column.numeric or not tells_of_age(column.header):
+        return False
+    if TALLIES & columns.keys() or tells_of_repair(column.header):
+        return False
+    return bool((_numbers(column) <= columns[Role.TIME]).all())
+
+
+def _numbers(column: _Column) -> Array:
+    return np.array([parse(cell, ".") or parse(cell, ",") or 0 for cell in column.cells])
 
 
 def _could_mark(column: _Column, *, ended: bool) -> bool:
@@ -199,8 +307,7 @@ def _could_mark(column: _Column, *, ended: bool) -> bool:
 
 
 def _falls(times: Array, column: _Column) -> bool:
-    values = np.array([parse(cell, ".") or parse(cell, ",") or 0 for cell in column.cells])
-    steps = np.diff(values[np.argsort(times)])
+    steps = np.diff(_numbers(column)[np.argsort(times)])
     return len(steps) > 1 and bool((steps <= 0).all() and steps.any())
 
 
@@ -210,8 +317,8 @@ def _status_remedy(column: _Column) -> str:
         remedy += f"{choosing('failed', column.header)}."
     else:
         remedy = (
-            f"If so, choose it with {choosing('status', column.header)}, and see that every row has F or 1 for a "
-            "failure, or S or 0 for a suspension."
+            f"If so, choose it with {choosing('failed', column.header)} if 1 or yes marks a failure, as 'working' if "
+            "that marks a unit still working, or as 'status' if it holds words."
         )
     return (
         f"the column {column.name} seems to tell which units failed. {remedy} "
@@ -224,6 +331,6 @@ def _doubt(names: list[str], *, lone: bool) -> str:
     subject = f"the column {listing} is" if len(names) == 1 else f"the columns {listing} are"
     effect = ", so every time counts as a failure" if lone else ""
     return (
-        f"{subject} not used{effect}. If a status or a count stands there, choose it with {choosing('ROLE')}; "
-        "if not, choosing the time ends this warning."
+        f"{subject} not used{effect}. If a status, a count, an entry age or a last inspection stands there, choose it "
+        f"with {choosing('ROLE')}; if not, choosing the time ends this warning."
     )

@@ -88,7 +88,13 @@ def _records_in(definition: object) -> list[FromData]:
 def _source(findings: Findings, records: FromData) -> str:
     if records.file is None:
         return "in the model"
-    return shown_path(findings.model, records.file) + (f", sheet {records.sheet}" if records.sheet else "")
+    parts = [shown_path(findings.model, records.file) if records.data.file else records.file]
+    if records.sheet:
+        parts.append(f"sheet {records.sheet}")
+    for header, values in (records.where or {}).items():
+        parts.append(f"{header} = {values if isinstance(values, str) else ' or '.join(values)}")
+    days = {"records from": records.records_from, "as of": records.as_of, "dates in the order": records.date_order}
+    return ", ".join(parts + [f"{words} {day}" for words, day in days.items() if day])
 
 
 def _use(records: FromData) -> str:
