@@ -63,6 +63,13 @@ def test_an_age_of_which_the_model_cannot_speak_is_refused(life, cause, service)
         te.quantify(alone(f"{life}, {service}", 50))
 
 
+def test_what_the_data_lack_at_young_ages_matters_once_the_part_is_renewed():
+    life = "life_table: {times: [0, 100, 200], survivors: [9, 9, 0]}, age: 120"
+    assert codes(te.quantify(alone(life, 50))) == set()
+    (warning,) = te.quantify(alone(f"{life}, repair: {{mttr: 8}}", 50)).warnings
+    assert warning.code == "no_failure_seen" and "as new after a repair" in warning.message
+
+
 def test_the_long_run_of_an_old_part_is_that_of_a_new_one():
     story = te.event(alone("gamma: {shape: 2, scale: 100}, age: 300, repair: {mttr: 50}"), "e")
     assert (story.mttf_h, story.availability.steady_state) == near((125, 200 / 250), 1e-6)

@@ -109,7 +109,10 @@ class Repairable(EventBehaviour):
         return self.first_life.initial_state()
 
     def notices(self, t: Values) -> Iterator[Notice]:
-        yield from self.first_life.notices(t)
+        yield from (of_first := list(self.first_life.notices(t)))
+        if self.age is not None:  # the later lives use the model at younger ages
+            told = {notice.code for notice in of_first}
+            yield from (new.within("as new after a repair") for new in self.life.notices(t) if new.code not in told)
         for notice in self.repair.notices(t) if self.repair else ():
             yield notice.within("repair")
         if self.repair is not None and takes_no_time(self.repair):
