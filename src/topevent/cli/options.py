@@ -45,24 +45,35 @@ def takes_model(run: Callable[..., Any]) -> Callable[..., Any]:
 
     @functools.wraps(run)
     def command(models: Sequence[str], set: Sequence[str], ignore_units: bool, **options: Any) -> Any:
-        if unit := next((word for word in models[1:] if unit_of(word.lstrip("/")) and not os.path.exists(word)), None):
-            raise InputError(f"'{unit}' stands alone. Put a value and its unit in quotes, as in --time '1 year'.")
         model = load(*models, ignore_units=ignore_units)
         return run(model, set=assignments(model, set, "--set"), **options)
+
+    return takes_model_files(command)
+
+
+def takes_model_files(run: Callable[..., Any]) -> Callable[..., Any]:
+    """Take the names MODEL... as the argument `models`, and add the options of every analysis."""
+
+    @functools.wraps(run)
+    def command(models: Sequence[str], **options: Any) -> Any:
+        if unit := next((word for word in models[1:] if unit_of(word.lstrip("/")) and not os.path.exists(word)), None):
+            raise InputError(f"'{unit}' stands alone. Put a value and its unit in quotes, as in --time '1 year'.")
+        return run(models, **options)
 
     for option in reversed(_OPTIONS):
         command = option(command)
     return click.argument("models", metavar="MODEL...", nargs=-1, required=True)(command)
 
 
-def assignments(model: Model, written: Sequence[str], option: str) -> dict[str, str]:
+def assignments(model: Model | None, written: Sequence[str], option: str) -> dict[str, str]:
     """NAME=VALUE pairs. A value holds no '=', unless it is a label or a file's name; a name may."""
     values: dict[str, str] = {}
+    names = () if model is None else model.graph
     for pair in written:
         name, sign, value = pair.rpartition("=")
-        if name.strip() not in model.graph and "." in pair.partition("=")[0]:
+        if name.strip() not in names and "." in pair.partition("=")[0]:
             name, sign, value = pair.partition("=")
-        name = name if name in model.graph else name.strip()
+        name = name if name in names else name.strip()
         if not sign or not name:
             raise InputError(f"{option} '{pair}' is not NAME=VALUE. Quote a value with a space: {option} 'cycle=2 h'.")
         if name in values:

@@ -6,6 +6,9 @@ import codecs
 import os
 import re
 import stat
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import NamedTuple
 
 from topevent.errors import InputError, Place, did_you_mean
@@ -40,9 +43,32 @@ class InputFile(NamedTuple):
         return hashlib.sha256(self.content).hexdigest()
 
 
+ReadObserver = Callable[[str, InputFile | None], None]
+
+_observer: ContextVar[ReadObserver] = ContextVar("read_observer", default=lambda name, file: None)
+
+
+@contextmanager
+def reads_told_to(observer: ReadObserver) -> Iterator[None]:
+    """Tell of every file that is asked for inside: its name, and the file or `None` if it cannot be read."""
+    token = _observer.set(observer)
+    try:
+        yield
+    finally:
+        _observer.reset(token)
+
+
 def read_file(path: StrPath) -> InputFile:
     """Read an ordinary file of bounded size. The error has no place: the caller knows who named the file."""
-    name = os.fspath(path)
+    name, file = os.fspath(path), None
+    try:
+        file = _read(name)
+        return file
+    finally:
+        _observer.get()(name, file)
+
+
+def _read(name: str) -> InputFile:
     try:
         status = os.stat(name)
         if not stat.S_ISREG(status.st_mode):

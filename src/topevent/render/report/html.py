@@ -2,19 +2,17 @@
 
 from __future__ import annotations
 
-import base64
-import hashlib
 from importlib.resources import files
 from typing import Any
 
 from topevent.render.fonts import visible, visible_lines
 from topevent.render.report.document import KIND_OF_DOCUMENT, VERDICT, WARNING, Diagram, Document, shortened
-from topevent.render.report.markup import renamed, templates
+from topevent.render.report.markup import renamed, script_digest, templates
 
 MOST_ROWS = 10_000
 
 _STYLES = ("page.css", "tree.css", "print.css")
-_SCRIPTS = ("elements.js", "tables.js", "solver.js", "what_if.js", "tree.js")
+_SCRIPTS = ("elements.js", "tables.js", "solver.js", "what_if.js", "tree.js", "start.js")
 
 
 def write(document: Document) -> str:
@@ -32,7 +30,7 @@ def write(document: Document) -> str:
             style=_joined(_STYLES),
             script=script,
             # The page allows this script and no other, and no request at all.
-            script_digest=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+            script_digest=script_digest(script),
             renamed=renamed,
             tree_data=_tree_data,
         )

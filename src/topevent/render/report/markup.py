@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import base64
+import hashlib
 import math
 import re
 from functools import cache
@@ -46,6 +47,11 @@ def renamed(sheet: Sheet, prefix: str) -> str:
     """A sheet's SVG under another id, for a page that holds a second drawing."""
     svg = sheet.svg.replace(' id="sheet-', f' id="{prefix}sheet-', 1)
     return svg.replace('<a href="#sheet-', f'<a href="#{prefix}sheet-')
+
+
+def script_digest(script: str) -> str:
+    """What a page's security policy knows its script by."""
+    return base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
 
 
 def _unbroken(text: str) -> Markup:

@@ -8,11 +8,14 @@ function element(tag, properties, ...children) {
 }
 
 const byId = (id) => document.getElementById(id);
-const treeData = JSON.parse(byId("tree-data").textContent);
 
 // Every appearance of each gate and event in the drawings.
 const boxesOf = new Map();
-for (const box of document.querySelectorAll(".te-node")) {
-  if (!boxesOf.has(box.dataset.name)) boxesOf.set(box.dataset.name, []);
-  boxesOf.get(box.dataset.name).push(box);
+
+function findBoxes() {
+  boxesOf.clear();
+  for (const box of document.querySelectorAll(".te-node")) {
+    if (!boxesOf.has(box.dataset.name)) boxesOf.set(box.dataset.name, []);
+    boxesOf.get(box.dataset.name).push(box);
+  }
 }

@@ -1,16 +1,20 @@
 // The drawing: one sheet at a time, to pan and zoom, with the details of the node that is clicked.
 
 class TreeView {
-  constructor(details) {
-    this.details = new Map(details);
+  constructor() {
     this.view = byId("view");
-    this.sheets = [...this.view.children];
     this.view.classList.add("live");
     document.querySelector("#tree .tools").hidden = false;
-    byId("node-names").append(...details.map(([name]) => new Option("", name)));
     this.listenToTools();
     this.listenToPointer();
-    this.show(0);
+  }
+
+  // Take up the sheets that the frame now holds.
+  load(details, index = 0) {
+    this.details = new Map(details);
+    this.sheets = [...this.view.children];
+    byId("node-names").replaceChildren(...details.map(([name]) => new Option("", name)));
+    this.show(index);
   }
 
   listenToTools() {
@@ -19,7 +23,7 @@ class TreeView {
     byId("zoom-out").addEventListener("click", () => this.zoom(1 / 1.3));
     byId("zoom-fit").addEventListener("click", () => this.fit());
     byId("find-node").addEventListener("change", (event) => this.find(event.target.value));
-    window.addEventListener("resize", () => this.fit());
+    window.addEventListener("resize", () => this.resized());
     const pan = (dx, dy) => () => this.place(this.x + dx, this.y + dy, this.scale);
     const keys = {
       ArrowLeft: pan(60, 0), ArrowRight: pan(-60, 0), ArrowUp: pan(0, 60), ArrowDown: pan(0, -60),
@@ -78,6 +82,10 @@ class TreeView {
     const tallest = Math.max(...this.sheets.map((sheet) => sheet.firstElementChild.viewBox.baseVal.height));
     this.view.style.setProperty("--height", `${Math.max(380, Math.ceil(tallest * size))}px`);
     this.place((this.view.clientWidth - width * size) / 2, 0, size / across);
+  }
+
+  resized() {
+    this.fit();
   }
 
   place(x, y, scale) {
@@ -147,6 +155,3 @@ class TreeView {
     if (this.selected !== undefined) byId("details").querySelector("output").textContent = text ? `What-if: ${text}` : "";
   }
 }
-
-const treeView = new TreeView(treeData.details);
-whatIf?.listeners.push(() => treeView.showChange());

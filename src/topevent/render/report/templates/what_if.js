@@ -215,5 +215,3 @@ class WhatIf {
     }
   }
 }
-
-const whatIf = treeData.whatIf && new WhatIf(treeData.whatIf);
