@@ -3,52 +3,23 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any
 
 from topevent.errors import InputError
 from topevent.formats.conversion.expression_rewrite import alike, scaled
-from topevent.model.event import Event
+from topevent.model.rewriting import with_quantities as with_quantities
 from topevent.quantities.evaluate import Scope, Value
 from topevent.quantities.expression import Constant, Expression, Operation, Quantity, Uncertain
-from topevent.quantities.fields.field_types import Amount, Kind, ListOf, MapOf
-from topevent.quantities.fields.record import OneOrList, Record, declared
 from topevent.quantities.parser import parse
 from topevent.quantities.uncertainty_distributions import DEVIATES
 from topevent.quantities.unparse import spelt
 from topevent.units import HOURS, NUMBER, TIME
-
-_R = TypeVar("_R", bound=Record)
-# From a quantity and the dimension of its field, to what takes its place.
-Change = Callable[[Quantity, int], Any]
 
 
 class Figure(str):
     """The text of a quantity, as opposed to a name or a label."""
 
     __slots__ = ()
-
-
-def with_quantities(record: _R, change: Change) -> _R:
-    """A copy with something else in place of every quantity, however deep."""
-    copy = record._copy()
-    for attribute, kind, _ in declared(type(record)).values():
-        copy.__dict__[attribute] = _changed(kind, record.__dict__[attribute], change)
-    if isinstance(record, Event):
-        copy.__dict__["model"] = with_quantities(record.model, change)
-    return copy
-
-
-def _changed(kind: Kind, value: Any, change: Change) -> Any:
-    if value is None:
-        return None
-    if isinstance(kind, Amount):
-        return change(value, kind.dimension)
-    if isinstance(kind, ListOf | OneOrList) and isinstance(value, tuple):
-        return tuple(_changed(kind.item, item, change) for item in value)
-    if isinstance(kind, MapOf):
-        return {name: _changed(kind.item, item, change) for name, item in value.items()}
-    return with_quantities(value, change) if isinstance(value, Record) else value
 
 
 def explicit(quantity: Quantity, dimension: int, scope: Scope) -> Expression:
