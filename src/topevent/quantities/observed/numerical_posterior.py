@@ -21,8 +21,10 @@ _LOWEST, _HIGHEST = -1e7, 700.0
 _NARROWEST_PANEL = 1e-11
 # A panel counts unless the density there is below the peak by this much, in natural logarithms.
 _NEGLIGIBLE = 50.0
+# The table of quantiles stays coarse in a panel that holds less than this share of the posterior.
+_NEVER_DRAWN = 1e-10
 _SEARCH_POINTS, _SEARCH_ROUNDS = 129, 11
-_PARTS_OF_A_SPLIT, _PARTS_FOR_QUANTILES = 4, 64
+_PARTS_OF_A_SPLIT, _PARTS_FOR_QUANTILES = 4, 32
 
 
 class NumericalPosterior(Distribution):
@@ -76,7 +78,8 @@ class NumericalPosterior(Distribution):
     @cached_property
     def _table(self) -> tuple[Array, Array, Array]:
         """Finer edges, the share of the posterior below each, and the log-density there."""
-        edges = _split(self._edges, np.ones(len(self._edges) - 1, dtype=bool), _PARTS_FOR_QUANTILES)
+        likely = self._quadrature(self._edges)[1].sum(axis=1) > _NEVER_DRAWN
+        edges = _split(self._edges, likely, _PARTS_FOR_QUANTILES)
         below = np.concatenate([[0.0], self._quadrature(edges)[1].sum(axis=1).cumsum()])
         return edges, below, self._log_density(edges)
 
