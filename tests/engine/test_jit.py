@@ -87,8 +87,12 @@ def test_the_name_of_the_cache_changes_with_every_file_that_is_compiled(package,
     marked = re.compile(rb"^@(Kernel|inner)$", re.MULTILINE)
     compiled = [path for path in package.rglob("*.py") if marked.search(path.read_bytes())]
     assert {path.parent.name for path in compiled} >= {"approximate", "bdd", "mcs"}
+    imports = re.findall(
+        rb"^from topevent\.(engine[\w.]+) import", b"".join(map(Path.read_bytes, compiled)), re.MULTILINE
+    )
+    imported = {package / f"{name.decode().replace('.', '/')}.py" for name in imports}
     checksum = jit._kernels_checksum.__wrapped__
-    for path in [*compiled, package / "engine/jit.py"]:
+    for path in {*compiled, *imported}:
         before = checksum()
         path.write_bytes(path.read_bytes() + b"\n")
         assert checksum() != before, path

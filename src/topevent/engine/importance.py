@@ -50,7 +50,7 @@ def importance(
     folded = sorted(_events_under(structure, root) & fixed.keys())
     for table in result[1:]:
         table[folded] = math.nan
-    for events, wider in _unfolded(structure, root, fixed, folded, solution.size, budget):
+    for events, wider in _solutions_with_fixed_events_freed(structure, root, fixed, folded, solution.size, budget):
         for table, found in zip(result[1:], _of_solution(wider, root, p, q)[1:], strict=True):
             table[events] = found[events]
     return result
@@ -62,14 +62,16 @@ def _of_solution(solution: Solution, root: int, p: Array, q: Array) -> Importanc
     first, last = solution.spans
     reached = np.zeros(2 * solution.size, np.int32)
     kernels.mark_reached.sized(solution.size / 4)(solution.decisions, reached, ref, start)
-    refs = (np.flatnonzero(reached[2 * start :])[::-1] + 2 * start).astype(np.int32)
+    decision_refs = np.flatnonzero(reached[2 * start :]) + 2 * start
+    refs = decision_refs[::-1].astype(np.int32)
     for columns, value, steps in solution.passes_up(p, q):
         reach, skipped, mass = np.zeros(value.shape), np.zeros((2 * places, value.shape[1])), np.zeros_like(value[:1])
         reach[ref] = 1.0
         kernels.carry_reach_down.sized(4 * steps)(solution.decisions, first, last, value, reach, skipped, mass, refs)
         untested = np.tile(value[ref], (solution.n_events, 1))
         span = np.arange(places)[first[ref >> 1] : last[ref >> 1] + 1]
-        untested[solution.order[span]] = sum(skipped[(span + places) >> up] for up in range(places.bit_length() + 1))
+        leaves = span + places  # of the segment tree. A place is skipped by its leaf, and by all above that.
+        untested[solution.order[span]] = sum(skipped[leaves >> up] for up in range(places.bit_length() + 1))
         result.top[columns] = np.minimum(value[ref], 1.0)
         result.birnbaum[:, columns] = solution.slopes(ref, value, steps)
         result.if_failed[:, columns] = np.minimum(untested + reach[2 : 2 * start : 2], 1.0)
@@ -85,7 +87,7 @@ def _events_under(structure: Structure, root: int) -> set[int]:
     return {node for node in under if node < structure.n_events}
 
 
-def _unfolded(
+def _solutions_with_fixed_events_freed(
     structure: Structure, root: int, fixed: Mapping[int, bool], events: list[int], size: int, budget: Budget
 ) -> Iterator[tuple[list[int], Solution]]:
     """Solutions in which the fixed `events` are variables again, as many at a time as is cheap.
@@ -103,7 +105,8 @@ def _unfolded(
                 else:
                     wider = solve(structure, [root], others, budget.share(0.5))
             except BudgetError:
-                done += len(batch) == 1
+                if len(batch) == 1:  # This event is given up.
+                    done += 1
                 batch_size = max(1, len(batch) // 4)
             else:
                 yield batch, wider

@@ -154,9 +154,9 @@ def _announce_once(message: str) -> None:
 
 @functools.cache
 def _kernels_checksum() -> int:
-    """Of all that is compiled: every file of kernels, and this one."""
+    """Of all that is compiled: the files of kernels, and the two from which they take functions and constants."""
     here = Path(__file__)
-    sources = [here, *sorted(here.parent.rglob("*_kernels.py"))]
+    sources = [here, here.parent / "preprocess/normal_form.py", *sorted(here.parent.rglob("*_kernels.py"))]
     return zlib.crc32(b"".join(path.read_bytes() for path in sources))
 
 

@@ -12,6 +12,7 @@ import numpy as np
 from topevent.arrays import Array
 from topevent.engine import limits
 from topevent.engine.bdd import probability_kernels
+from topevent.engine.bdd.diagram import power_of_two_above
 from topevent.engine.bdd.diagram_kernels import BOTTOM, HIGH, LOW
 from topevent.engine.bdd.probability_kernels import MOST_CANCELLATION, TEST
 from topevent.engine.jit import Integers, worth_compiling
@@ -77,7 +78,8 @@ class Solution:
         """A few columns at a time: which they are, the probability of every reference, and the size of the job."""
         total = p.shape[1]
         decisions = self.size - self.n_events
-        steps = decisions * (0.5 if total == 1 else 2 + total / _COLUMNS_IN_A_STEP)
+        steps_for_a_decision = 0.5 if total == 1 else 2 + total / _COLUMNS_IN_A_STEP
+        steps = decisions * steps_for_a_decision
         width = _COMPILED_COLUMNS if worth_compiling(steps) else _NUMPY_COLUMNS
         width = max(1, min(width, total, _MOST_CELLS // self.size))
         value = np.empty((2 * self.size, width))
@@ -109,9 +111,10 @@ class Solution:
                 self.decisions, value, exact, row_of, slope, terms, ref >> 1, self.n_events + 1
             )
             tests = self._tests
-            cancelled = tests[(terms[tests] > MOST_CANCELLATION * np.abs(slope[tests])).any(axis=1)]
+            lost_digits = terms[tests] > MOST_CANCELLATION * np.abs(slope[tests])
+            cancelled = tests[lost_digits.any(axis=1)]
             if doubted[cancelled].all():
-                return slope[1 : self.n_events + 1] + 0.0
+                return slope[1 : self.n_events + 1] + 0.0  # The sum turns −0 into 0.
             doubted[cancelled] = True
             exact, row_of = self._exact_differences(value, doubted, steps)
 
@@ -122,9 +125,10 @@ class Solution:
     def _exact_differences(self, value: Array, doubted: Any, steps: float) -> tuple[Array, Integers]:
         decisions = self.decisions
         two_branches = (decisions[:, LOW] > TRUE) & (decisions[:, HIGH] > TRUE)
-        doubtful = np.flatnonzero(doubted[decisions[:, TEST] >> 1] & two_branches).astype(np.int32)
+        test_is_doubted = doubted[decisions[:, TEST] >> 1]
+        doubtful = np.flatnonzero(test_is_doubted & two_branches).astype(np.int32)
         row_of, stack = np.zeros(self.size, np.int32), np.zeros((self.n_events + 2, 2), np.int32)
-        rows = 1 << (2 * len(doubtful) + 64).bit_length()
+        rows = power_of_two_above(2 * len(doubtful) + 64)
         while rows * (value.shape[1] + 3) <= 4 * limits.MOST_NODES:
             exact, pairs = np.zeros((rows, value.shape[1])), np.zeros((2 * rows, 3), np.int32)
             expand = probability_kernels.expand_differences.sized(10 * rows * steps / self.size)

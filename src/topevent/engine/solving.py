@@ -6,7 +6,7 @@ import math
 from collections.abc import Collection, Mapping, Sequence
 
 from topevent.budget import Budget
-from topevent.engine.bdd.join_modules import Assembly
+from topevent.engine.bdd.join_modules import DecisionList
 from topevent.engine.bdd.order_search import build_with_best_order
 from topevent.engine.limits import Meter, metered
 from topevent.engine.preprocess.modules import ABOVE_ROOTS, Module, find_modules
@@ -37,7 +37,7 @@ class Solver:
     def __init__(self, n_events: int, asked: Collection[int]) -> None:
         self._n_events = n_events
         self._asked = asked
-        self._assembly = Assembly(n_events)
+        self._decision_list = DecisionList(n_events)
         self._orders: dict[int, list[int]] = {}
         self.solved = {node: 2 * node for node in range(n_events + 1)}
 
@@ -47,19 +47,19 @@ class Solver:
             gate = module.gates[module.head]
             order = [ref >> 1 for ref in gate.inputs]
             inputs = [solved[ref >> 1] ^ (ref & 1) for ref in gate.inputs]
-            solved[module.head] = self._assembly.add_independent_gate(gate.k, inputs, meter)
+            solved[module.head] = self._decision_list.add_independent_gate(gate.k, inputs, meter)
         elif module.gates:
             wanted = [node for node in module.gates if node in self._asked or node == module.head]
             constants = {node: solved[node] for node in module.variables if solved[node] <= TRUE}
             order, nodes, refs = build_with_best_order(module, wanted, constants, meter)
-            refs = self._assembly.add_diagram(nodes, [solved[node] for node in order], refs)
+            refs = self._decision_list.add_diagram(nodes, [solved[node] for node in order], refs)
             solved.update(zip(wanted, refs, strict=True))
         self._orders[module.head] = order
 
     def solution(self, roots: Sequence[int], refs: Sequence[int]) -> Solution:
         """The solution that knows these references of the logic by the numbers in `roots`."""
         refs = [self.solved[ref >> 1] ^ (ref & 1) for ref in refs]
-        return Solution(self._assembly.decisions(), self._n_events, self._event_order(), roots, refs)
+        return Solution(self._decision_list.decisions(), self._n_events, self._event_order(), roots, refs)
 
     def _event_order(self) -> list[int]:
         """The events in the order of their tests, with each module in the place of its head."""
@@ -68,6 +68,6 @@ class Solver:
             node = waiting.pop()
             if node in self._orders:
                 waiting.extend(reversed(self._orders[node]))
-            elif node:
+            elif node:  # Node 0 is the constant, and the events follow it.
                 events.append(node - 1)
         return events

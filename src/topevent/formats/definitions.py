@@ -11,9 +11,15 @@ from topevent.model.event import Event
 from topevent.model.gate import Gate
 from topevent.model.model import SECTIONS, Model, internals
 from topevent.model.resolved import UNREADABLE
+from topevent.quantities.expression import Quantity
 from topevent.quantities.source_location import Origin
 
 _SHARED_NAMESPACE = ("parameters", "gates", "events")
+
+
+def _meaning(setting: Any) -> Any:
+    """What two files must agree on: a quantity without its place and its spelling."""
+    return (setting.expression, setting.time_unit) if isinstance(setting, Quantity) else setting
 
 
 class Definitions:
@@ -56,9 +62,7 @@ class Definitions:
         """Give a setting that a model has once, such as `top` or `mission_time`."""
         if key not in self.settings:
             self.settings[key], self._places["settings", key] = value, place
-        elif getattr(value, "expression", value) != getattr(self.settings[key], "expression", self.settings[key]) or (
-            getattr(value, "time_unit", None) != getattr(self.settings[key], "time_unit", None)
-        ):
+        elif _meaning(value) != _meaning(self.settings[key]):
             self.problems.add(f"{key} is also given at {self._places['settings', key]}. Keep one.", place)
 
     def model(self) -> Model:

@@ -71,9 +71,10 @@ def example(name: str, folder: StrPath = ".") -> list[Path]:
     copies = {Path(folder, Path(file.path).name): file.content for file in input_files(load(bundled[name]))}
     try:
         for target, content in copies.items():
-            if target.is_symlink() or (target.exists() and (not target.is_file() or target.read_bytes() != content)):
-                message = "this file exists already, and is left as it is. Choose another folder with -o."
-                raise InputError(message, Place(str(target)))
+            is_same = target.is_file() and target.read_bytes() == content
+        if target.is_symlink() or (target.exists() and not is_same):
+            message = "this file exists already, and is left as it is. Choose another folder with -o."
+            raise InputError(message, Place(str(target)))
         Path(folder).mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"cannot use this folder: {error.strerror}.", Place(str(folder))) from None

@@ -18,7 +18,7 @@ def nothing_is_cheap(monkeypatch):
     """Make trees small enough for a truth table as hard for the engine as industrial ones."""
     monkeypatch.setattr(diagram, "_SHORTEST_TURN", 1)
     monkeypatch.setattr(bounds, "_CHEAP_STEPS", 0)
-    monkeypatch.setattr(bounds, "_CROWN_GATES", 2)
+    monkeypatch.setattr(bounds, "_GATES_NEAR_TOP", 2)
     monkeypatch.setattr(bounds, "_FIRST_SIZE", 2)
     monkeypatch.setattr(bounds, "_LARGEST_SIZE", 5)
     monkeypatch.setattr(monte_carlo, "_MOST_TRIALS", 700)

@@ -23,7 +23,7 @@ def test_shuffled_copies_are_solved_alike(seed):
 
 
 def test_sweeping_out_dead_nodes_keeps_every_gate_that_is_wanted(monkeypatch):
-    monkeypatch.setattr(order_search, "_WORTH_SWEEPING", 0)
+    monkeypatch.setattr(order_search, "_NODES_BEFORE_COLLECTING", 0)
     grid = pairs_in_a_grid(5)
     top, pairs = top_of(grid), grid.gates[-1].inputs
     rising = [IndexedGate("or", (pair, top + at if at else pair - 1)) for at, pair in enumerate(pairs[1:])]

@@ -1,7 +1,7 @@
 """Guaranteed bounds and an estimate, for trees that cannot be solved within the budget.
 
 The modules that are cheap are solved exactly. The others, and all above them, form the *core*, whose variables
-then have known probabilities. Ever larger pruned diagrams bound the core's gates, and sampling estimates them.
+then have known probabilities. Ever larger truncated diagrams bound the core's gates, and sampling estimates them.
 """
 
 from __future__ import annotations
@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 from topevent.arrays import Array
 from topevent.budget import Budget
-from topevent.engine.approximate.gate_bounds import ROUNDING, Brackets
+from topevent.engine.approximate.gate_bounds import ROUNDING, GateBounds
 from topevent.engine.approximate.monte_carlo import Tally, sample
-from topevent.engine.approximate.truncated_bdd import NOTHING, Part, Pruner
+from topevent.engine.approximate.truncated_bdd import NEVER, Implicant, Truncator
 from topevent.engine.bdd.variable_order import candidate_orders
 from topevent.engine.limits import MOST_NODES, Meter, metered
 from topevent.engine.preprocess.modules import ABOVE_ROOTS, Module, find_modules
@@ -27,8 +27,8 @@ from topevent.errors import BudgetError
 
 _DOING = "bounding the probability"
 _CHEAP_STEPS = 300_000
-_CROWN_GATES = 40
-_GLANCE_SECONDS = 0.3
+_GATES_NEAR_TOP = 40
+_FIRST_PASS_SECONDS = 0.3
 _FIRST_SIZE = 128
 _LARGEST_SIZE = MOST_NODES // 128
 _GROWTH = 4
@@ -62,14 +62,16 @@ def _estimates(logic: Logic, p: Array, q: Array, budget: Budget) -> list[Estimat
     solver = Solver(logic.n_events, {ref >> 1 for ref in logic.roots})
     unsolved = _solve_what_is_cheap(find_modules(logic), solver, budget.share(0.6))
     gates = {node: gate for module in unsolved for node, gate in module.gates.items()}
-    variables = list({ref >> 1: None for gate in gates.values() for ref in gate.inputs if ref >> 1 not in gates})
+    inputs = dict.fromkeys(ref >> 1 for gate in gates.values() for ref in gate.inputs)
+    variables = [node for node in inputs if node not in gates]
     known = [ref for ref in logic.roots if ref >> 1 not in gates] + [2 * node for node in variables]
     occurs, complement = solver.solution(known, known).probabilities(p, q)
-    chances = dict(zip(known + [ref ^ 1 for ref in known], [*occurs.flat, *complement.flat], strict=True))
-    estimates = {ref: _exactly(float(chance)) for ref, chance in chances.items()}
+    probabilities = dict(zip(known, occurs.flat, strict=True))
+    probabilities.update(zip([ref ^ 1 for ref in known], complement.flat, strict=True))
+    estimates = {ref: _exactly(float(value)) for ref, value in probabilities.items()}
     if gates:
         independent = {module.head for module in unsolved if module.is_independent_gate}
-        core = _Core(Module(ABOVE_ROOTS, gates, variables), chances, independent)
+        core = _Core(Module(ABOVE_ROOTS, gates, variables), probabilities, independent)
         estimates |= core.estimate([ref for ref in logic.roots if ref >> 1 in gates], budget)
     return [estimates[ref] for ref in logic.roots]
 
@@ -92,41 +94,41 @@ def _gates_near_top(core: Module, top: int) -> Module:
     nearest = [top]
     for node in nearest:  # The list grows as it is read.
         below = dict.fromkeys(ref >> 1 for ref in core.gates[node].inputs if ref >> 1 in core.gates)
-        nearest += [gate for gate in below if gate not in nearest][: _CROWN_GATES - len(nearest)]
+        nearest += [gate for gate in below if gate not in nearest][: _GATES_NEAR_TOP - len(nearest)]
     return core._replace(gates={node: gate for node, gate in core.gates.items() if node in nearest})
 
 
 class _Pass(NamedTuple):
-    """What pruned diagrams of one size and order said of the first root."""
+    """What truncated diagrams of one size and order said of the first root."""
 
     gap: float
-    pruner: Pruner
-    lower: Part
-    upper: Part
+    truncator: Truncator
+    lower: Implicant
+    upper: Implicant
 
 
 class _Core:
-    def __init__(self, module: Module, chances: Mapping[int, float], independent: set[int]) -> None:
+    def __init__(self, module: Module, probabilities: Mapping[int, float], independent: set[int]) -> None:
         self._module = module
-        self._chances = chances
-        self._brackets = Brackets(module, chances, independent)
+        self._probabilities = probabilities
+        self._gate_bounds = GateBounds(module, probabilities, independent)
         self._exact: dict[int, float] = {}
 
     def estimate(self, refs: Sequence[int], budget: Budget) -> dict[int, Estimate]:
         best = self._narrow(refs, budget.share(0.85))
         estimates = {ref: _exactly(min(self._exact[ref], 1.0)) for ref in refs if ref in self._exact}
         if rest := [ref for ref in refs if ref not in estimates]:
-            self._brackets.propagate()
-            lower, upper = (best.lower, best.upper) if len(refs) == 1 else (NOTHING, NOTHING.negated())
-            tallies = sample(self._module, rest, best.pruner, lower, upper, budget.share(0.8))
+            self._gate_bounds.propagate()
+            lower, upper = (best.lower, best.upper) if len(refs) == 1 else (NEVER, NEVER.negated())
+            tallies = sample(self._module, rest, best.truncator, lower, upper, budget.share(0.8))
             estimates |= {ref: self._within_bounds(ref, tally) for ref, tally in zip(rest, tallies, strict=True)}
         return estimates
 
     def _narrow(self, refs: Sequence[int], budget: Budget) -> _Pass:
         """Try the orders at a small size, and go on with the best at sizes that grow until the time is up."""
-        best = _Pass(math.inf, Pruner(self._module.variables, self._chances, 0), NOTHING, NOTHING.negated())
+        best = _Pass(math.inf, Truncator(self._module.variables, self._probabilities, 0), NEVER, NEVER.negated())
         if len(refs) == 1:
-            with metered(_DOING, Budget(_GLANCE_SECONDS)) as meter, suppress(BudgetError):
+            with metered(_DOING, Budget(_FIRST_PASS_SECONDS)) as meter, suppress(BudgetError):
                 near_top = _gates_near_top(self._module, refs[0] >> 1)
                 first_pass = self._pass(near_top, next(candidate_orders(self._module)), _FIRST_SIZE // 4, refs, meter)
                 best = first_pass._replace(gap=math.inf)  # Any full pass is a better guide to the order.
@@ -134,45 +136,49 @@ class _Core:
             size, trials_end = _FIRST_SIZE, 0.7 * budget.remaining
             budget.check(_DOING)
             for order in candidate_orders(self._module):
-                best = min(best, self._pass(self._module, order, size, refs, meter), key=lambda tried: tried.gap)
+                tried = self._pass(self._module, order, size, refs, meter)
+                if tried.gap < best.gap:
+                    best = tried
                 if budget.remaining < trials_end or self._settled(refs):
                     break
             growth: float = _GROWTH
             while growth > _LEAST_GROWTH and size < _LARGEST_SIZE and not self._settled(refs):
                 size, before = min(int(size * growth), _LARGEST_SIZE), budget.remaining
-                best = min(
-                    self._pass(self._module, best.pruner.order, size, refs, meter), best, key=lambda tried: tried.gap
-                )
+                tried = self._pass(self._module, best.truncator.order, size, refs, meter)
+                if tried.gap <= best.gap:
+                    best = tried
                 # A pass that is cut short tells nothing of the top, so the next must fit in the time left.
-                growth = min(_GROWTH, 0.7 * budget.remaining / max(before - budget.remaining, 1e-9))
+                seconds_taken = max(before - budget.remaining, 1e-9)
+                growth = min(_GROWTH, 0.7 * budget.remaining / seconds_taken)
         return best
 
     def _settled(self, refs: Sequence[int]) -> bool:
         return all(ref in self._exact for ref in refs)
 
     def _pass(self, module: Module, order: Sequence[int], size: int, refs: Sequence[int], meter: Meter) -> _Pass:
-        pruner, kept = Pruner(order, self._chances, size), {}
+        truncator, kept = Truncator(order, self._probabilities, size), {}
         gaps = dict.fromkeys(refs, 0.0)
-        for ref, part in pruner.parts(module, meter):
-            value = pruner.weigh(part)[0]
-            occurs, complement = float(value[part.ref]), float(value[part.ref ^ 1])
-            self._brackets.narrow(ref, occurs, complement)
-            if part.whole:
+        for ref, implicant in truncator.implicants(module, meter):
+            value = truncator.weigh(implicant)[0]
+            occurs, complement = float(value[implicant.ref]), float(value[implicant.ref ^ 1])
+            self._gate_bounds.narrow(ref, occurs, complement)
+            if implicant.whole:
                 self._exact[ref], self._exact[ref ^ 1] = occurs, complement
             if ref in gaps:
                 gaps[ref] -= occurs
             if ref ^ 1 in gaps:
                 gaps[ref ^ 1] += complement
             if ref >> 1 == refs[0] >> 1:
-                kept[ref] = part
-        return _Pass(sum(gaps.values()), pruner, kept[refs[0]], kept[refs[0] ^ 1].negated())
+                kept[ref] = implicant
+        return _Pass(sum(gaps.values()), truncator, kept[refs[0]], kept[refs[0] ^ 1].negated())
 
     def _within_bounds(self, ref: int, tally: Tally) -> Estimate:
-        low = float(self._brackets.low[ref]) * (1 - ROUNDING)
-        high = min(float(self._brackets.high[ref]) * (1 + ROUNDING), 1.0)
+        low = float(self._gate_bounds.low[ref]) * (1 - ROUNDING)
+        high = min(float(self._gate_bounds.high[ref]) * (1 + ROUNDING), 1.0)
         start, end, value = (min(max(x, low), high) for x in (*tally.interval, tally.estimate))
         if start == end:  # The sample was one of the 5 % that miss.
             start, end = low, high
         if not tally.hits:  # The lower end would be the least safe of all guesses.
-            value = min(max(math.sqrt(start) * math.sqrt(end), start), end) or end / 2
+            geometric_mean = min(max(math.sqrt(start) * math.sqrt(end), start), end)
+            value = geometric_mean or end / 2
         return Estimate(value, low, high, (start, end), exact=False)

@@ -15,17 +15,17 @@ ROUNDING = 1e-11
 _LARGEST_VOTE = 10_000_000
 
 
-class Brackets:
+class GateBounds:
     """low[r] ≤ P(r) ≤ high[r] for every reference of a module, to within ROUNDING. They only ever narrow."""
 
-    def __init__(self, core: Module, chances: Mapping[int, float], independent: Collection[int]) -> None:
-        """`chances` are those of the variables' references, and `independent` the gates whose inputs are so."""
+    def __init__(self, core: Module, probabilities: Mapping[int, float], independent: Collection[int]) -> None:
+        """`probabilities` are those of the variables' references, and `independent` the gates whose inputs are so."""
         self._core = core
         self._independent = independent
         self._monotone = _monotone_gates(core)
         refs = [2 * node + negated for node in core.gates for negated in (0, 1)]
-        self.low = dict.fromkeys(refs, 0.0) | dict(chances)
-        self.high = dict.fromkeys(refs, 1.0) | dict(chances)
+        self.low = dict.fromkeys(refs, 0.0) | dict(probabilities)
+        self.high = dict.fromkeys(refs, 1.0) | dict(probabilities)
         self.propagate()
 
     def narrow(self, ref: int, at_least: float, negation_at_most: float) -> None:
@@ -44,9 +44,9 @@ class Brackets:
                 self.narrow(ref, 0.0, _at_most(len(inputs) - k + 1, highs_of_negations))
 
 
-def _at_most(k: int, chances: Sequence[float]) -> float:
+def _at_most(k: int, probabilities: Sequence[float]) -> float:
     """Whatever the dependence: k of them need k − j of those left when any j are set aside (Markov's inequality)."""
-    totals = list(itertools.accumulate(sorted(chances)))[-k:]
+    totals = list(itertools.accumulate(sorted(probabilities)))[-k:]
     return min(total / needed for needed, total in enumerate(totals, 1))
 
 
@@ -71,7 +71,8 @@ def _monotone_gates(core: Module) -> set[int]:
     """The gates under which no variable is used both as it is and negated."""
     used: set[int] = set()
     for node, gate in reversed(core.gates.items()):
-        signs = [negated for negated in (0, 1) if 2 * node + negated in used] or [0]
+        signs = [negated for negated in (0, 1) if 2 * node + negated in used]
+        signs = signs or [0]  # A gate that nothing uses is a root, which is used as it is.
         used.update(ref ^ negated for ref in gate.inputs for negated in signs)
     monotone = {node for node in core.variables if not {2 * node, 2 * node + 1} <= used}
     for node, gate in core.gates.items():

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from topevent import progress
 from topevent.budget import Budget
-from topevent.engine.approximate.truncated_bdd import Part, Pruner
+from topevent.engine.approximate.truncated_bdd import Implicant, Truncator
 from topevent.engine.bdd.diagram_kernels import HIGH, LEVEL, LOW
 from topevent.engine.preprocess.modules import Module
 from topevent.engine.preprocess.normal_form import TRUE
@@ -24,7 +24,7 @@ _MOST_TRIALS = 20_000_000
 
 
 class Tally(NamedTuple):
-    """The probability sought is `certain`, plus `scale` times the chance of a hit."""
+    """The probability sought is `certain`, plus `scale` times the share of hits."""
 
     hits: int
     trials: int
@@ -46,14 +46,16 @@ class Tally(NamedTuple):
         return self.certain + self.scale * low, self.certain + self.scale * high
 
 
-def sample(core: Module, refs: Sequence[int], pruner: Pruner, lower: Part, upper: Part, budget: Budget) -> list[Tally]:
+def sample(
+    core: Module, refs: Sequence[int], truncator: Truncator, lower: Implicant, upper: Implicant, budget: Budget
+) -> list[Tally]:
     """Estimate references that all hold wherever `lower` does, and only where `upper` does.
 
     States are drawn given `upper`, so a rare gate is hit often; what lies within `lower` is known, and not counted.
     """
     rng = np.random.default_rng(0)
-    value = pruner.weigh(upper)[0]
-    certain, scale = float(pruner.weigh(lower)[0][lower.ref]), float(value[upper.ref])
+    value = truncator.weigh(upper)[0]
+    certain, scale = float(truncator.weigh(lower)[0][lower.ref]), float(value[upper.ref])
     if not scale:
         return [Tally(0, 1, 0.0, 0.0)] * len(refs)
     hits, trials, batch = np.zeros(len(refs), int), 0, _FIRST_BATCH
@@ -61,19 +63,18 @@ def sample(core: Module, refs: Sequence[int], pruner: Pruner, lower: Part, upper
         while not trials or (budget.remaining and hits.min() < _ENOUGH_HITS and trials < _MOST_TRIALS):
             truth: dict[int, _Flags] = {}
             in_upper, in_lower = np.full(batch, upper.ref), np.full(batch, lower.ref)
-            for level, node in enumerate(pruner.order):
-                chance = np.full(batch, pruner.chance[2 * level])
+            for level, node in enumerate(truncator.order):
+                probability = np.full(batch, truncator.probability[2 * level])
                 tested, low, high = _branches(upper, in_upper, level)
-                chance[tested] *= value[high] / value[in_upper[tested]]
-                occurs = truth[node] = rng.random(batch) < chance
+                probability[tested] *= value[high] / value[in_upper[tested]]
+                occurs = truth[node] = rng.random(batch) < probability
                 occurs[tested] |= value[low] == 0
                 in_upper[tested] = np.where(occurs[tested], high, low)
                 tested, low, high = _branches(lower, in_lower, level)
                 in_lower[tested] = np.where(occurs[tested], high, low)
             for node, gate in core.gates.items():
-                truth[node] = (
-                    np.array([_truth(truth, ref) for ref in gate.inputs]).sum(axis=0, dtype=np.int32) >= gate.k
-                )
+                inputs = np.array([_truth(truth, ref) for ref in gate.inputs])
+                truth[node] = inputs.sum(axis=0, dtype=np.int32) >= gate.k
             outside = in_lower != TRUE
             hits += [np.count_nonzero(_truth(truth, ref) & outside) for ref in refs]
             trials += batch
@@ -86,8 +87,8 @@ def _truth(truth: Mapping[int, _Flags], ref: int) -> _Flags:
     return ~truth[ref >> 1] if ref & 1 else truth[ref >> 1]
 
 
-def _branches(part: Part, at: NDArray[np.intp], level: int) -> tuple[NDArray[np.intp], ...]:
+def _branches(implicant: Implicant, at: NDArray[np.intp], level: int) -> tuple[NDArray[np.intp], ...]:
     """Which trials stand at a test of this level, and where they go if it is false and if it is true."""
-    tested = np.flatnonzero(part.nodes[:, LEVEL][at >> 1] == level) if part.ref > TRUE else at[:0]
-    nodes, negated = part.nodes[at[tested] >> 1], at[tested] & 1
+    tested = np.flatnonzero(implicant.nodes[:, LEVEL][at >> 1] == level) if implicant.ref > TRUE else at[:0]
+    nodes, negated = implicant.nodes[at[tested] >> 1], at[tested] & 1
     return tested, nodes[:, LOW] ^ negated, nodes[:, HIGH] ^ negated

@@ -8,20 +8,22 @@ from topevent.engine.jit import Integers, Kernel
 
 
 @Kernel
-def weigh(source: Integers, root: int, chance: Array, value: Array, reach: Array) -> None:
+def weigh(source: Integers, root: int, probability: Array, value: Array, reach: Array) -> None:
     """value[r] becomes the probability of reference r, and reach[r] that of coming to it from `root`.
 
-    chance[2 v] is the probability of the variable at level v, and chance[2 v + 1] that of its negation.
+    probability[2 v] is the probability of the variable at level v, and probability[2 v + 1] that of its negation.
     """
     value[0], value[1] = 0.0, 1.0
     for ref in range(2, len(value)):
         level, low, high = source[ref >> 1, LEVEL], source[ref >> 1, LOW], source[ref >> 1, HIGH]
-        value[ref] = chance[2 * level] * value[high ^ (ref & 1)] + chance[2 * level + 1] * value[low ^ (ref & 1)]
+        negated = ref & 1
+        value[ref] = probability[2 * level] * value[high ^ negated] + probability[2 * level + 1] * value[low ^ negated]
     reach[root] = 1.0
     for ref in range(root, 1, -1):
         level, low, high = source[ref >> 1, LEVEL], source[ref >> 1, LOW], source[ref >> 1, HIGH]
-        reach[high ^ (ref & 1)] += reach[ref] * chance[2 * level]
-        reach[low ^ (ref & 1)] += reach[ref] * chance[2 * level + 1]
+        negated = ref & 1
+        reach[high ^ negated] += reach[ref] * probability[2 * level]
+        reach[low ^ negated] += reach[ref] * probability[2 * level + 1]
 
 
 @Kernel
@@ -39,6 +41,7 @@ def copy_in(
     if state[COUNT] + len(refs) >= len(nodes):
         return PAUSED
     for ref in refs:
-        low, high = copies[source[ref >> 1, LOW] ^ (ref & 1)], copies[source[ref >> 1, HIGH] ^ (ref & 1)]
-        copies[ref] = decide(nodes, buckets, state, source[ref >> 1, LEVEL], low, high)
+        node, negated = ref >> 1, ref & 1
+        low, high = copies[source[node, LOW] ^ negated], copies[source[node, HIGH] ^ negated]
+        copies[ref] = decide(nodes, buckets, state, source[node, LEVEL], low, high)
     return 0

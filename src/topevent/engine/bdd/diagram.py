@@ -11,7 +11,7 @@ from topevent.engine import limits
 from topevent.engine.bdd import diagram_kernels as kernels
 from topevent.engine.bdd.diagram_kernels import BOTTOM, COUNT, DEPTH, HIGH, LEVEL, PAUSE, PAUSED, STEPS
 from topevent.engine.jit import Integers, Kernel
-from topevent.engine.preprocess.normal_form import votes
+from topevent.engine.preprocess.normal_form import k_of_n_steps
 from topevent.errors import BudgetError
 
 _T = TypeVar("_T")
@@ -23,12 +23,17 @@ _SHORTEST_TURN = 2_000
 _LONGEST_TURN = 500_000
 
 
+def power_of_two_above(size: int) -> int:
+    """The kernels' hash tables need such a size."""
+    return 1 << size.bit_length()
+
+
 class Diagram:
     """Functions of `levels` ordered variables. The variable at level v starts as node v + 1."""
 
     def __init__(self, levels: int, expected_steps: float = 0, room: int = 0) -> None:
         self.expected_steps = expected_steps
-        self.nodes = np.zeros((1 << (2 * levels + room + 256).bit_length(), 4), np.int32)
+        self.nodes = np.zeros((power_of_two_above(2 * levels + room + 256), 4), np.int32)
         self.nodes[0, LEVEL] = BOTTOM
         self.nodes[1 : levels + 1, LEVEL] = np.arange(levels)
         self.nodes[1 : levels + 1, HIGH] = 1
@@ -58,7 +63,8 @@ class Diagram:
             if result != PAUSED:
                 return result
             if state[STEPS] >= state[PAUSE]:
-                state[PAUSE] += min(max(state[STEPS] // 8, _SHORTEST_TURN), _LONGEST_TURN)
+                turn = max(state[STEPS] // 8, _SHORTEST_TURN)
+                state[PAUSE] += min(turn, _LONGEST_TURN)
                 # Work that makes few nodes still needs its results remembered, or it takes exponential time.
                 if 16 * len(self._memo) < min(self.steps, 2 * limits.MOST_NODES):
                     self._memo = np.zeros((2 * len(self._memo), 4), np.int32)
@@ -75,9 +81,13 @@ class Diagram:
     def at_least(self, k: int, inputs: Sequence[int]) -> Pausing[int]:
         """This is quickest if the inputs with the last variables come first."""
         reached: dict[int, int] = {}
-        for index, j in votes(k, len(inputs)):
-            with_this = (yield from self.both(inputs[index], reached[j - 1])) if j > 1 else inputs[index]
-            reached[j] = (yield from self.either(with_this, reached[j])) if j in reached else with_this
+        for index, j in k_of_n_steps(k, len(inputs)):
+            at_least_j = inputs[index]
+            if j > 1:
+                at_least_j = yield from self.both(at_least_j, reached[j - 1])
+            if j in reached:
+                at_least_j = yield from self.either(at_least_j, reached[j])
+            reached[j] = at_least_j
         return reached[k]
 
     def complete(self, operation: Pausing[_T], meter: limits.Meter) -> _T:

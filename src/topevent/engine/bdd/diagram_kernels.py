@@ -4,8 +4,8 @@ nodes[n]    LEVEL of the variable tested, the references LOW and HIGH to follow 
             NEXT node in the same bucket. Node 0 is the constant, below every level. A node comes after its
             children, and its LOW is never negated, so each function has one reference.
 buckets[h]  The newest node whose contents hash to h, or 0.
-memo[h]     Two operands and their result. A newer entry overwrites an older one.
-stack[d]    A pair of operands that waits for its branches: F, G, their LEVEL, and the low result (or PENDING).
+memo[h]     Two operands, F and G, and their RESULT. A newer entry overwrites an older one.
+stack[d]    Operands F and G that wait for their branches, their FIRST_LEVEL, and the LOW_RESULT (or PENDING).
 state       The COUNT of nodes, the DEPTH of the stack, the STEPS taken, and the step at which to PAUSE.
 
 An operation returns PAUSED when its steps or the free nodes run out. The same call then takes it up again.
@@ -17,17 +17,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from topevent.engine.jit import Integers, Kernel, inner
+from topevent.engine.preprocess.normal_form import FALSE, TRUE
 
 State = NDArray[np.int64]
 
 LEVEL, LOW, HIGH, NEXT = range(4)
+F, G, RESULT = range(3)
+FIRST_LEVEL, LOW_RESULT = 2, 3
 COUNT, DEPTH, STEPS, PAUSE = range(4)
 PAUSED = PENDING = -1
 BOTTOM = 2**31 - 1
 
 
 @inner
-def scatter(a: int, b: int, c: int, size: int) -> int:
+def hash_slot(a: int, b: int, c: int, size: int) -> int:
     """A place in a table whose size is a power of two."""
     return ((a * 2654435761 + b * 2246822519 + c * 3266489917) >> 17) & (size - 1)
 
@@ -35,7 +38,7 @@ def scatter(a: int, b: int, c: int, size: int) -> int:
 @inner
 def find_or_add(nodes: Integers, buckets: Integers, state: State, level: int, low: int, high: int) -> int:
     """The reference of the one node with these contents."""
-    bucket = scatter(level, low, high, len(buckets))
+    bucket = hash_slot(level, low, high, len(buckets))
     count: int = state[COUNT]
     if max(low, high) >> 1 != count - 1:  # Nothing points to the newest node yet.
         node: int = buckets[bucket]
@@ -74,42 +77,42 @@ def conjunction(
     """f AND g, by Shannon's expansion on the first variable of either."""
     depth = state[DEPTH]
     if depth:
-        f, g = stack[depth, 0], stack[depth, 1]
+        f, g = stack[depth, F], stack[depth, G]
     while True:
         if f > g:
             f, g = g, f
-        if f == 0 or f == g ^ 1:
-            result = 0
-        elif f == 1 or f == g:
+        if f == FALSE or f == g ^ 1:
+            result = FALSE
+        elif f == TRUE or f == g:  # noqa: SIM109  (a tuple is slower)
             result = g
         else:
-            slot = scatter(0, f, g, len(memo))
-            if memo[slot, 0] == f and memo[slot, 1] == g:
-                result = memo[slot, 2]
+            slot = hash_slot(0, f, g, len(memo))
+            if memo[slot, F] == f and memo[slot, G] == g:
+                result = memo[slot, RESULT]
             else:
-                stack[depth, 0], stack[depth, 1] = f, g
+                stack[depth, F], stack[depth, G] = f, g
                 # Every pair on the stack may still add a node, and so may the caller.
                 if state[STEPS] >= state[PAUSE] or state[COUNT] + depth + 1 >= len(nodes):
                     state[DEPTH] = depth
                     return PAUSED
                 state[STEPS] += 1
                 level = min(nodes[f >> 1, LEVEL], nodes[g >> 1, LEVEL])
-                stack[depth, 2], stack[depth, 3] = level, PENDING
+                stack[depth, FIRST_LEVEL], stack[depth, LOW_RESULT] = level, PENDING
                 depth += 1
                 f, g = branch(nodes, f, level, LOW), branch(nodes, g, level, LOW)
                 continue
-        while depth and stack[depth - 1, 3] != PENDING:
+        while depth and stack[depth - 1, LOW_RESULT] != PENDING:
             depth -= 1
-            f, g = stack[depth, 0], stack[depth, 1]
-            result = decide(nodes, buckets, state, stack[depth, 2], stack[depth, 3], result)
-            slot = scatter(0, f, g, len(memo))
-            memo[slot, 0], memo[slot, 1], memo[slot, 2] = f, g, result
+            f, g = stack[depth, F], stack[depth, G]
+            result = decide(nodes, buckets, state, stack[depth, FIRST_LEVEL], stack[depth, LOW_RESULT], result)
+            slot = hash_slot(0, f, g, len(memo))
+            memo[slot, F], memo[slot, G], memo[slot, RESULT] = f, g, result
         if not depth:
             state[DEPTH] = 0
             return result
-        stack[depth - 1, 3] = result
-        level = stack[depth - 1, 2]
-        f, g = branch(nodes, stack[depth - 1, 0], level, HIGH), branch(nodes, stack[depth - 1, 1], level, HIGH)
+        stack[depth - 1, LOW_RESULT] = result
+        level = stack[depth - 1, FIRST_LEVEL]
+        f, g = branch(nodes, stack[depth - 1, F], level, HIGH), branch(nodes, stack[depth - 1, G], level, HIGH)
 
 
 @Kernel
@@ -120,7 +123,7 @@ def conjoin(nodes: Integers, buckets: Integers, memo: Integers, stack: Integers,
 @Kernel
 def fill_buckets(nodes: Integers, buckets: Integers, count: int) -> None:
     for node in range(1, count):
-        bucket = scatter(nodes[node, LEVEL], nodes[node, LOW], nodes[node, HIGH], len(buckets))
+        bucket = hash_slot(nodes[node, LEVEL], nodes[node, LOW], nodes[node, HIGH], len(buckets))
         nodes[node, NEXT] = buckets[bucket]
         buckets[bucket] = node
 

@@ -14,6 +14,7 @@ from topevent.arrays import Array
 from topevent.engine.bdd.diagram_kernels import HIGH, LOW
 from topevent.engine.bdd.probability_kernels import TEST
 from topevent.engine.jit import Integers, Kernel, inner, lanes
+from topevent.engine.preprocess.normal_form import FALSE, TRUE
 
 
 @inner
@@ -50,9 +51,9 @@ def carry_reach_down(
                 reach[child, c] += reach[ref, c] * value[outcome, c]
                 reach[outcome, c] += reach[ref, c] * value[child, c]
                 mass[0, c] = reach[ref, c] * value[outcome, c] * value[child, c]
-            if child == 1:
+            if child == TRUE:
                 _skip(skipped, last[outcome >> 1] + 1, last[node] + 1, mass)
-            elif child:
+            elif child != FALSE:
                 _skip(skipped, last[outcome >> 1] + 1, first[child >> 1], mass)
                 _skip(skipped, last[child >> 1] + 1, last[node] + 1, mass)
 
@@ -63,6 +64,8 @@ def mark_reached(decisions: Integers, reached: Integers, root: int, start: int) 
     reached[root] = 1
     for ref in range(root, 2 * start - 1, -1):
         if reached[ref]:
-            test = decisions[ref >> 1, TEST]
+            node, negated = ref >> 1, ref & 1
+            test = decisions[node, TEST]
             reached[test] = reached[test ^ 1] = 1
-            reached[decisions[ref >> 1, LOW] ^ (ref & 1)] = reached[decisions[ref >> 1, HIGH] ^ (ref & 1)] = 1
+            reached[decisions[node, LOW] ^ negated] = 1
+            reached[decisions[node, HIGH] ^ negated] = 1

@@ -9,13 +9,13 @@ import numpy as np
 from topevent.engine import limits
 from topevent.engine.bdd.diagram_kernels import HIGH, LEVEL, LOW
 from topevent.engine.jit import Integers
-from topevent.engine.preprocess.normal_form import FALSE, TRUE, votes
+from topevent.engine.preprocess.normal_form import FALSE, TRUE, k_of_n_steps
 
 _BLOCK = 50_000
 _WIDEST = 32
 
 
-class Assembly:
+class DecisionList:
     """Rows of (test, low, high) references, as `Solution` describes them."""
 
     def __init__(self, n_events: int) -> None:
@@ -31,7 +31,7 @@ class Assembly:
             k = len(inputs)
         self._reserve(k * (len(inputs) - k + 1))
         reached = [TRUE] + [FALSE] * k
-        for index, j in votes(k, len(inputs)):
+        for index, j in k_of_n_steps(k, len(inputs)):
             reached[j] = self.add_decision(inputs[-1 - index], reached[j], reached[j - 1])
             if len(self._rows) > _BLOCK:
                 self._close_block()

@@ -22,7 +22,8 @@ _NOISE = 5_000  # Steps too few to tell orders apart.
 _RIVAL_PENALTY = 2
 _LAG_POWER = 8
 _MOST_LAG_PENALTY = 16
-_WORTH_SWEEPING = 2**21
+_MEMORY_FOR_ALL_ORDERS = 1.25  # times that of the largest diagram
+_NODES_BEFORE_COLLECTING = 2**21
 
 
 class Built(NamedTuple):
@@ -36,23 +37,23 @@ class _Attempt:
 
     def __init__(self, module: Module, order: list[int], wanted: Sequence[int], constants: Mapping[int, int]) -> None:
         self.diagram = Diagram(len(order))
-        self.milestones = [0]  # The steps that it had taken after each gate.
-        self.turns = _build(self.diagram, self.milestones, module, order, wanted, constants)
+        self.steps_by_gate = [0]  # The steps that it had taken after each gate.
+        self.turns = _build(self.diagram, self.steps_by_gate, module, order, wanted, constants)
 
     def lag(self, attempts: Sequence[_Attempt]) -> float:
         """How many times the best rival's steps it took to come this far."""
-        done = len(self.milestones) - 1
+        done = len(self.steps_by_gate) - 1
         worst = 1.0
-        for gate, steps in ((done, self.milestones[done]), (done + 1, self.diagram.steps)):
+        for gate, steps in ((done, self.steps_by_gate[done]), (done + 1, self.diagram.steps)):
             for other in attempts:
-                if gate < len(other.milestones):
-                    worst = max(worst, (steps + _NOISE) / (other.milestones[gate] + _NOISE))
+                if gate < len(other.steps_by_gate):
+                    worst = max(worst, (steps + _NOISE) / (other.steps_by_gate[gate] + _NOISE))
         return worst
 
 
 def _build(
     diagram: Diagram,
-    milestones: list[int],
+    steps_by_gate: list[int],
     module: Module,
     order: list[int],
     wanted: Sequence[int],
@@ -60,18 +61,19 @@ def _build(
 ) -> Pausing[Built]:
     refs = {node: constants.get(node, 2 * level + 2) for level, node in enumerate(order)}
     last_level = {node: level for level, node in enumerate(order)}
-    next_sweep = _WORTH_SWEEPING
+    next_collection = _NODES_BEFORE_COLLECTING
     for done, (node, gate) in enumerate(module.gates.items()):
-        if diagram.count > next_sweep:
-            needed = {*wanted, *(ref >> 1 for later in list(module.gates.values())[done:] for ref in later.inputs)}
+        if diagram.count > next_collection:
+            gates_left = list(module.gates.values())[done:]
+            needed = {ref >> 1 for later in gates_left for ref in later.inputs}.union(wanted)
             live = [node for node in refs if node in needed]
             refs = dict(zip(live, diagram.keep_only([refs[node] for node in live]), strict=True))
-            next_sweep = _WORTH_SWEEPING + 2 * diagram.count
+            next_collection = _NODES_BEFORE_COLLECTING + 2 * diagram.count
         last_level[node] = max(last_level[ref >> 1] for ref in gate.inputs)
         inputs = [(refs[ref >> 1] ^ (ref & 1), last_level[ref >> 1]) for ref in gate.inputs]
         inputs.sort(key=lambda pair: (diagram.level(pair[0]), pair[1]), reverse=True)
         refs[node] = yield from diagram.at_least(gate.k, [ref for ref, _ in inputs])
-        milestones.append(diagram.steps)
+        steps_by_gate.append(diagram.steps)
     return Built(order, *diagram.finish([refs[node] for node in wanted]))
 
 
@@ -83,11 +85,12 @@ def build_with_best_order(
     attempts = [_Attempt(module, next(orders), wanted, constants)]
     easy_steps = meter.steps + _EASY_STEPS_FOR_AN_INPUT * sum(len(gate.inputs) for gate in module.gates.values())
     while True:
-        if (meter.steps > easy_steps or not attempts) and (order := next(orders, None)):
+        needs_another_order = meter.steps > easy_steps or not attempts
+        if needs_another_order and (order := next(orders, None)):
             attempts.append(_Attempt(module, order, wanted, constants))
         if not attempts:
             raise limits.out_of_memory()
-        while sum(len(attempt.diagram.nodes) for attempt in attempts) > 1.25 * limits.MOST_NODES and len(attempts) > 1:
+        while len(attempts) > 1 and _take_too_much_memory(attempts):
             attempts.remove(max(attempts[1:], key=lambda attempt: attempt.lag(attempts)))
         attempt = min(attempts, key=lambda attempt: attempt.diagram.steps * _step_penalty(attempt, attempts))
         attempt.diagram.expected_steps = meter.steps
@@ -101,6 +104,11 @@ def build_with_best_order(
         except BudgetError:
             attempts.remove(attempt)
         meter.add(attempt.diagram.steps - before)
+
+
+def _take_too_much_memory(attempts: Sequence[_Attempt]) -> bool:
+    nodes = sum(len(attempt.diagram.nodes) for attempt in attempts)
+    return nodes > _MEMORY_FOR_ALL_ORDERS * limits.MOST_NODES
 
 
 def _step_penalty(attempt: _Attempt, attempts: Sequence[_Attempt]) -> float:

@@ -4,12 +4,13 @@ decisions[n]  References: what node n TESTs, and what it equals when that is fal
 value[r]      The probability of reference r, one to a column. A node and its negation each have their own sum of
               products, so neither is found by subtracting from 1.
 first[n]      The place, in the order of tests, of the first event under node n; last[n] is that of the last.
+pairs[h]      Two references F and G, and as their RESULT the row of `exact` that holds P(F) − P(G).
 """
 
 from __future__ import annotations
 
 from topevent.arrays import Array
-from topevent.engine.bdd.diagram_kernels import HIGH, LOW, scatter
+from topevent.engine.bdd.diagram_kernels import HIGH, LOW, RESULT, F, G, hash_slot
 from topevent.engine.jit import Integers, Kernel, in_any_lane, inner, lanes
 
 TEST = 0
@@ -49,8 +50,8 @@ def _cancels(value: Array, f: int, g: int) -> bool:
 @inner
 def _slot(pairs: Integers, f: int, g: int) -> int:
     """Where the pair is in an open hash table, or belongs. Empty slots hold two zeros."""
-    slot = scatter(0, f, g, len(pairs))
-    while pairs[slot, 0] != pairs[slot, 1] and (pairs[slot, 0] != f or pairs[slot, 1] != g):
+    slot = hash_slot(0, f, g, len(pairs))
+    while pairs[slot, F] != pairs[slot, G] and (pairs[slot, F] != f or pairs[slot, G] != g):
         slot = (slot + 1) & (len(pairs) - 1)
     return slot
 
@@ -87,12 +88,12 @@ def expand_differences(
     """
     rows = 1
     for node in doubtful:
-        stack[0, 0], stack[0, 1] = decisions[node, HIGH], decisions[node, LOW]
-        depth = 1 if _cancels(value, stack[0, 0], stack[0, 1]) else 0
+        stack[0, F], stack[0, G] = decisions[node, HIGH], decisions[node, LOW]
+        depth = 1 if _cancels(value, stack[0, F], stack[0, G]) else 0
         while depth:
-            f, g = stack[depth - 1, 0], stack[depth - 1, 1]
+            f, g = stack[depth - 1, F], stack[depth - 1, G]
             slot = _slot(pairs, f, g)
-            if pairs[slot, 2]:
+            if pairs[slot, RESULT]:
                 depth -= 1
                 continue
             place = min(first[f >> 1], first[g >> 1])
@@ -103,21 +104,21 @@ def expand_differences(
             if first[g >> 1] == place:
                 test = decisions[g >> 1, TEST]
                 g0, g1 = decisions[g >> 1, LOW] ^ (g & 1), decisions[g >> 1, HIGH] ^ (g & 1)
-            known0, known1 = pairs[_slot(pairs, f0, g0), 2], pairs[_slot(pairs, f1, g1), 2]
+            known0, known1 = pairs[_slot(pairs, f0, g0), RESULT], pairs[_slot(pairs, f1, g1), RESULT]
             if not known0 and f0 != g0 and _cancels(value, f0, g0):
-                stack[depth, 0], stack[depth, 1] = f0, g0
+                stack[depth, F], stack[depth, G] = f0, g0
                 depth += 1
             elif not known1 and f1 != g1 and _cancels(value, f1, g1):
-                stack[depth, 0], stack[depth, 1] = f1, g1
+                stack[depth, F], stack[depth, G] = f1, g1
                 depth += 1
             elif rows == len(exact):
                 return False
             else:
                 _add_difference(exact, rows, value, test ^ 1, value, f0, g0, exact, known0)
                 _add_difference(exact, rows, value, test, value, f1, g1, exact, known1)
-                pairs[slot, 0], pairs[slot, 1], pairs[slot, 2] = f, g, rows
+                pairs[slot, F], pairs[slot, G], pairs[slot, RESULT] = f, g, rows
                 rows += 1
-        row_of[node] = pairs[_slot(pairs, stack[0, 0], stack[0, 1]), 2]
+        row_of[node] = pairs[_slot(pairs, stack[0, F], stack[0, G]), RESULT]
     return True
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from topevent.engine.preprocess.modules import Module
 
-_ROUNDS_OF_PULLING = 30
+_FORCE_ROUNDS = 30
 # Comparing the variables under each input grows faster than the tree, and is left out past these sizes.
 _MOST_COMPARISONS = 2_000_000
 _MOST_BITS = 100_000_000
@@ -39,13 +39,16 @@ def _orders(module: Module) -> Iterator[list[int]]:
 
     comparisons = len(tops) ** 2 + sum(len(children) ** 2 for children in inputs.values())
     if comparisons <= _MOST_COMPARISONS and len(inputs) * len(module.variables) <= _MOST_BITS:
-        yield (first := _nearest_to_done(module.variables, inputs, tops, lightest))
+        first = _nearest_to_done(module.variables, inputs, tops, lightest)
+        yield first
         yield _depth_first(inputs, tops, lightest)
     else:
-        yield (first := _depth_first(inputs, tops, lightest))
-    yield (heaviest := _depth_first(inputs, tops, lambda node: (-weight[node], -users[node])))
-    yield _pulled_together(inputs, first)
-    yield _pulled_together(inputs, heaviest)
+        first = _depth_first(inputs, tops, lightest)
+        yield first
+    heaviest = _depth_first(inputs, tops, lambda node: (-weight[node], -users[node]))
+    yield heaviest
+    yield _force_order(inputs, first)
+    yield _force_order(inputs, heaviest)
 
 
 def _depth_first(inputs: dict[int, list[int]], tops: list[int], rank: Callable[[int], tuple[float, int]]) -> list[int]:
@@ -69,12 +72,16 @@ def _nearest_to_done(
     for node, children in inputs.items():
         under[node] = functools.reduce(operator.or_, (under[child] for child in children))
     order, unplaced, path = [], (1 << len(variables)) - 1, [tops]
+
+    def share_unplaced(node: int) -> tuple[float, tuple[float, int]]:
+        return (under[node] & unplaced).bit_count() / under[node].bit_count(), rank(node)
+
     while path:
         path[-1] = [node for node in path[-1] if under[node] & unplaced]
         if not path[-1]:
             path.pop()
             continue
-        node = min(path[-1], key=lambda n: ((under[n] & unplaced).bit_count() / under[n].bit_count(), rank(n)))
+        node = min(path[-1], key=share_unplaced)
         if node in inputs:
             path.append(inputs[node])
         else:
@@ -83,7 +90,7 @@ def _nearest_to_done(
     return order
 
 
-def _pulled_together(inputs: dict[int, list[int]], start: list[int]) -> list[int]:
+def _force_order(inputs: dict[int, list[int]], start: list[int]) -> list[int]:
     """Move every node, again and again, to the middle of the gates that it is part of (the FORCE heuristic)."""
     index = {node: at for at, node in enumerate([*start, *inputs])}
     places = [float(at) for at in range(len(start))]
@@ -93,7 +100,7 @@ def _pulled_together(inputs: dict[int, list[int]], start: list[int]) -> list[int
     gates, members = np.array(ties).T
     gate_sizes, memberships = np.bincount(gates), np.maximum(np.bincount(members, minlength=len(index)), 1)
     place = np.array(places)
-    for _ in range(_ROUNDS_OF_PULLING):
+    for _ in range(_FORCE_ROUNDS):
         middles = np.bincount(gates, place[members]) / gate_sizes
         pulled = np.bincount(members, middles[gates], len(index)) / memberships
         place[np.lexsort((place, pulled))] = np.arange(len(index))

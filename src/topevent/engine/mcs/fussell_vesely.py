@@ -13,12 +13,12 @@ import numpy as np
 
 from topevent.engine.bdd.diagram import Diagram
 from topevent.engine.bdd.diagram_kernels import HIGH, LEVEL, LOW
-from topevent.engine.bdd.join_modules import Assembly
+from topevent.engine.bdd.join_modules import DecisionList
 from topevent.engine.jit import Integers
 from topevent.engine.limits import Meter
 from topevent.engine.mcs import zbdd_kernels as kernels
 from topevent.engine.mcs.zbdd import Families
-from topevent.engine.preprocess.normal_form import FALSE, TRUE
+from topevent.engine.preprocess.normal_form import FALSE, TRUE, event_ref
 from topevent.engine.solution import Solution
 from topevent.errors import BudgetError
 
@@ -28,7 +28,7 @@ _HOPELESS = 4  # Give up once the pace so far points to this many times the step
 
 def solve_unions(families: Families, solution: Solution, meter: Meter) -> Solution:
     """A solution whose roots are event numbers. It leaves out the events for which the meter ran out."""
-    assembly = Assembly(solution.n_events)
+    decision_list = DecisionList(solution.n_events)
     occurs: dict[int, int] = {}  # By module: some cut set of it occurs.
     rests: dict[int, dict[int, int | None]] = {}  # By module and level.
     for module, start, nodes in _modules(families):
@@ -37,7 +37,8 @@ def solve_unions(families: Families, solution: Solution, meter: Meter) -> Soluti
         inner = [families.module_at[level] for level in levels]
         if all(sets in occurs for sets in inner if sets):
             tests = [
-                occurs[sets] if sets else 2 * families.event_at[at] + 2 for at, sets in zip(levels, inner, strict=True)
+                occurs[sets] if sets else event_ref(families.event_at[level])
+                for level, sets in zip(levels, inner, strict=True)
             ]
             diagram = Diagram(len(levels), len(nodes) * len(levels))
             found: dict[int, int] = {}
@@ -45,22 +46,30 @@ def solve_unions(families: Families, solution: Solution, meter: Meter) -> Soluti
                 found.update(_unite(nodes, diagram, meter))
             if found:
                 built, refs = diagram.finish(list(found.values()))
-                occurs[module], *refs = assembly.add_diagram(built, tests, refs)
+                occurs[module], *refs = decision_list.add_diagram(built, tests, refs)
                 rests[module].update(zip([start + level for level in list(found)[1:]], refs, strict=True))
+
+    def both(first: int | None, second: int | None) -> int | None:
+        """The AND of two independent functions. None is one for which the meter ran out."""
+        if first is None or second is None:
+            return None
+        return decision_list.add_decision(first, FALSE, second)
 
     unions: dict[int, int | None] = dict.fromkeys(range(solution.n_events), FALSE)
     waiting: list[tuple[int, int | None]] = [(families.root, TRUE)]
     while waiting:
         module, above = waiting.pop()
         for level, rest in rests.get(module, {}).items():
-            others = None if above is None or rest is None else assembly.add_decision(rest, FALSE, above)
+            others = both(rest, above)
             if families.module_at[level]:
                 waiting.append((families.module_at[level], others))
             else:
                 event = families.event_at[level]
-                unions[event] = None if others is None else assembly.add_decision(2 * event + 2, FALSE, others)
+                unions[event] = both(event_ref(event), others)
     known = {event: ref for event, ref in unions.items() if ref is not None}
-    return Solution(assembly.decisions(), solution.n_events, solution.order.tolist(), list(known), list(known.values()))
+    return Solution(
+        decision_list.decisions(), solution.n_events, solution.order.tolist(), list(known), list(known.values())
+    )
 
 
 def _modules(families: Families) -> Iterator[tuple[int, int, Integers]]:

@@ -16,6 +16,8 @@ from topevent.engine.limits import metered
 from topevent.engine.mcs.fussell_vesely import solve_unions
 from topevent.engine.mcs.ranking import in_order_of_probability
 from topevent.engine.mcs.zbdd import Families, find_families
+from topevent.engine.mcs.zbdd_kernels import EMPTY_SET, NO_SET
+from topevent.engine.preprocess.normal_form import TRUE
 from topevent.engine.preprocess.simplify import simplify
 from topevent.engine.solution import Solution
 from topevent.engine.solving import solve
@@ -50,7 +52,7 @@ def _negates_an_event(structure: Structure, root: int, fixed: Mapping[int, bool]
             unseen = {child ^ (ref & 1) for child in gate.inputs} - seen
             seen |= unseen
             waiting.extend(unseen)
-        elif ref > 1 and ref & 1:
+        elif ref > TRUE and ref & 1:
             return True
     return False
 
@@ -79,10 +81,10 @@ class CutSets:
         families, events = self._families, []
         waiting = [families.root]
         while waiting:
-            if (ref := waiting.pop()) > 1:
+            if (ref := waiting.pop()) > EMPTY_SET:
                 level, low, high = families.nodes[ref >> 1].tolist()
                 waiting.append(low)
-                if high == 1:
+                if high == EMPTY_SET:
                     waiting.append(families.module_at[level])
                     events.append(families.event_at[level])
         return sorted(event for event in events if event >= 0)
@@ -96,10 +98,11 @@ class CutSets:
         self, p: Array, limit: int, max_order: int | None = None, cutoff: float = 0.0, budget: Budget | None = None
     ) -> list[tuple[tuple[int, ...], float]]:
         """The `limit` likeliest sets of at most `max_order` events and at least `cutoff`, with their probabilities."""
-        chances = np.ravel(p).tolist()
+        probabilities = np.ravel(p).tolist()
         listed: list[tuple[tuple[int, ...], float]] = []
-        for events in in_order_of_probability(self._families, chances, max_order):
-            probability = math.prod(sorted((chances[event] for event in events), reverse=True), start=1.0)
+        for events in in_order_of_probability(self._families, probabilities, max_order):
+            factors = sorted((probabilities[event] for event in events), reverse=True)  # so that equal sets round alike
+            probability = math.prod(factors, start=1.0)
             if len(listed) >= limit or probability < cutoff * (1 - 1e-12):  # 0.1 × 0.7 is not below 0.07.
                 break
             if budget and len(listed) > _ALWAYS_LISTED:
@@ -118,11 +121,12 @@ class CutSets:
 
     def _sum_of_products(self, weights: Sequence[Any]) -> Any:
         families = self._families
-        sums: dict[int, Any] = {0: 0, 1: 1}
+        sums: dict[int, Any] = {NO_SET: 0, EMPTY_SET: 1}
         last_use = self._last_use
         for ref, level, low, high in families.rows():
             module = families.module_at[level]
-            sums[ref] = sums[low] + sums[high] * (sums[module] if module else weights[families.event_at[level]])
+            weight = sums[module] if module else weights[families.event_at[level]]
+            sums[ref] = sums[low] + sums[high] * weight
             for used in (low, high, module):  # In a deep tree the sums are long numbers, too many to keep.
                 if last_use[used] == ref:
                     sums.pop(used, None)

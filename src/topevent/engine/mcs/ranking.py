@@ -14,10 +14,11 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from topevent.engine.mcs.zbdd import Families
+from topevent.engine.mcs.zbdd_kernels import EMPTY_SET, NO_SET
 
 _LOG_SCALE = 2.0**60
 _IMPOSSIBLE = 2**100
-_FIELD = 48
+_FIELD_BITS = 48
 
 # What is left to choose, and what has been chosen, are linked lists: (head, rest), ending in None.
 _Linked = Any
@@ -36,7 +37,7 @@ def in_order_of_probability(families: Families, p: Sequence[float], max_order: i
         cost, _, waiting, chosen = heapq.heappop(heap)
         while waiting:
             (ref, size), rest = waiting
-            if ref == 1:
+            if ref == EMPTY_SET:
                 waiting = rest
                 continue
             options = sorted(search.options(ref, size, rest, chosen), key=lambda option: option[0])
@@ -51,8 +52,10 @@ def in_order_of_probability(families: Families, p: Sequence[float], max_order: i
 
 
 def _cost(event: int, probability: float) -> int:
+    """Three fields in one number, so that one sum adds them all and one comparison ranks by each in turn."""
     unlikeliness = round(-math.log(probability) * _LOG_SCALE) if probability > 0 else _IMPOSSIBLE
-    return (((unlikeliness << _FIELD) + 1) << _FIELD) + event
+    order = 1
+    return (unlikeliness << 2 * _FIELD_BITS) + (order << _FIELD_BITS) + event
 
 
 class _Search:
@@ -62,7 +65,7 @@ class _Search:
         self._families = families
         size_of_event, largest = (0, 0) if max_order is None else (1, max_order)
         self._singles = {event: {size_of_event: _cost(event, p[event])} for event in families.event_at if event >= 0}
-        self.cheapest: dict[int, dict[int, int]] = {0: {}, 1: {0: 0}}
+        self.cheapest: dict[int, dict[int, int]] = {NO_SET: {}, EMPTY_SET: {0: 0}}
         for ref, level, low, high in families.rows():
             costs = self.cheapest[ref] = self.cheapest[low].copy()
             for own_size, own_cost in self._variable(level).items():
@@ -84,4 +87,7 @@ class _Search:
         for own_size, own_cost in self._variable(level).items():
             if size - own_size in self.cheapest[high]:
                 cost, after = own_cost + self.cheapest[high][size - own_size], ((high, size - own_size), rest)
-                yield (cost, ((module, own_size), after), chosen) if module else (cost, after, (event, chosen))
+                if module:
+                    yield cost, ((module, own_size), after), chosen
+                else:
+                    yield cost, after, (event, chosen)

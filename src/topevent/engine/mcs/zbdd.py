@@ -12,6 +12,7 @@ from topevent.engine.bdd.diagram_kernels import HIGH, LEVEL, LOW
 from topevent.engine.jit import Integers
 from topevent.engine.limits import MOST_CUT_SET_NODES, Meter, out_of_memory
 from topevent.engine.mcs import zbdd_kernels as kernels
+from topevent.engine.preprocess.normal_form import TRUE
 from topevent.engine.solution import Solution
 
 
@@ -34,21 +35,22 @@ class Families(NamedTuple):
 
 def find_families(solution: Solution, root: int, meter: Meter) -> Families:
     ref, decisions = solution.ref_of[root], solution.decisions
-    at_rest, tested_in = np.zeros((2, solution.size), np.int32)
+    positive, tested_in = np.zeros((2, solution.size), np.int32)
     owner, family = np.zeros((2, 2 * solution.size), np.int32)
-    kernels.find_owners.sized(solution.size / 2)(decisions, at_rest, owner, tested_in, ref)
+    kernels.find_owners.sized(solution.size / 2)(decisions, positive, owner, tested_in, ref)
     variables = np.flatnonzero(tested_in)
     variables = variables[np.lexsort((solution.spans[0][variables], -tested_in[variables]))]
     level_of = np.zeros(solution.size, np.int32)
     level_of[variables] = np.arange(len(variables))
 
     refs = (np.flatnonzero(owner[2:]) + 2).astype(np.int32)
-    family[1] = 1
+    family[TRUE] = kernels.EMPTY_SET
     diagram = Diagram(len(variables), 4 * len(refs))
     cursor = np.zeros(1, np.int32)
-    diagram.complete(diagram.run(kernels.minimise, cursor, decisions, at_rest, level_of, refs, family), meter)
+    diagram.complete(diagram.run(kernels.minimise, cursor, decisions, positive, level_of, refs, family), meter)
     is_event = variables <= solution.n_events
-    nodes, kept = diagram.finish([family[ref], *np.where(is_event, 0, family[at_rest[variables]])])
+    module_families = np.where(is_event, kernels.NO_SET, family[positive[variables]])
+    nodes, kept = diagram.finish([family[ref], *module_families])
     if len(nodes) > MOST_CUT_SET_NODES:
         raise out_of_memory()
     nodes, (top, *module_at) = _sorted_by_level(nodes, kept)

@@ -1,7 +1,7 @@
 """Kernels for families of sets, held as zero-suppressed diagrams in the arrays of `diagram_kernels`.
 
-A node is the sets of its LOW family, and those of its HIGH family with its variable added. Reference 0 is the
-family with no set, reference 1 the family of the empty set alone, and no other reference is odd.
+A node is the sets of its LOW family, and those of its HIGH family with its variable added. The reference NO_SET
+is the family with no set, EMPTY_SET the family of the empty set alone, and no other reference is odd.
 
 The kernels that work through a list keep their place in `cursor`, and so can pause like any other operation.
 """
@@ -14,44 +14,55 @@ from topevent.engine.bdd.diagram_kernels import (
     HIGH,
     LEVEL,
     LOW,
+    LOW_RESULT,
     PAUSE,
     PAUSED,
+    RESULT,
     STEPS,
+    F,
+    G,
     State,
     conjunction,
     decide,
     find_or_add,
-    scatter,
+    hash_slot,
 )
 from topevent.engine.bdd.probability_kernels import TEST
 from topevent.engine.jit import Integers, Kernel, inner
 
+NO_SET, EMPTY_SET = 0, 1
+# Here the stack's third column holds the stage that a pair has reached.
+_STAGE = 2
 _AWAITING_LOW, _AWAITING_HALF, _AWAITING_HIGH = range(3)
 
 
 @Kernel
-def find_owners(decisions: Integers, at_rest: Integers, owner: Integers, tested_in: Integers, root: int) -> None:
+def find_owners(decisions: Integers, positive: Integers, owner: Integers, tested_in: Integers, root: int) -> None:
     """Find what the cut sets of `root` are made from.
 
-    at_rest[n]    Whichever of node n and its negation is false when no event occurs.
+    positive[n]   Whichever of node n and its negation is false when no event occurs.
     owner[r]      The module, as a reference, that needs the cut sets of reference r; or 0.
     tested_in[n]  The module in which node n is a variable; or 0.
     """
     for node in range(1, (root >> 1) + 1):
         test = decisions[node, TEST]
         if test >> 1 == node:
-            at_rest[node] = 2 * node
+            positive[node] = 2 * node
         else:
-            child = decisions[node, LOW if at_rest[test >> 1] == test else HIGH]
-            at_rest[node] = 2 * node + (at_rest[child >> 1] != child)
+            test_is_false = positive[test >> 1] == test
+            child = decisions[node, LOW if test_is_false else HIGH]
+            child_is_true = positive[child >> 1] != child
+            positive[node] = 2 * node + child_is_true
     owner[root] = root
     for ref in range(root, 1, -1):
         if owner[ref]:
             variable = decisions[ref >> 1, TEST] >> 1
             tested_in[variable] = owner[ref]
             if decisions[variable, TEST] >> 1 != variable:
-                owner[at_rest[variable]] = at_rest[variable]
-            owner[decisions[ref >> 1, LOW] ^ (ref & 1)] = owner[decisions[ref >> 1, HIGH] ^ (ref & 1)] = owner[ref]
+                owner[positive[variable]] = positive[variable]
+            node, negated = ref >> 1, ref & 1
+            low, high = decisions[node, LOW] ^ negated, decisions[node, HIGH] ^ negated
+            owner[low] = owner[high] = owner[ref]
 
 
 @inner
@@ -64,20 +75,20 @@ def _without(nodes: Integers, buckets: Integers, memo: Integers, stack: Integers
     """The sets of f that hold no set of g. Both families are minimal."""
     depth = state[DEPTH]
     if depth:
-        f, g = stack[depth, 0], stack[depth, 1]
+        f, g = stack[depth, F], stack[depth, G]
     while True:
-        while f > 1 and nodes[g >> 1, LEVEL] < nodes[f >> 1, LEVEL]:
+        while f > EMPTY_SET and nodes[g >> 1, LEVEL] < nodes[f >> 1, LEVEL]:
             g = nodes[g >> 1, LOW]
-        if g == 1 or f == g:
-            result = 0
-        elif f <= 1 or g == 0:
+        if g == EMPTY_SET or f == g:
+            result = NO_SET
+        elif f <= EMPTY_SET or g == NO_SET:
             result = f
         else:
-            slot = scatter(0, f, g, len(memo))
-            if memo[slot, 0] == f and memo[slot, 1] == g:
-                result = memo[slot, 2]
+            slot = hash_slot(0, f, g, len(memo))
+            if memo[slot, F] == f and memo[slot, G] == g:
+                result = memo[slot, RESULT]
             else:
-                stack[depth, 0], stack[depth, 1], stack[depth, 2] = f, g, _AWAITING_LOW
+                stack[depth, F], stack[depth, G], stack[depth, _STAGE] = f, g, _AWAITING_LOW
                 if state[STEPS] >= state[PAUSE] or state[COUNT] + depth + 1 >= len(nodes):
                     state[DEPTH] = depth
                     return PAUSED
@@ -87,24 +98,24 @@ def _without(nodes: Integers, buckets: Integers, memo: Integers, stack: Integers
                     g = nodes[g >> 1, LOW]
                 f = nodes[f >> 1, LOW]
                 continue
-        while depth and stack[depth - 1, 2] == _AWAITING_HIGH:
+        while depth and stack[depth - 1, _STAGE] == _AWAITING_HIGH:
             depth -= 1
-            f, g = stack[depth, 0], stack[depth, 1]
-            result = _family(nodes, buckets, state, nodes[f >> 1, LEVEL], stack[depth, 3], result)
-            slot = scatter(0, f, g, len(memo))
-            memo[slot, 0], memo[slot, 1], memo[slot, 2] = f, g, result
+            f, g = stack[depth, F], stack[depth, G]
+            result = _family(nodes, buckets, state, nodes[f >> 1, LEVEL], stack[depth, LOW_RESULT], result)
+            slot = hash_slot(0, f, g, len(memo))
+            memo[slot, F], memo[slot, G], memo[slot, RESULT] = f, g, result
         if not depth:
             state[DEPTH] = 0
             return result
-        f, g = stack[depth - 1, 0], stack[depth - 1, 1]
-        if stack[depth - 1, 2] == _AWAITING_HALF:
-            stack[depth - 1, 2] = _AWAITING_HIGH
+        f, g = stack[depth - 1, F], stack[depth - 1, G]
+        if stack[depth - 1, _STAGE] == _AWAITING_HALF:
+            stack[depth - 1, _STAGE] = _AWAITING_HIGH
             f, g = result, nodes[g >> 1, LOW]
         elif nodes[f >> 1, LEVEL] == nodes[g >> 1, LEVEL]:  # Sets with the variable must escape both halves of g.
-            stack[depth - 1, 2], stack[depth - 1, 3] = _AWAITING_HALF, result
+            stack[depth - 1, _STAGE], stack[depth - 1, LOW_RESULT] = _AWAITING_HALF, result
             f, g = nodes[f >> 1, HIGH], nodes[g >> 1, HIGH]
         else:
-            stack[depth - 1, 2], stack[depth - 1, 3] = _AWAITING_HIGH, result
+            stack[depth - 1, _STAGE], stack[depth - 1, LOW_RESULT] = _AWAITING_HIGH, result
             f = nodes[f >> 1, HIGH]
 
 
@@ -117,7 +128,7 @@ def minimise(
     state: State,
     cursor: Integers,
     decisions: Integers,
-    at_rest: Integers,
+    positive: Integers,
     level_of: Integers,
     refs: Integers,
     family: Integers,
@@ -130,9 +141,10 @@ def minimise(
         if state[STEPS] >= state[PAUSE] or state[COUNT] + 1 >= len(nodes):
             return PAUSED
         ref = refs[cursor[0]]
-        test = decisions[ref >> 1, TEST]
-        low, high = family[decisions[ref >> 1, LOW] ^ (ref & 1)], family[decisions[ref >> 1, HIGH] ^ (ref & 1)]
-        if test != at_rest[test >> 1]:
+        node, negated = ref >> 1, ref & 1
+        test = decisions[node, TEST]
+        low, high = family[decisions[node, LOW] ^ negated], family[decisions[node, HIGH] ^ negated]
+        if test != positive[test >> 1]:
             low, high = high, low
         high = _without(nodes, buckets, memo, stack, state, high, low)
         if high == PAUSED:

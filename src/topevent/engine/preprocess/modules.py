@@ -63,7 +63,8 @@ def _find_heads(logic: Logic, graph: nx.DiGraph[int]) -> tuple[set[int], list[in
         first, last = entered[node], left[node]
         if gate := logic.gates.get(node):
             spans = [(*visits[ref >> 1], ref) for ref in gate.inputs]
-            first, last = min(first, min(spans)[0]), max(last, max(span[1] for span in spans))
+            firsts, lasts, _ = zip(*spans, strict=True)
+            first, last = min(first, *firsts), max(last, *lasts)
             if (first, last) == (entered[node], left[node]):
                 heads.add(node)
             if gate.is_and and not all(ref >> 1 in private for ref in gate.inputs):

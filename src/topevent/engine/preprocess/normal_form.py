@@ -13,6 +13,10 @@ from typing import NamedTuple
 FALSE, TRUE = 0, 1
 
 
+def event_ref(event: int) -> int:
+    return 2 * (event + 1)
+
+
 class Gate(NamedTuple):
     k: int
     inputs: tuple[int, ...]
@@ -26,7 +30,7 @@ class Gate(NamedTuple):
         return Gate(len(self.inputs) - self.k + 1, tuple(ref ^ 1 for ref in self.inputs))
 
 
-def votes(k: int, n: int) -> Iterator[tuple[int, int]]:
+def k_of_n_steps(k: int, n: int) -> Iterator[tuple[int, int]]:
     """The steps (i, j) that work out "at least k of n": at least j of the inputs up to i occur if input i and j − 1
     earlier ones do, or j earlier ones do. Counts that can no longer reach k are left out.
     """
@@ -73,7 +77,8 @@ class Logic:
     def odd_of(self, inputs: Sequence[int]) -> int:
         odd = FALSE
         for ref in inputs:
-            odd = self.any_of([self.all_of([odd, ref ^ 1]), self.all_of([odd ^ 1, ref])])
+            stays_odd, turns_odd = self.all_of([odd, ref ^ 1]), self.all_of([odd ^ 1, ref])
+            odd = self.any_of([stays_odd, turns_odd])
         return odd
 
     def _shared(self, k: int, inputs: Iterable[int]) -> int:

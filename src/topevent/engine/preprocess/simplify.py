@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
 
-from topevent.engine.preprocess.normal_form import FALSE, TRUE, Gate, Logic
+from topevent.engine.preprocess.normal_form import FALSE, TRUE, Gate, Logic, event_ref
 from topevent.engine.structure import IndexedGate, Structure
 
 _DEEPEST_FACTORING = 12
@@ -14,9 +14,11 @@ _DEEPEST_FACTORING = 12
 def simplify(structure: Structure, roots: Sequence[int], fixed: Mapping[int, bool]) -> Logic:
     """The same functions of the events at `roots`, with only the gates that they need."""
     logic = Logic(structure.n_events)
-    refs = [int(fixed[event]) if event in fixed else 2 * event + 2 for event in range(structure.n_events)]
-    for formula in structure.gates:
-        refs.append(_translate(logic, formula, [refs[node] for node in formula.inputs]))
+    refs = [event_ref(event) for event in range(structure.n_events)]
+    for event, occurs in fixed.items():
+        refs[event] = TRUE if occurs else FALSE
+    for gate in structure.gates:
+        refs.append(_translate(logic, gate, [refs[node] for node in gate.inputs]))
     logic.roots = [refs[root] for root in roots]
     _merge_nested(logic)
     inputs = [ref >> 1 for gate in logic.gates.values() for ref in gate.inputs]
@@ -24,12 +26,12 @@ def simplify(structure: Structure, roots: Sequence[int], fixed: Mapping[int, boo
         _assume_siblings(logic)
         logic = _rebuilt(logic)
         _merge_nested(logic)
-        _group_companions(logic)
+        _group_joint_inputs(logic)
     return logic
 
 
-def _translate(logic: Logic, formula: IndexedGate, inputs: list[int]) -> int:
-    match formula.kind:
+def _translate(logic: Logic, gate: IndexedGate, inputs: list[int]) -> int:
+    match gate.kind:
         case "and":
             return logic.all_of(inputs)
         case "or":
@@ -41,8 +43,8 @@ def _translate(logic: Logic, formula: IndexedGate, inputs: list[int]) -> int:
         case "xor":
             return logic.odd_of(inputs)
         case "at_least":
-            return logic.at_least(formula.k, inputs)
-    raise ValueError(f"unknown kind of gate: {formula.kind!r}")
+            return logic.at_least(gate.k, inputs)
+    raise ValueError(f"unknown kind of gate: {gate.kind!r}")
 
 
 def _merge_nested(logic: Logic) -> None:
@@ -59,27 +61,28 @@ def _merge_nested(logic: Logic) -> None:
             inputs, waiting = set(), list(gates[node].inputs)
             while waiting:
                 ref = waiting.pop()
-                if not ref & 1 and uses[ref >> 1] == 1 and _conjuncts(logic, ref):
+                is_negated = ref & 1
+                if not is_negated and uses[ref >> 1] == 1 and _conjuncts(logic, ref):
                     waiting.extend(gates.pop(ref >> 1).inputs)
                 else:
                     inputs.add(ref)
             gates[node] = Gate(len(inputs), tuple(sorted(inputs)))
 
 
-def _group_companions(logic: Logic) -> None:
+def _group_joint_inputs(logic: Logic) -> None:
     """Inputs that are always used together, by several ANDs, get a gate of their own, which may be a module."""
     gates = logic.gates
     users = defaultdict(list)
     for node, gate in gates.items():
         for ref in gate.inputs:
             users[ref].append(node)
-    companions = defaultdict(list)
+    joint_inputs = defaultdict(list)
     for ref, nodes in users.items():
         if len(nodes) > 1 and ref ^ 1 not in users and all(gates[node].is_and for node in nodes):
-            companions[tuple(nodes)].append(ref)
+            joint_inputs[tuple(nodes)].append(ref)
     group_of: dict[int, int] = {}
     changed: set[int] = set()
-    for common_users, group in companions.items():
+    for common_users, group in joint_inputs.items():
         if len(group) > 1:
             group_of.update(dict.fromkeys(group, logic.add(Gate(len(group), tuple(group)))))
             changed.update(common_users)
@@ -110,7 +113,7 @@ def _assume_siblings(logic: Logic) -> None:
         if isinstance(node, list):  # The walk is leaving the AND that made these assumptions.
             assumed.difference_update(node)
         elif gate := gates.get(node):
-            inputs = [TRUE if ref in assumed else FALSE if ref ^ 1 in assumed else ref for ref in gate.inputs]
+            inputs = [_given(assumed, ref) for ref in gate.inputs]
             if gate.is_and:
                 inputs = _with_all_implied(logic, inputs) if shared else inputs
                 assumptions = [ref for ref in inputs if ref > TRUE]
@@ -120,6 +123,13 @@ def _assume_siblings(logic: Logic) -> None:
             waiting.extend(ref >> 1 for ref in gate.inputs if uses[ref >> 1] == 1)
             waiting.extend(shared)
             shared = []
+
+
+def _given(assumed: Collection[int], ref: int) -> int:
+    """What is left of a reference when those `assumed` are true."""
+    if ref in assumed:
+        return TRUE
+    return FALSE if ref ^ 1 in assumed else ref
 
 
 def _with_all_implied(logic: Logic, inputs: list[int]) -> list[int]:
@@ -140,21 +150,28 @@ def _conjuncts(logic: Logic, ref: int) -> tuple[int, ...]:
 def _rebuilt(old: Logic) -> Logic:
     """Make every gate again, which folds new constants, and take common factors out of each."""
     logic, uses = Logic(old.n_events), _uses(old)
-    moved: dict[int, int] = {}
+    moved: dict[int, int] = {}  # The new reference of each old gate. Events keep theirs.
+
+    def new_ref(ref: int) -> int:
+        node, negated = ref >> 1, ref & 1
+        return moved[node] ^ negated if node in moved else ref
+
     for node, gate in old.gates.items():
-        inputs = [moved.get(ref & ~1, ref & ~1) ^ (ref & 1) for ref in gate.inputs]
+        inputs = [new_ref(ref) for ref in gate.inputs]
         if gate.is_and:
             private = {new for new, ref in zip(inputs, gate.inputs, strict=True) if uses[ref >> 1] == 1}
-            moved[2 * node] = _factored(logic, inputs, private, _DEEPEST_FACTORING)
+            moved[node] = _factored(logic, inputs, private, _DEEPEST_FACTORING)
         else:
-            moved[2 * node] = logic.at_least(gate.k, inputs)
-    logic.roots = [moved.get(ref & ~1, ref & ~1) ^ (ref & 1) for ref in old.roots]
+            moved[node] = logic.at_least(gate.k, inputs)
+    logic.roots = [new_ref(ref) for ref in old.roots]
     return logic
 
 
 def _factored(logic: Logic, inputs: Sequence[int], private: Collection[int], depth: int) -> int:
     """The AND of the inputs, in which (x OR a) AND (x OR b) has become x OR (a AND b) if those ORs are `private`."""
-    terms = {ref: parts for ref in inputs if ref & 1 and ref in private and (parts := _conjuncts(logic, ref))}
+    # An OR is a negated AND, so these are the private ORs, each with the negations of its inputs.
+    negated = (ref for ref in inputs if ref & 1 and ref in private)
+    terms = {ref: parts for ref in negated if (parts := _conjuncts(logic, ref))}
     if len(terms) < 2 or not depth:
         return logic.all_of(inputs)
     holders = defaultdict(list)
@@ -168,5 +185,7 @@ def _factored(logic: Logic, inputs: Sequence[int], private: Collection[int], dep
             common = set(terms[group[0]]).intersection(*(terms[ref] for ref in group))
             rests = [logic.all_of(set(terms.pop(ref)) - common) ^ 1 for ref in group]
             result.difference_update(group)
-            result.add(logic.all_of([*common, _factored(logic, rests, set(rests), depth - 1) ^ 1]) ^ 1)
+            all_rests = _factored(logic, rests, set(rests), depth - 1)
+            neither = logic.all_of([*common, all_rests ^ 1])
+            result.add(neither ^ 1)
     return logic.all_of(result)

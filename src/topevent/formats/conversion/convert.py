@@ -97,7 +97,8 @@ def convert(
         losses.problems.raise_any()
         text = _checked_text(model, writer.text, path, losses)
     write_whole(path, text, inputs=inputs)
-    return Converted(path, tuple(dict.fromkeys((*internals(model).notices, *definitions.not_kept, *losses.notices()))))
+    notices = (*internals(model).notices, *definitions.not_kept, *losses.notices())
+    return Converted(path, tuple(dict.fromkeys(notices)))
 
 
 def _checked_text(model: Model, write: Callable[[list[str]], str], path: str, losses: Losses) -> str:

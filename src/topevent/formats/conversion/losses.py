@@ -68,7 +68,8 @@ class Losses:
             f"what {self._target} cannot hold of {listed(self._frozen)} is written as a fixed number{when}. "
             "That number follows no parameter, and has no uncertainty."
         )
-        return [*([Notice("frozen", message)] if self._frozen else []), *self._notices]
+        frozen = [Notice("frozen", message)] if self._frozen else []
+        return frozen + self._notices
 
 
 def probability_at(behaviour: EventBehaviour, time: float) -> float:

@@ -17,6 +17,7 @@ from topevent.units import NUMBER
 
 _SUMS = ("neg", "add", "sub")
 _ARITHMETIC = (*_SUMS, "mul", "div", "pow")
+_REWRITTEN = ("exp", "sqrt", "mean")
 
 
 def as_arithmetic(expression: Expression, scope: Scope, give_up: GiveUp) -> Expression:
@@ -24,7 +25,8 @@ def as_arithmetic(expression: Expression, scope: Scope, give_up: GiveUp) -> Expr
     if isinstance(expression, Constant | Reference):
         return expression
     name = expression[0]
-    if name == "histogram" or (isinstance(expression, Operation) and name not in (*_ARITHMETIC, "exp", "sqrt", "mean")):
+    is_function = isinstance(expression, Operation) and name not in (*_ARITHMETIC, *_REWRITTEN)
+    if is_function or name == "histogram":
         give_up("a confidence level that is a parameter" if name == "probit" else f"<{name}> in an expression")
         return Constant(point_value(expression, scope))
     operands = tuple(as_arithmetic(operand, scope, give_up) for operand in expression.operands)
@@ -49,8 +51,10 @@ class Dimensions:
         uses = {name: references(quantity.expression) for name, quantity in parameters.items()}
         for name in reversed(list(TopologicalSorter(uses).static_order())):
             value, wanted = values[name], self._wanted[name]
-            known = value.dimension if value else None
-            self.of_parameter[name] = known if known is not None else min(wanted) if len(wanted) == 1 else NUMBER
+            if value and value.dimension is not None:
+                self.of_parameter[name] = value.dimension
+            else:
+                self.of_parameter[name] = min(wanted) if len(wanted) == 1 else NUMBER
             self._want(parameters[name].expression, self.of_parameter[name])
 
     def _want(self, expression: Expression, dimension: int) -> None:
@@ -94,7 +98,9 @@ class Dimensions:
 
 
 def _signs(product: Operation) -> list[int]:
-    return [1, *[-1 if product.operator == "div" else 1] * (len(product.operands) - 1)]
+    """The power to which it raises each operand."""
+    later = -1 if product.operator == "div" else 1
+    return [1] + [later] * (len(product.operands) - 1)
 
 
 def _powers(expression: Operation | Uncertain) -> list[int | None]:

@@ -19,6 +19,7 @@ from topevent.quantities.source_location import Entries, Items, Text, place_of, 
 MAX_NESTING = 40
 MAX_ALIASED_VALUES = 3_000_000
 
+_MOST_SEARCHES = 200  # for the first use of a repeated key, each of which reads its whole mapping
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _PASTED = str.maketrans(
     dict.fromkeys("\u00a0\u2002\u2003\u2007\u2009\u202f\u3000", " ") | dict.fromkeys("\u200b\ufeff")
@@ -98,7 +99,8 @@ class _Composer:
         if getattr(event, "tag", None) not in _PLAIN_TAGS:
             raise InputError(f"the YAML tag '{event.tag}' is not allowed: a model holds data alone. {_QUOTING}", place)
         if isinstance(event, yaml.ScalarEvent):
-            self._add(text_at(event.value, place) if event.value or event.style else None, event.anchor, 1, 0, place)
+            is_written = event.value or event.style  # '' is text, and nothing at all is None
+            self._add(text_at(event.value, place) if is_written else None, event.anchor, 1, 0, place)
         elif isinstance(event, yaml.CollectionStartEvent):
             data = Entries() if isinstance(event, yaml.MappingStartEvent) else Items()
             data.place = place
@@ -170,7 +172,9 @@ class _Composer:
         ):
             self._problems.add(cause, key.place)
         elif key in entries:
-            first = place_of(next(other for other in entries if other == key)) if len(self._problems) < 200 else None
+            first = None
+            if len(self._problems) < _MOST_SEARCHES:
+                first = place_of(next(other for other in entries if other == key))
             where = f", first on line {first.line}" if first else ""
             self._problems.add(f"the key '{key}' is given twice{where}. Remove or rename one.", key.place)
         else:

@@ -20,7 +20,8 @@ _NOT_TEXT = {"y", "n", "yes", "no", "on", "off", "true", "false", "null"}
 def entry(key: str, value: Any, indent: int = 0, comment: str = "") -> Iterator[str]:
     lead, flow = f"{' ' * indent}{_scalar(key)}:", _flow(value)
     if comment:
-        yield f"{' ' * indent}# {''.join(letter if letter.isprintable() else ' ' for letter in comment)}"
+        one_line = "".join(letter if letter.isprintable() else " " for letter in comment)
+        yield f"{' ' * indent}# {one_line}"
     if len(lead) + len(flow) < _WIDTH or not isinstance(value, Mapping | list):
         yield f"{lead} {flow}"
         return
@@ -37,7 +38,9 @@ def _flow(value: Any) -> str:
         return f"{{{', '.join(f'{_scalar(key)}: {_flow(item)}' for key, item in value.items())}}}"
     if isinstance(value, list):
         return f"[{', '.join(map(_flow, value))}]"
-    return _scalar(value) if isinstance(value, str) else "" if value is None else str(value).lower()
+    if isinstance(value, str):
+        return _scalar(value)
+    return "" if value is None else str(value).lower()
 
 
 def _scalar(text: str) -> str:

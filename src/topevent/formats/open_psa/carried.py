@@ -74,44 +74,46 @@ def _shape(element: Element) -> Connective | str:
     return Connective(element.tag, tuple(map(_shape, element)), element.get("min"))
 
 
-def parameter(found: Declaration, plain: Quantity, scope: Scope, again: Stochastic) -> Quantity:
+def parameter(found: Declaration, plain: Quantity, scope: Scope, exporter: Stochastic) -> Quantity:
     """The parameter with the units that it was written in, or else `plain`."""
     if "value" not in found.carried:
         return plain
     try:
         original = read_quantity(found.carried["value"], Origin(found.place))
         same_unit = plain.declared in (None, scope.evaluate(original, "").dimension)
-        same = same_unit and alike(again.parameter(original), plain.expression)
+        same = same_unit and alike(exporter.parameter(original), plain.expression)
     except InputError:
         return plain
     return original._replace(label=plain.label) if same else plain
 
 
-def behaviour(found: Declaration, expression: Expression, again: Stochastic) -> dict[str, Any] | None:
+def behaviour(found: Declaration, expression: Expression, exporter: Stochastic) -> dict[str, Any] | None:
     if not isinstance(data := found.carried.get("fails"), dict):
         return None
     try:
         event = Event.from_data(data, Origin(found.place))
-        same = alike(ZERO if event.model.key == "initiator" else again.event(event), expression)
+        same = alike(ZERO if event.model.key == "initiator" else exporter.event(event), expression)
     except InputError:
         return None
     return data if same else None
 
 
 def split(
-    found: Declaration, written: Split, size: int, again: Stochastic
+    found: Declaration, written: Split, size: int, exporter: Stochastic
 ) -> tuple[dict[str, Any], dict[str, Any]] | None:
     """The group's factors, and how its members fail."""
-    factors, data = {key: found.carried[key] for key in FACTORS if key in found.carried}, found.carried.get("fails")
+    factors = {key: found.carried[key] for key in FACTORS if key in found.carried}
+    data = found.carried.get("fails")
     if not isinstance(data, dict):
         return None
     try:
         group = CommonCause(members=[str(number) for number in range(size)], **factors)
-        own = again.split(group, again.event(Event.from_data(data, Origin(found.place))))
+        own = exporter.split(group, exporter.event(Event.from_data(data, Origin(found.place))))
     except InputError:
         return None
     same = own.key == written.key and alike(own.distribution, written.distribution)
-    return (factors, data) if same and all(map(alike, own.factors, written.factors)) else None
+    same_factors = all(map(alike, own.factors, written.factors))
+    return (factors, data) if same and same_factors else None
 
 
 def assumptions(group: Declaration) -> dict[str, Any]:
@@ -151,4 +153,7 @@ def _title(root: Declaration, declarations: Declarations) -> str:
         return title
     trees = [one for one in declarations.containers if one.kind == "fault-tree"]
     only_tree = trees if len(trees) == 1 else []
-    return next(filter(None, (text for one in (root, *only_tree) for text in (one.label, one.name))), "")
+    for container in (root, *only_tree):
+        if title := container.label or container.name:
+            return title
+    return ""

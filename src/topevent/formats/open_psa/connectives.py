@@ -22,4 +22,6 @@ def formula(kind: str, inputs: Sequence[str], k: int | None) -> Connective | str
         return Connective("xor", (formula(kind, names[:half], k), formula(kind, names[half:], k)))
     if kind == "at_least" and k not in (1, len(names)):
         return Connective("atleast", names, str(k))
-    return Connective({"inhibit": "and", "at_least": "or" if k == 1 else "and"}.get(kind, kind), names)
+    if kind == "at_least":
+        return Connective("or" if k == 1 else "and", names)
+    return Connective("and" if kind == "inhibit" else kind, names)

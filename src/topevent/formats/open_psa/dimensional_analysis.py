@@ -148,7 +148,9 @@ _ANY_NUMBER = _Term(has_number=True)
 
 def _of_unit(unit: Unit) -> _Term:
     dimension = unit.dimension or 0
-    return _Term(dimension, dimension if unit.hours == YEAR else 0, dimension if unit.hours == FIT_HOURS else 0)
+    if unit.hours == YEAR:
+        return _Term(dimension, years=dimension)
+    return _Term(dimension, fit=dimension if unit.hours == FIT_HOURS else 0)
 
 
 def _of_number(value: float | None) -> _Term:

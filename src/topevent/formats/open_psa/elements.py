@@ -68,7 +68,8 @@ def add_expression(parent: Element, expression: Expression, parameters: Mapping[
     tag, operands = expression[0], list(expression.operands)
     if tag == "lognormal":
         operands.append(Constant(0.95))
-    element = add(parent, f"{tag}-deviate" if isinstance(expression, Uncertain) and tag != "histogram" else tag)
+    is_deviate = isinstance(expression, Uncertain) and tag != "histogram"
+    element = add(parent, f"{tag}-deviate" if is_deviate else tag)
     # These two hold their operands in pairs, but for the default value of a switch and the lowest bound of a histogram.
     paired = {"switch": range(len(operands) - 1), "histogram": range(1, len(operands))}.get(tag, range(0))
     for number, operand in enumerate(operands):

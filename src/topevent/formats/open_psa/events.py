@@ -28,9 +28,9 @@ def behaviour(user: Declaration, expression: Expression, parameters: Parameters)
             *arguments, t = operands
             repair_rate = {("GLM", 3): 2, ("periodic-test", 4): 1}.get((operator, len(arguments)))
             # A repair rate must be above 0, and one that is 0 only for now must stay open to --set.
-            never_mended = repair_rate is not None and parameters.is_zero(arguments[repair_rate])
+            never_repaired = repair_rate is not None and parameters.is_zero(arguments[repair_rate])
             data = _BUILT_INS[operator](field, *arguments)
-            if data and t == MISSION_TIME and not (never_mended and "repair" in data):
+            if data and t == MISSION_TIME and not (never_repaired and "repair" in data):
                 return data
             if data and not depends_on_time(t) and not data.keys() & {"repair", "proof_test"}:
                 return data | {"exposure": field(t, TIME)}
@@ -82,7 +82,8 @@ def _as_built_in(operation: Operation) -> Operation:
             negative, factors = _factors(exponent)
             rates = [factor for factor in factors if factor != MISSION_TIME]
             if negative and rates and len(rates) == len(factors) - 1:
-                return Operation("exponential", (rates[0] if len(rates) == 1 else apply("mul", *rates), MISSION_TIME))
+                rate = rates[0] if len(rates) == 1 else apply("mul", *rates)
+                return Operation("exponential", (rate, MISSION_TIME))
     return operation
 
 

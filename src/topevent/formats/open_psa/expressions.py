@@ -73,12 +73,19 @@ def _arguments(file: str, element: Element) -> list[Element]:
     inside = children(file, element, *_COUNTS[element.tag])
     if element.tag not in ("switch", "histogram"):
         return inside
-    tag, pairs = ("case", inside[:-1]) if element.tag == "switch" else ("bin", inside[1:])
-    if any(pair.tag != tag for pair in pairs) or (tag == "bin" and not pairs) or inside[-1].tag == "case":
-        order = "its cases, then a default value" if tag == "case" else "its lowest bound, then one or more bins"
-        raise InputError(f"<{element.tag}> takes {order}.", place(file, element))
-    flat = [one for pair in pairs for one in children(file, pair, 2)]
-    return [*flat, inside[-1]] if tag == "case" else [inside[0], *flat]
+    if element.tag == "switch":
+        *cases, default = inside
+        if default.tag == "case" or any(case.tag != "case" for case in cases):
+            raise InputError("<switch> takes its cases, then a default value.", place(file, element))
+        return [*_flat(file, cases), default]
+    lowest, *bins = inside
+    if not bins or any(one.tag != "bin" for one in bins):
+        raise InputError("<histogram> takes its lowest bound, then one or more bins.", place(file, element))
+    return [lowest, *_flat(file, bins)]
+
+
+def _flat(file: str, pairs: list[Element]) -> list[Element]:
+    return [one for pair in pairs for one in children(file, pair, 2)]
 
 
 def _number(file: str, element: Element) -> float:
@@ -87,13 +94,18 @@ def _number(file: str, element: Element) -> float:
     found = _NUMBER.fullmatch(text)
     if not found:
         cause = "Write a number with a decimal point, such as 1.5e-3"
-    elif math.isinf(number := float(text)) or (abs(number) < 1e-307 and found[1].strip("0.")):
+    elif _is_out_of_range(number := float(text), found[1]):
         cause = "It is outside the range from 1e-307 to 1e308"
     elif element.tag == "int" and not number.is_integer():
         cause = "Write a whole number, or use <float>"
     else:
         return number + 0.0
     raise InputError(f"<{element.tag}> has the value '{text[:60]}'. {cause}.", place(file, element))
+
+
+def _is_out_of_range(number: float, mantissa: str) -> bool:
+    written_as_zero = not mantissa.strip("0.")
+    return math.isinf(number) or (abs(number) < 1e-307 and not written_as_zero)
 
 
 def _lognormal(file: str, element: Element, operands: tuple[Expression, ...]) -> Uncertain:

@@ -80,7 +80,8 @@ def read_split(group: Declaration, size: int, read: Callable[[Declaration, Eleme
         if element.tag not in _PARTS:
             raise unknown(group.file, element, _PARTS)
     [distribution] = children(group.file, _part(group, "distribution"), 1)
-    levels = range({"beta": size, "mgl": 2}.get(key, 1), size + 1)
+    first_level = {"beta": size, "mgl": 2}.get(key, 1)
+    levels = range(first_level, size + 1)
     return Split(key, read(group, distribution), _factors(group, levels, read))
 
 

@@ -48,7 +48,7 @@ class Parameters:
         # The point values, by which a built-in finds the failure model that can hold it.
         self.scope = Scope()
         # Writes a carried definition again, to compare it with what the file says.
-        self.again = Stochastic(self.scope, into.sections["parameters"], _refuse)
+        self.exporter = Stochastic(self.scope, into.sections["parameters"], _refuse)
         self._meaning: dict[str, Expression] = {MISSION_TIME_IN_YEARS.name: MISSION_TIME}
         self.dimensions = DimensionalAnalysis(self.scope)
 
@@ -86,7 +86,7 @@ class Parameters:
         text = spelt(written) + unit.written if isinstance(written, Constant) else spelt(expression)
         label = "; ".join(filter(None, [declared.label, *map(": ".join, declared.attributes.items())]))
         plain = Quantity(expression, text, declared.place, checked=False, declared=unit.dimension, label=label)
-        self._meaning[name] = self._add(name, carried.parameter(declared, plain, self.scope, self.again))
+        self._meaning[name] = self._add(name, carried.parameter(declared, plain, self.scope, self.exporter))
 
     def _add(self, name: str, quantity: Quantity) -> Reference:
         self._into.define("parameters", name, quantity, quantity.place)

@@ -94,7 +94,8 @@ def _of_operation(operator: str, ranges: list[Range]) -> Range:
     """The operations listed here take their extremes at the ends of their arguments' ranges."""
     if operator == "ite":
         return min(low for low, _ in ranges[1:]), max(high for _, high in ranges[1:])
-    bounded = operator not in ("div", "log", "pow") or all(low > 0 for low, _ in ranges[operator == "div" :])
+    must_be_positive = {"div": ranges[1:], "log": ranges, "pow": ranges}.get(operator, [])
+    bounded = all(low > 0 for low, _ in must_be_positive)
     if operator == "pow" and ranges[0][0] >= 0 and ranges[1][0] > 0:
         bounded = True
     if not bounded or operator not in ("add", "sub", "mul", "div", "neg", "min", "max", "exp", "log", "pow"):

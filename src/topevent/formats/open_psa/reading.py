@@ -123,25 +123,28 @@ class _Reader:
                 "it has several expressions. Keep one." if found.body else f"it has no probability. {remedy}"
             )
         expression = self._parameters.read(found, found.body[0])
-        repairable = carried.behaviour(found, expression, self._parameters.again)
-        return _event(found, repairable or behaviour(found, expression, self._parameters))
+        exported = carried.behaviour(found, expression, self._parameters.exporter)
+        return _event(found, exported or behaviour(found, expression, self._parameters))
 
     def _house_event(self, found: Declaration) -> Event:
         for number, element in enumerate(found.body):
             if number or element.tag not in ("constant", "bool"):
                 raise unknown(found.file, element, [] if number else ["constant"])
-        return _event(found, {"state": "failed" if found.body and truth(found.file, found.body[0]) else "working"})
+        is_true = bool(found.body) and truth(found.file, found.body[0])
+        return _event(found, {"state": "failed" if is_true else "working"})
 
     def _group(self, group: Declaration) -> CommonCause:
         members, parameters = self._members[group.name], self._parameters
         split = read_split(group, len(members), parameters.read)
         factors = [parameters.quantity(group, factor, NUMBER) for factor in split.factors]
-        shares, data = carried.split(group, split, len(members), parameters.again) or (
-            {split.key: factors[0] if split.key == "beta" else factors},
-            behaviour(group, split.distribution, parameters),
-        )
+        if exported := carried.split(group, split, len(members), parameters.exporter):
+            shares, data = exported
+        else:
+            shares = {split.key: factors[0] if split.key == "beta" else factors}
+            data = behaviour(group, split.distribution, parameters)
         for member in members:
-            if [parameters.read(member, element) for element in member.body] not in ([], [split.distribution]):
+            own_expressions = [parameters.read(member, element) for element in member.body]
+            if own_expressions not in ([], [split.distribution]):
                 message = f"the member '{member.name}' has an expression that is not the group's. Remove it."
                 raise InputError(message, member.place)
             if member.name not in self._into.sections["events"]:  # if it is, the model reports the second group

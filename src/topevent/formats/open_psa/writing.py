@@ -106,7 +106,9 @@ class OpenPsaWriter:
             logic = formula(gate.kind, gate.inputs, gate.k)
             reads_as = "or" if isinstance(logic, str) else logic.tag.replace("atleast", "at_least")
             rewritten = reads_as != gate.kind or (gate.kind == "xor" and len(gate.inputs) > 2)
-            carried = {"kind": gate.kind} | ({"k": gate.k} if gate.k else {}) if rewritten else {}
+            carried: dict[str, Any] = {}
+            if rewritten:
+                carried = {"kind": gate.kind, "k": gate.k} if gate.k else {"kind": gate.kind}
             element = self._definition(self._tree, "gate", name, self._names[name], gate, carried)
             add_formula(element, logic, references)
         for name, spelt_as in identifiers(self._groups).items():
