@@ -211,6 +211,12 @@ def over_time():
     case = "1e-4 demands /h on one part, 1e-3 /h, tests every 250 h"
     yield Row("`initiator`", case, closed, te.quantify(guarded).value, 1e-4 * (1 - 4 * lost))
     yield Row("System MTTF", "Both of two, 1e-3 /h", "3 / (2λ)", pair("exponential: 1e-3").mttf_h, 1500)
+    latent = model("top: {or: [e]}", "e: {exponential: 1e-3, proof_test: {interval: 250}}", more="flight_time: 5")
+    flights = np.mean([-math.expm1(-5e-3 * flight) for flight in range(1, 51)]) / 5
+    case = "One part, 1e-3 /h, flights of 5 h, checks every 250 h"
+    yield Row(
+        "Per flight hour", case, "Sum over the flights", te.quantify(latent, measure="per_flight_hour").value, flights
+    )
     story = te.event(part("weibull: {shape: 0.5, scale: 1000}"), "e")
     yield Row("Event MTTF", "Weibull, shape 0.5, scale 1000 h", "scale × Γ(1 + 1/shape)", story.mttf_h, 2000)
 

@@ -47,6 +47,11 @@ def unit_of(word: str) -> tuple[float, int] | None:
     return _OTHER_UNITS.get(word.lower())
 
 
+def is_flight_hour(word: str) -> bool:
+    """FH is an hour. Unlike the other units, it may also be the name of a parameter, which then wins."""
+    return word.lower() == "fh"
+
+
 def unknown_unit(word: str) -> InputError:
     if word.lower() == "m":
         return InputError(f"the unit '{word}' is ambiguous. Write 'min' for minutes or 'month' for months.")

@@ -54,6 +54,8 @@ class CurveResult(TreeResult):
         The system's mean time to failure, where nothing is repaired.
     sil_low_demand, sil_high_demand : int or None
         The band of IEC 61508, from 1 to 4, or 0 for none. It is the probabilistic criterion alone.
+    worst_flight : float or None
+        Under "per_flight_hour", the highest probability at the end of any one flight. That measure has no SIL band.
 
     Examples
     --------
@@ -79,6 +81,7 @@ class CurveResult(TreeResult):
     mttf_h: float | None
     sil_low_demand: int | None
     sil_high_demand: int | None
+    worst_flight: float | None
 
     def _verdict_warnings(self) -> tuple[Notice, ...]:
         """A SIL band is a verdict."""
@@ -129,6 +132,7 @@ def curve(model: Model, *, points: int = 101, **options: Unpack[Options]) -> Cur
         raise InputError("a curve needs a mission time above 0. Give mission_time in the model, or --time.")
     measures = GateMeasures(evaluation, setup.top)
     measure = setup.measure_of(measures)
+    by_flight = measure == "per_flight_hour"  # SIL bands and frequencies have no place beside it
     value, mean = float(measures.value(measure)[0]), float(measures.mean_probability[0])
     times = np.linspace(0, evaluation.mission[0], points)
     return CurveResult(
@@ -139,15 +143,18 @@ def curve(model: Model, *, points: int = 101, **options: Unpack[Options]) -> Cur
         max_probability=float(measures.max_probability[0]),
         downtime_min_per_year=mean * MINUTES_A_YEAR,
         mttf_h=_mttf(measures),
-        sil_low_demand=None if measures.initiators else _band(measures, mean, _LOW_DEMAND),
-        **_frequencies(measures, times),
+        sil_low_demand=None if measures.initiators or by_flight else _band(measures, mean, _LOW_DEMAND),
+        worst_flight=float(measures.flights.worst[0]) if by_flight else None,
+        **_frequencies(measures, times, wanted=not by_flight),
         **setup.about_tree(measures, measure, short_mission_notices(measures), points=points),
     )
 
 
-def _frequencies(measures: GateMeasures, times: Array) -> dict[str, Any]:
+def _frequencies(measures: GateMeasures, times: Array, *, wanted: bool) -> dict[str, Any]:
     found: dict[str, Any] = {"frequency_per_h": (None,) * len(times)}
     found |= dict.fromkeys(("mean_frequency_per_h", "mean_hazard_per_h", "expected_failures", "sil_high_demand"))
+    if not wanted:
+        return found
     if cause := measures.no_frequency():
         measures.evaluation.notices.append(Notice("no_frequency", cause))
     else:
@@ -197,6 +204,8 @@ def plot_times(end: float, breakpoints: Iterable[Values]) -> Array:
 def trace(result: CurveResult) -> tuple[Array, Array, Array | None]:
     """Times, probability and frequency for a plot, whatever number of points was asked for."""
     evaluation = TreeEvaluation(result._model, (result.top,), Budget(result.settings["budget_s"]))
+    if result.measure == "per_flight_hour":
+        evaluation = GateMeasures(evaluation, result.top).flights.evaluation
     measures = GateMeasures(evaluation, result.top)
     times = plot_times(result.times_h[-1], evaluation.breakpoints([result.top], evaluation.mission))
     return (

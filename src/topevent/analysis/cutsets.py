@@ -9,6 +9,7 @@ from typing import Unpack
 
 import numpy as np
 
+from topevent.analysis.core.flights import LATENT
 from topevent.analysis.core.gate_measures import GateMeasures
 from topevent.analysis.core.mission_quadrature import MissionQuadrature, mission_quadrature
 from topevent.analysis.core.result import Row, TreeResult
@@ -37,6 +38,7 @@ class CutSet:
     probability: float
     value: float
     share: float | None
+    latent: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,7 +57,7 @@ class CutSetsResult(TreeResult):
         The events that are a cut set alone.
     cut_sets : tuple of CutSet
         The sets that weigh most, in falling order. Each has `events`, `order`, `probability`, `value` by the measure,
-        and `share`, which is its value over the top's.
+        and `share`, which is its value over the top's. Under "per_flight_hour", `latent` names its latent events.
     rare_event : float or None
         The sum of the values of all the sets.
 
@@ -156,6 +158,7 @@ def cut_sets(
         ranked = _ranked_over_mission(measures, sets, mission, measure, limit, max_order, least)
         total = _total_over_mission(sets, mission, measure)
     names, value = [leaf.name for leaf in evaluation.tree.leaves], float(measures.value(measure)[0])
+    latent = _latent_leaves(measures) if measure == "per_flight_hour" else set()
     found = [
         CutSet(
             events=tuple(sorted(names[leaf] for leaf in leaves)),
@@ -163,6 +166,7 @@ def cut_sets(
             probability=math.prod((p[leaf] for leaf in leaves), start=1.0),
             value=weight,
             share=weight / value if value else None,
+            latent=tuple(sorted(names[leaf] for leaf in latent.intersection(leaves))),
         )
         for leaves, weight in ranked
     ]
@@ -178,6 +182,11 @@ def cut_sets(
             measures, measure, setup.ranking_notices(measures), limit=limit, max_order=max_order, cutoff=least
         ),
     )
+
+
+def _latent_leaves(measures: GateMeasures) -> set[int]:
+    leaves = measures.evaluation.tree.leaves
+    return {leaf for leaf in measures.below.leaves if measures.flights.kind(leaves[leaf].event) in LATENT}
 
 
 def solve_cut_sets(measures: GateMeasures) -> tuple[CutSets, Mapping[int, bool]]:
@@ -225,7 +234,7 @@ def _ranked_over_mission(
 
     For any time s, Σ w_i Π_j≠i p_j ≤ Π (p + s·w) / s. The mean time that a failure lasts makes that tight.
     """
-    scale = 1.0
+    scale = 1 / mission.weights.sum() if measure == "per_flight_hour" else 1.0
     if measure == "mean_frequency":
         present, arriving = mission.p @ mission.weights, mission.w @ mission.weights
         lasting = (present > 0) & (arriving > 0)
@@ -252,7 +261,7 @@ def _ranked_over_mission(
 
 
 def _total_over_mission(sets: CutSets, mission: MissionQuadrature, measure: str) -> float | None:
-    if measure == "mean_probability":
+    if measure != "mean_frequency":
         return float(sets.rare_event(mission.p) @ mission.weights)
     if (count := sum(sets.by_order.values())) > _MOST_EXAMINED:
         return None

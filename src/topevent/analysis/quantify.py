@@ -67,6 +67,8 @@ class QuantifyResult(TreeResult):
         The 95 % interval of an estimate.
     mean_probability, max_probability, mean_frequency_per_h, expected_failures : float or None
         Over the mission. They are given with repair, tests or initiators, or where the measure needs them.
+    worst_flight : float or None
+        Under "per_flight_hour", the highest probability at the end of any one flight.
     targets : tuple of Verdict
         The verdict on each target of the model.
     risk : RiskResult or None
@@ -98,6 +100,7 @@ class QuantifyResult(TreeResult):
     max_probability: float | None
     mean_frequency_per_h: float | None
     expected_failures: float | None
+    worst_flight: float | None
     targets: tuple[Verdict, ...]
     risk: RiskResult | None
     gates: Mapping[str, GateValue]

@@ -242,7 +242,7 @@ def _notices(search: _Search, solution: float, others: Sequence[float], count: i
 def _out_of_reach(search: _Search, points: Sequence[float]) -> InputError:
     def shown(value: float) -> str:
         per_year = f" /h ({value * HOURS['year']:.4g} /year)" if search.measure == "mean_frequency" else ""
-        return f"{value:.4g}{per_year}"
+        return f"{value:.4g}{' /FH' if search.measure == 'per_flight_hour' else per_year}"
 
     values = [search.value(amount) for amount in points]
     low, high = (with_unit(end, search.dimension) for end in (points[0], points[-1]))

@@ -32,7 +32,7 @@ _OPTIONS = (
     click.option(
         "--measure",
         metavar="MEASURE",
-        help="probability, mean_probability (PFDavg) or mean_frequency (PFH).  "
+        help="probability, mean_probability (PFDavg), mean_frequency (PFH) or per_flight_hour.  "
         "[default: mean_frequency above an initiator, else the model's measure, else probability]",
     ),
     click.option("--budget", type=float, metavar="SECONDS", help="The time allowed.  [default: 60]"),

@@ -45,6 +45,7 @@ def schema() -> dict[str, Any]:
             "format": {"type": "integer", "minimum": 1, "maximum": FORMAT},
             "title": Words().schema(),
             "mission_time": _QUANTITY,
+            "flight_time": _QUANTITY,
             "time_unit": UnitOfTime().schema(),
             "top": Words().schema(),
             "measure": MEASURE.schema(),

@@ -18,7 +18,9 @@ if TYPE_CHECKING:
     from topevent.model.graph import Graph
 
 
-MEASURES = ("probability", "mean_probability", "mean_frequency")
+MEASURES = ("probability", "mean_probability", "mean_frequency", "per_flight_hour")
+# Those whose values are per hour, each with its usual unit.
+RATE_MEASURES = {"mean_frequency": "/h", "per_flight_hour": "/FH"}
 MEASURE = Choice(*MEASURES)
 
 
@@ -28,6 +30,7 @@ class ModelDefinition:
 
     title: str = ""
     mission_time: Takes[QuantityLike] = None
+    flight_time: Takes[QuantityLike] = None
     top: str | None = None
     measure: str | None = None
     parameters: Takes[Mapping[str, QuantityLike]] = field(default_factory=dict)

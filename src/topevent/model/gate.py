@@ -34,6 +34,8 @@ class Target(Record):
     mean_frequency : str, optional
         The limit on its mean frequency, PFH, as a rate such as ``"1e-6 /year"``. Above an initiator, no other
         limit is accepted.
+    per_flight_hour : str, optional
+        The limit on its average probability per flight hour, such as ``"1e-9 /FH"``.
 
     Notes
     -----
@@ -51,10 +53,11 @@ class Target(Record):
     probability: Probability = None
     mean_probability: Probability = None
     mean_frequency: Rate = None
+    per_flight_hour: Rate = None
 
     def check_written(self) -> None:
         if not self.entries():
-            raise InputError("give probability, mean_probability or mean_frequency.")
+            raise InputError("give probability, mean_probability, mean_frequency or per_flight_hour.")
 
 
 @dataclass(frozen=True, kw_only=True)

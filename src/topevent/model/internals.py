@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from topevent.arrays import Values
 from topevent.errors import Notice
 from topevent.files.text import InputFile
 from topevent.model.event import Event
@@ -30,6 +31,8 @@ class ModelInternals:
         Every value that was set since the model was read, by name.
     events_as_read
         The events before any of those changes.
+    flight_time_as_read
+        The length of a flight before them, in hours.
     notices
         What reading and checking the model gave cause to warn of.
     files
@@ -45,6 +48,7 @@ class ModelInternals:
     point_values: ResolvedModel = field(init=False)
     group_of: Mapping[str, str]
     events_as_read: Mapping[str, Event]
+    flight_time_as_read: Values | None = None
     judged_gates: tuple[str, ...] = ()
     forced: Mapping[str, bool] = field(default_factory=dict)
     changes: Mapping[str, Any] = field(default_factory=dict)

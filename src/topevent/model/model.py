@@ -18,7 +18,8 @@ from topevent.model.names import check_names, group_membership
 from topevent.model.overrides import Overrides
 from topevent.model.resolved import ResolvedModel
 from topevent.model.scenario import Risk, Scenario
-from topevent.quantities.expression import OUTSIDE
+from topevent.quantities.expression import OUTSIDE, Quantity, Reference
+from topevent.quantities.fields.record import parameters_in
 from topevent.quantities.reading import read_quantity
 from topevent.quantities.source_location import Origin, describe, foreign, place_of, require_name
 
@@ -51,9 +52,11 @@ class Model(ModelDefinition, Displayable):
         Heads drawings and reports.
     mission_time : str, optional
         With its unit, such as ``"1 year"``. It is needed if an event depends on time.
+    flight_time : str, optional
+        The length of an average flight, for the measure "per_flight_hour". Other quantities may use it by name.
     top : str, optional
         The top gate. It is needed if several gates have no parent.
-    measure : {"probability", "mean_probability", "mean_frequency"}, optional
+    measure : {"probability", "mean_probability", "mean_frequency", "per_flight_hour"}, optional
         The default measure of every analysis.
     parameters : mapping of str to quantity, optional
         Named numbers, such as ``{"rate": "1e-6 /h"}``, which any other quantity may use.
@@ -95,11 +98,13 @@ class Model(ModelDefinition, Displayable):
         require_name("" if self.top is None else self.top)
         self._read_sections(problems)
         problems.raise_any()
+        self._lend_flight_time()
         check_names(self, problems)
         graph = build_graph(self.gates, self.events, problems)
         own = ModelInternals(group_of=group_membership(self, problems), events_as_read=self.events)
         self.__dict__.update(_graph=graph, _internals=own)
         self._resolve(problems)
+        own.flight_time_as_read = own.point_values.flight_time
         for name, scenario in self.scenarios.items() if not problems else ():
             with problems.gathering(f"scenario '{name}'", scenario.place):
                 self.with_values(scenario.set)
@@ -120,15 +125,25 @@ class Model(ModelDefinition, Displayable):
                 except InputError as error:
                     problems.extend(error.within(f"{called} '{name}'", place_of(name)))
             self.__dict__[section] = Frozen(entries)
-        if self.mission_time is not None:
-            with problems.gathering("mission_time"):
-                self.__dict__["mission_time"] = read_quantity(self.mission_time, FROM_OUTSIDE)
+        for key in ("mission_time", "flight_time"):
+            if (time := getattr(self, key)) is not None:
+                with problems.gathering(key):
+                    self.__dict__[key] = read_quantity(time, FROM_OUTSIDE)
         if self.measure is not None:
             with problems.gathering("measure"):
                 self.__dict__["measure"] = MEASURE.read(self.measure, FROM_OUTSIDE)
         if self.risk is not None:
             with problems.gathering("risk"):
                 self.__dict__["risk"] = Risk.from_data(self.risk, FROM_OUTSIDE)
+
+    def _lend_flight_time(self) -> None:
+        """Let quantities use the flight time by name: it becomes a parameter, unless the name is taken."""
+        name, written = "flight_time", self.flight_time
+        if written is None or any(name in section for section in (self.parameters, self.gates, self.events)):
+            return
+        if name in parameters_in((*self.parameters.values(), *self.events.values(), self.mission_time)):
+            self.__dict__["parameters"] = Frozen({**self.parameters, name: written})
+            self.__dict__[name] = Quantity(Reference(name), name, written.place, written.time_unit)
 
     def _resolve(self, problems: Problems, earlier: ResolvedModel | None = None, changed: tuple[str, ...] = ()) -> None:
         """Evaluate every quantity at its point value, which finds the wrong ones."""
@@ -169,7 +184,7 @@ class Model(ModelDefinition, Displayable):
         problems.raise_any()
         derived = replace(own, forced=overrides.forced, notices=overrides.notices, changes={**own.changes, **values})
         changed = object.__new__(Model)
-        changed.__dict__.update(self.__dict__, _internals=derived, mission_time=overrides.mission_time)
+        changed.__dict__.update(self.__dict__, _internals=derived, **overrides.times)
         for section, entries in overrides.sections.items():
             changed.__dict__[section] = Frozen({**getattr(self, section), **entries})
         changed._resolve(problems, own.point_values, tuple(overrides.sections.get("events", ())))

@@ -36,6 +36,8 @@ def owner_of(model: ModelDefinition, name: str) -> tuple[str, str, list[str]]:
         for section in ("parameters", "events", "gates"):
             if head in getattr(model, section):
                 return section, head, path
+    if name == "flight_time":  # only now, since a parameter, an event or a gate may have this name
+        return "", name, []
     if name.split(".")[0] in model.common_cause:
         raise InputError(f"name a factor of this common-cause group, as in {name.split('.')[0]}.beta.")
     known = ["mission_time", *model.parameters, *model.graph]
@@ -55,7 +57,8 @@ class Overrides:
     def __init__(self, model: ModelDefinition, internals: ModelInternals) -> None:
         self._model, self._internals = model, internals
         self.sections: dict[str, dict[str, Any]] = defaultdict(dict)
-        self.mission_time, self.forced, self.notices = model.mission_time, internals.forced, internals.notices
+        self.times: dict[str, Quantity] = {}
+        self.forced, self.notices = internals.forced, internals.notices
         self._names: dict[str, list[str]] = defaultdict(list)
 
     def set(self, name: str, value: Any) -> None:
@@ -66,7 +69,7 @@ class Overrides:
             raise InputError(f"that would undo the setting of '{undone}'. Keep one.")
         self._names[owner].append(name)
         if not section:
-            self.mission_time = read_quantity(value, NOWHERE)
+            self.times[name] = read_quantity(value, NOWHERE)
             return
         current = self.sections.get(section, {}).get(owner, getattr(self._model, section)[owner])
         state = STATES.get(keyword(value)) if isinstance(value, str) else None

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import pickle
 from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import TypeVar
@@ -21,7 +22,7 @@ from topevent.model.event import Event
 from topevent.model.gate import Gate
 from topevent.model.graph import loops
 from topevent.quantities.evaluate import Sampling, Scope, Value
-from topevent.quantities.expression import Constant, Quantity, references
+from topevent.quantities.expression import Constant, Quantity, possible_references
 from topevent.quantities.fields.field_types import Amount, CannotVary
 from topevent.quantities.fields.record import Record
 from topevent.units import TIME
@@ -29,7 +30,7 @@ from topevent.units import TIME
 # Stands for a parameter that could not be read, so that what uses it is not reported as well.
 UNREADABLE = Quantity(Constant(np.nan), "unreadable")
 
-_MISSION = Amount(TIME)
+_MISSION, _FLIGHT = Amount(TIME), Amount(TIME, positive=True, least_share=0.01)
 _R = TypeVar("_R", bound=Record)
 
 
@@ -44,6 +45,7 @@ class ResolvedModel:
         self.model, self._group_of = model, group_of
         self.scope = Scope(sampling, other_names=model.graph)
         self.mission_time: Values | None = None
+        self.flight_time: Values | None = None
         # What the mission time, the gates, the groups and the risk gave cause to warn of. Each event has its own.
         self.model_notices: list[Notice] = []
         self._events: dict[str, tuple[Event, EventBehaviour, list[Notice]]] = {}
@@ -63,11 +65,19 @@ class ResolvedModel:
             self._resolve_parameters(problems)
         if earlier is not None:
             self._keep_events(earlier, changed)
-        if self.model.mission_time is not None:
-            self.scope.notices = self.model_notices
-            with problems.gathering("mission_time"):
-                self.mission_time = _MISSION.resolve(self.model.mission_time, self.scope, "mission_time")
-            self.scope.notices = []
+        self.scope.notices = self.model_notices
+        for key, kind in (("mission_time", _MISSION), ("flight_time", _FLIGHT)):
+            if (written := getattr(self.model, key)) is not None:
+                with problems.gathering(key):
+                    setattr(self, key, kind.resolve(written, self.scope, key))
+        self.scope.notices = []
+
+    def with_events(self, events: Mapping[str, Event]) -> ResolvedModel:
+        """The same numbers and draws, with these resolved events in place of the model's own."""
+        changed = copy.copy(self)
+        changed._events = self._events | {name: (event, event.behaviour(), []) for name, event in events.items()}
+        changed._parts = {}
+        return changed
 
     def _keep_events(self, earlier: ResolvedModel, changed: Collection[str]) -> None:
         self._events = dict(earlier._events)
@@ -88,7 +98,7 @@ class ResolvedModel:
 
     def _parameter_order(self, problems: Problems) -> list[str]:
         parameters = self.model.parameters
-        uses = [(name, used) for name, value in parameters.items() for used in references(value.expression)]
+        uses = [(name, used) for name, value in parameters.items() for used in possible_references(value.expression)]
         if not uses:
             return list(parameters)
         graph: nx.DiGraph[str] = nx.DiGraph()

@@ -38,10 +38,10 @@ def holds_distribution(definition: Any) -> bool:
 
 def parameters_behind(model: Model, definitions: tuple[Any, ...]) -> set[str]:
     """The parameters that these definitions use, at first hand or through others."""
-    used = set(parameters_in(definitions))
+    used: set[str] = model.parameters.keys() & parameters_in(definitions)
     pending = list(used)
     while pending:
-        more = parameters_in(model.parameters[pending.pop()]) - used
+        more = (model.parameters.keys() & parameters_in(model.parameters[pending.pop()])) - used
         pending += more
         used |= more
     return used

@@ -87,7 +87,7 @@ class Scope:
     def evaluate(self, quantity: Quantity, name: str) -> Value:
         """`name` is the quantity's name for `--set`; its draws go by it."""
         expression = quantity.expression
-        if isinstance(expression, Constant):
+        if isinstance(expression, Constant) and not expression.per:
             value = Value(expression.amount, expression.dimension, quantity.time_unit)
         else:
             with np.errstate(all="ignore"):
@@ -186,6 +186,10 @@ class _Evaluation:
         self._draws = 0
 
     def of(self, expression: Expression) -> Value:
+        if isinstance(expression, Constant) and expression.per and expression.per in self._scope.values:
+            expression = Operation(
+                "div", (Constant(expression.amount, expression.dimension + TIME), Reference(expression.per))
+            )
         if isinstance(expression, Constant):
             dimension = expression.dimension if self._quantity.checked else None
             return Value(expression.amount, dimension, self._quantity.time_unit)

@@ -11,10 +11,14 @@ from topevent.units import NUMBER
 
 
 class Constant(NamedTuple):
-    """A number in hours to the power `dimension`; in a sweep, one number per run."""
+    """A number in hours to the power `dimension`; in a sweep, one number per run.
+
+    A rate that is written per flight hour keeps that word in `per`, since a parameter may have the same name.
+    """
 
     amount: Values
     dimension: int = NUMBER
+    per: str = ""
 
 
 class Reference(NamedTuple):
@@ -83,3 +87,8 @@ def is_observed(expression: Expression) -> TypeGuard[Uncertain]:
 
 def references(expression: Expression) -> list[str]:
     return [part.name for part in parts(expression) if isinstance(part, Reference)]
+
+
+def possible_references(expression: Expression) -> list[str]:
+    """With the words that are a unit unless the model has a parameter of that name."""
+    return references(expression) + [part.per for part in parts(expression) if isinstance(part, Constant) and part.per]

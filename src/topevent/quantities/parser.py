@@ -16,7 +16,7 @@ from functools import lru_cache
 
 from topevent.errors import InputError
 from topevent.quantities.expression import Constant, Expression, Operation, Reference
-from topevent.units import unit_of, unknown_unit
+from topevent.units import RATE, is_flight_hour, time_unit, unit_of, unknown_unit
 
 MAX_TOKENS = 400
 MAX_BRACKETS = 40
@@ -97,6 +97,26 @@ def _tokens(text: str) -> list[Token]:
     return tokens
 
 
+def _per_flight_hour(expression: Expression, word: str) -> Expression:
+    if isinstance(expression, Constant) and not expression.per:
+        return Constant(expression.amount, expression.dimension + RATE, word)
+    return Operation("mul", (expression, Constant(1.0, RATE, word)))
+
+
+def rate_unit(text: str) -> str | None:
+    """The unit in which a rate is written, if it is one that results can be shown in: FIT, /year, /FH or /h."""
+    try:
+        words = [token for token in _tokens(text) if isinstance(token, str)]
+    except InputError:
+        return None
+    for word in reversed(words):
+        if word.lower() in ("fit", "fits"):
+            return "FIT"
+        if is_flight_hour(word) or time_unit(word) in ("h", "year"):
+            return f"/{time_unit(word) or 'FH'}"
+    return None
+
+
 class _Parser:
     def __init__(self, tokens: list[Token]) -> None:
         self._tokens = tokens
@@ -129,7 +149,11 @@ class _Parser:
     def _product(self) -> Expression:
         expression = self._signed()
         while sign := self._take("*", "/"):
-            expression = Operation("mul" if sign == "*" else "div", (expression, self._signed()))
+            operand = self._signed()
+            if sign == "/" and isinstance(operand, Reference) and is_flight_hour(operand.name):
+                expression = _per_flight_hour(expression, operand.name)
+            else:
+                expression = Operation("mul" if sign == "*" else "div", (expression, operand))
         return expression
 
     def _signed(self, *, with_units: bool = True) -> Expression:
@@ -140,7 +164,7 @@ class _Parser:
         if with_units:
             expression = self._units(expression)
         if negative and isinstance(expression, Constant):
-            return Constant(0.0 - expression.amount, expression.dimension)
+            return expression._replace(amount=0.0 - expression.amount)
         return Operation("neg", (expression,)) if negative else expression
 
     def _power(self) -> Expression:
@@ -174,7 +198,10 @@ class _Parser:
         while True:
             skip = 2 if (self._peek(), self._peek(1)) == (1.0, "/") else 1 if self._peek() == "/" else 0
             word = self._peek(skip)
-            if not isinstance(word, str) or not (unit := unit_of(word)):
+            if not isinstance(word, str):
+                return expression
+            # After a plain slash, FH may be a parameter: `_product` takes that case.
+            if not (unit := unit_of("h" if is_flight_hour(word) and skip != 1 else word)):
                 return expression
             if dimensioned and not skip:
                 raise InputError(f"'{word}' is a second unit. Keep one.")
@@ -184,7 +211,7 @@ class _Parser:
             dimensioned = dimensioned or dimension != 0
             if isinstance(expression, Constant):
                 amount = expression.amount / unit[0] ** -power if power < 0 else expression.amount * size
-                expression = Constant(amount, expression.dimension + dimension)
+                expression = Constant(amount, expression.dimension + dimension, expression.per)
             else:
                 expression = Operation("mul", (expression, Constant(size, dimension)))
 

@@ -7,11 +7,15 @@ from collections.abc import Iterable
 
 from topevent.analysis.core import setup
 from topevent.analysis.core.result import Result, TreeResult
+from topevent.analysis.core.targets import unit_of_target
 from topevent.model.gate import Gate
 from topevent.model.model import Model, internals
 from topevent.model.traversal import as_text
 from topevent.render.blocks import Block, Cell, Number, Paragraph, figure
 from topevent.units import HOURS, duration
+
+# A rate of 1 /h in the units that a second figure is given in.
+_IN_UNIT = {"/year": HOURS["year"], "FIT": 1e9}
 
 
 def named(model: Model, name: str) -> str:
@@ -32,6 +36,8 @@ def forced_state(model: Model, name: str) -> str:
 def measure_name(measure: str, meaning: str = "probability") -> str:
     if measure == "mean_frequency":
         return "mean frequency"
+    if measure == "per_flight_hour":
+        return "average probability per flight hour"
     return meaning if measure == "probability" else f"mean {meaning}"
 
 
@@ -58,21 +64,39 @@ def capitalised(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
-def measured(value: float, measure: str) -> Number:
-    """A value with its unit; a frequency both per hour and per year."""
-    if measure != "mean_frequency":
-        return Number(value, figure(value))
-    return Number(value, f"{figure(value)} /h ({figure(value * HOURS['year'])} /year)")
+def measured(value: float, unit: str) -> Number:
+    """A value that is per hour, or has no `unit`. A frequency is given in the unit asked for, and in one more."""
+    if unit in ("", "/FH"):
+        return Number(value, f"{figure(value)} {unit}".strip())
+    hourly, other = f"{figure(value)} /h", "/year" if unit == "/h" else unit
+    converted = f"{figure(value * _IN_UNIT[other])} {other}"
+    return Number(value, f"{hourly} ({converted})" if unit == "/h" else f"{converted} ({hourly})")
+
+
+def unit(result: TreeResult, measure: str | None = None) -> str:
+    """The unit in which to show the top's values: that of its target."""
+    return unit_of_target(result._model, result.top, measure or result.measure)
+
+
+def top_value(result: TreeResult, value: float) -> Number:
+    return measured(value, unit(result))
+
+
+def _second_unit(result: TreeResult) -> str | None:
+    if unit(result) in _IN_UNIT:
+        return unit(result)
+    return "/year" if result.measure == "mean_frequency" else None
 
 
 def measure_headings(result: TreeResult) -> list[str]:
     """The columns that `measure_cells` fills."""
-    heading = measure_heading(result)
-    return [heading, "Per year"] if result.measure == "mean_frequency" else [heading]
+    second = _second_unit(result)
+    return [measure_heading(result), *(["Per year" if second == "/year" else second] if second else [])]
 
 
 def measure_cells(result: TreeResult, value: float) -> list[Cell]:
-    return [value, value * HOURS["year"]] if result.measure == "mean_frequency" else [value]
+    second = _second_unit(result)
+    return [value, value * _IN_UNIT[second]] if second else [value]
 
 
 def above_initiator(result: TreeResult) -> bool:
@@ -87,6 +111,11 @@ def frequency_name(result: TreeResult) -> str:
 def what_it_means(result: TreeResult) -> str:
     if result.measure == "mean_frequency":
         return "This is how often the top event is expected to occur, averaged over the mission."
+    if result.measure == "per_flight_hour":
+        return (
+            "This is the chance that the top event is present at the end of a flight, averaged over all the flights "
+            "of the life, and divided by the flight time."
+        )
     if result.measure == "mean_probability":
         return "This is the share of the mission for which the top event is expected to be present."
     if result.meaning == "unreliability":
@@ -152,5 +181,5 @@ def verdict_warnings(result: Result) -> list[Block]:
 
 def answer_blocks(result: TreeResult, value: float) -> list[Block]:
     """An exact answer, and what it means."""
-    lead = f"{capitalised(measure_phrase(result))}: {measured(value, result.measure).text}"
+    lead = f"{capitalised(measure_phrase(result))}: {top_value(result, value).text}"
     return [Paragraph(lead, strong=True), *meaning_blocks(result)]

@@ -232,6 +232,17 @@ def test_a_failure_that_lowers_a_frequency_is_warned_of(page):
     assert "failed lowers the frequency of 'top'" in page.one("#what-if-warnings").text
 
 
+def test_the_what_if_follows_the_flights(page):
+    page.open(
+        "mission_time: 9000 h\nflight_time: 4 h\nmeasure: per_flight_hour\n"
+        "gates: {top: {and: [a, hidden]}, hidden: {or: [b, c]}}\n"
+        "events: {a: {exponential: 1e-5 /FH, exposure: 4 h}, b: 1e-3,\n"
+        "  c: {exponential: 1e-5 /h, proof_test: {interval: 801 h}}}"
+    )
+    page.set("b", "0.02")
+    assert page.gates() == page.quantified("--set b=0.02")
+
+
 def test_what_set_refuses_is_refused_in_the_page(page):
     page.open(SHARED)
     for name, value in (("pump_a", "0.5"), ("valve", "1.5"), ("rare", "-1"), ("sure", "0,5"), ("never", "1e-3 /h")):

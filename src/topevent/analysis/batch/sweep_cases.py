@@ -106,7 +106,7 @@ def plan(model: Model, vary: Mapping[str, Any], cases: Any, sheet: str | None) -
     for name, values in vary.items():
         with concerning(f"cannot vary '{name}'"):
             owner_of(model, name)
-            axes.append(Runs([axis(name, values)]))
+            axes.append(Runs([axis(model, name, values)]))
     names = [column.name for runs in axes for column in runs.columns]
     if not names:
         raise InputError("there is nothing to sweep. Give --vary NAME=A,B,C, --cases TABLE or --tornado.")
@@ -124,7 +124,7 @@ def _check_size(rows: int) -> None:
         raise InputError(f"the sweep has {rows:,} rows, and the limit is {MAX_ROWS:,}. Use fewer values.")
 
 
-def axis(name: str, values: Any) -> Column:
+def axis(model: Model, name: str, values: Any) -> Column:
     """From `A,B,C`, `A..B:N`, `A..B:N:log`, or a sequence."""
     if isinstance(values, str) and ".." in values and not re.search(r"\.\.[/\\]", values):
         return _range(name, values)
@@ -135,7 +135,7 @@ def axis(name: str, values: Any) -> Column:
     cells = list(values)
     if not cells or any(cell is None or (isinstance(cell, str) and not cell) for cell in cells):
         raise InputError("a value is missing. Write A,B,C or A..B:N.")
-    return _column(name, cells)
+    return _column(model, name, cells)
 
 
 def ends(low: Any, high: Any) -> tuple[float, float, int]:
@@ -162,13 +162,13 @@ def _range(name: str, text: str) -> Column:
     return Column(name, amounts, np.zeros(count, np.intp), [dimension])
 
 
-def _column(name: str, cells: Sequence[Any]) -> Column:
+def _column(model: Model, name: str, cells: Sequence[Any]) -> Column:
     amounts, form_of = np.full(len(cells), np.nan), np.zeros(len(cells), np.intp)
     forms: dict[Any, tuple[int, Any]] = {}
     for row, cell in enumerate(cells):
         form = str(cell).lower() if isinstance(cell, bool) else cell
-        if number := _as_number(form):
-            amounts[row], form = number
+        if (number := _as_number(form)) and number.per not in model.parameters:
+            amounts[row], form = number.amount, number.dimension
         key = form if form is None or isinstance(form, int | str) else (id(form),)
         form_of[row] = forms.setdefault(key, (len(forms), form))[0]
     return Column(name, amounts, form_of, [form for _, form in forms.values()])
@@ -202,4 +202,4 @@ def _columns(model: Model, rows: Sequence[Mapping[str, Any]]) -> list[Column]:
     for name in names:
         with concerning(f"cannot vary '{name}'"):
             owner_of(model, name)
-    return [_column(name, [row.get(name) for row in rows]) for name in names]
+    return [_column(model, name, [row.get(name) for row in rows]) for name in names]

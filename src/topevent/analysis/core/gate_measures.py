@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from topevent.analysis.core.flights import Flights
 from topevent.analysis.core.gate_probability import GateProbability
 from topevent.analysis.core.tree_evaluation import TreeEvaluation
 from topevent.arrays import Array, Values
@@ -28,7 +29,13 @@ class GateMeasures(GateProbability):
             self._others[gate] = GateMeasures(self.evaluation, gate)
         return self._others.get(gate, self)
 
+    @cached_property
+    def flights(self) -> Flights:
+        return Flights(self)
+
     def value(self, measure: str) -> Array:
+        if measure == "per_flight_hour":
+            return self.flights.per_flight_hour
         if measure == "mean_frequency":
             return self.mean_frequency
         return self.probability if measure == "probability" else self.mean_probability
@@ -41,14 +48,16 @@ class GateMeasures(GateProbability):
         """
         if measure == "probability":
             return self.max_probability
-        if measure == "mean_probability":
-            return self.mean_probability
+        if measure != "mean_frequency":
+            return self.value(measure)
         return self.full_hazard if self._stricter is None else np.maximum(self.full_hazard, self._stricter.full_hazard)
 
     def basis(self, measure: str) -> str:
         """What `value_for_target` gives, in words."""
         if measure == "probability" and self.can_fall:
             return "peak probability over the mission"
+        if measure == "per_flight_hour":
+            return "average probability per flight hour"
         words = measure.replace("_", " ")
         if measure != "mean_frequency":
             return words

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from topevent.analysis.core.flights import Flights
 from topevent.analysis.core.gate_measures import GateMeasures
 from topevent.arrays import Array
 from topevent.errors import InputError
@@ -23,6 +24,8 @@ class MissionQuadrature(NamedTuple):
 def mission_quadrature(measures: GateMeasures, measure: str, sources: list[int]) -> MissionQuadrature:
     """For one column. `sources` are the leaves whose intensities count."""
     evaluation = measures.evaluation
+    if measure == "per_flight_hour":
+        return _over_flights(measures.flights)
     if measure != "mean_frequency":
         sources = []
     elif cause := measures.no_frequency():
@@ -40,3 +43,15 @@ def mission_quadrature(measures: GateMeasures, measure: str, sources: list[int])
         weights = spans[:, 0] / evaluation.mission[0, 0]
     p, q = evaluation.states(times, snap_to_tests=at_end)
     return MissionQuadrature(p, q, evaluation.intensities(times, sources, snap_to_tests=at_end), weights)
+
+
+def _over_flights(flights: Flights) -> MissionQuadrature:
+    evaluation = flights.evaluation
+
+    def followed(times: Array) -> Array:
+        events = evaluation.states(times, snap_to_tests=True)[0][evaluation.varying]
+        return np.vstack([flights.at(times / flights.length).T, events])
+
+    times, shares = flights.rule(followed)
+    p, q = evaluation.states(times, snap_to_tests=True)
+    return MissionQuadrature(p, q, np.zeros(p.shape), shares[:, 0] / flights.length)

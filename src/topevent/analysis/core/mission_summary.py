@@ -11,12 +11,14 @@ import numpy as np
 
 from topevent.analysis.core.frequency_notices import frequency_notices
 from topevent.analysis.core.gate_measures import GateMeasures
-from topevent.analysis.core.mission_quadrature import mission_quadrature
+from topevent.analysis.core.mission_quadrature import MissionQuadrature, mission_quadrature
 from topevent.analysis.core.proof_test_notices import short_mission_notices
 from topevent.errors import BudgetError, Notice
 from topevent.model.model import internals
 
 _MOST_FREQUENCIES = 300
+# The measures of nodes whose value is a mean of their probability.
+MEANS = ("mean_probability", "per_flight")
 
 # A node's measure and its value by it; None where that could not be computed.
 Measured = tuple[str, float | None]
@@ -26,8 +28,10 @@ def over_mission(measures: GateMeasures, measure: str, *, solved: bool) -> dict[
     """With repair, tests or initiators, one instant says little."""
     evaluation = measures.evaluation
     found: dict[str, float | None] = dict.fromkeys(
-        ("mean_probability", "max_probability", "mean_frequency_per_h", "expected_failures")
+        ("mean_probability", "max_probability", "mean_frequency_per_h", "expected_failures", "worst_flight")
     )
+    if measure == "per_flight_hour":  # means over the hours of a life in service would only confuse
+        return found | {"worst_flight": float(measures.flights.worst[0])}
     if not (measures.repairable or measures.initiators or measure != "probability"):
         return found
     try:
@@ -60,11 +64,11 @@ def measured_gates(top: GateMeasures, measure: str, gates: Sequence[str], solved
     measured: dict[str, Measured] = {}
     if measure != "probability" and top.varies and len(solved) > 1:
         with suppress(BudgetError):
-            p, q, _, weights = mission_quadrature(top, "mean_probability", [])
+            mean, (p, q, _, weights) = mean_of_nodes(top, measure)
             means = top.evaluation.solution(*solved).probabilities(p, q)[0] @ weights
             under = nx.descendants(top.evaluation.model.graph, top.gate)
             pairs = zip(solved, means.tolist(), strict=True)
-            measured = {name: ("mean_probability", mean) for name, mean in pairs if name in under}
+            measured = {name: (mean, value) for name, value in pairs if name in under}
     for count, name in enumerate(_above_initiators(top, gates[1:])):
         measured[name] = "mean_frequency", None
         with suppress(BudgetError):
@@ -73,6 +77,14 @@ def measured_gates(top: GateMeasures, measure: str, gates: Sequence[str], solved
     if measure != "probability":
         measured[top.gate] = measure, float(top.value(measure)[0])
     return measured
+
+
+def mean_of_nodes(top: GateMeasures, measure: str) -> tuple[str, MissionQuadrature]:
+    """The kind of mean that the nodes under the top show, and its rule. A value per hour would not multiply."""
+    if measure != "per_flight_hour":
+        return "mean_probability", mission_quadrature(top, "mean_probability", [])
+    flights = mission_quadrature(top, measure, [])
+    return "per_flight", flights._replace(weights=flights.weights * top.flights.length)
 
 
 def _above_initiators(top: GateMeasures, gates: Sequence[str]) -> list[str]:
@@ -94,6 +106,8 @@ def measured_event(top: GateMeasures, measure: str, name: str) -> Measured | Non
         return "mean_frequency", float(behaviour.intensity(0.0))
     if measure == "probability" or not behaviour.varies:
         return None
+    if measure == "per_flight_hour":
+        return ("per_flight", top.flights.mean_of_event(name)) if top.flights.holds(name) else None
     from topevent.analysis.core.event_availability import mean_state
 
     with np.errstate(all="ignore"):

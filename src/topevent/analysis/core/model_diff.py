@@ -38,7 +38,7 @@ def changes(old: Model, new: Model) -> tuple[Change, ...]:
 def _definitions(model: Model) -> Iterator[tuple[tuple[str, str], str]]:
     # Two versions may name different files that hold the same data, or the same file name with other data.
     digests = {file.path: file.sha256[:8] for file in input_files(model)}
-    for name in ("mission_time", "top", "measure", "risk"):
+    for name in ("mission_time", "flight_time", "top", "measure", "risk"):
         if (value := getattr(model, name)) is not None:
             yield ("setting", name), as_text(value, digests)
     for section, (called, _) in SECTIONS.items():

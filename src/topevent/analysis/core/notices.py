@@ -26,6 +26,8 @@ def measure_notices(measures: GateMeasures, measure: str) -> list[Notice]:
     notices = [] if measure == "probability" else short_mission_notices(measures)
     if measure == "mean_frequency":
         return notices + frequency_notices(measures)
+    if measure == "per_flight_hour":
+        return [*notices, *measures.flights.notices()]
     if measures.initiators:
         message = (
             f"gate '{measures.gate}' is above an initiator, which lasts no time, so its {measure.replace('_', ' ')} "
@@ -55,7 +57,12 @@ def idle_notices(evaluation: TreeEvaluation, names: Iterable[str]) -> list[Notic
             used = [model.events[name] for name in tree.events] + [
                 model.gates[name] for name in internals(model).judged_gates
             ]
-            used += [model.mission_time, model.risk, *(model.common_cause[group] for group in groups)]
+            used += [
+                model.mission_time,
+                model.flight_time,
+                model.risk,
+                *(model.common_cause[group] for group in groups),
+            ]
             if owner not in parameters_behind(model, tuple(used)):
                 idle.append(name)
         elif section in ("events", "gates") and owner not in tree.node and owner not in internals(model).group_of:

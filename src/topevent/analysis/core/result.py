@@ -37,7 +37,7 @@ class Result(Displayable):
     top : str
         The gate that was analysed, in a result about a gate.
     measure : str
-        The measure of its `value`: "probability", "mean_probability" or "mean_frequency" (per hour).
+        The measure of its `value`, as the option names it. A frequency is per hour.
     meaning : str
         What a probability of that gate is: "unreliability", "unavailability" or "probability".
 

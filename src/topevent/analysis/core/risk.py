@@ -10,7 +10,7 @@ import numpy as np
 
 from topevent.analysis.core.frequency_notices import frequency_notices, held_failed_notice
 from topevent.analysis.core.gate_measures import GateMeasures
-from topevent.errors import BudgetError, Notice
+from topevent.errors import BudgetError, InputError, Notice
 from topevent.model.graph import listed
 from topevent.model.model import internals
 
@@ -98,18 +98,31 @@ def _recurs(measures: GateMeasures) -> bool:
     return any(measures.evaluation.behaviours[leaf].varies for leaf in measures.below.negated)
 
 
+def _flies(measures: GateMeasures) -> bool:
+    """In a model with a flight time, every flight of the life is a new chance for the gate to occur."""
+    return measures.evaluation.resolved.flight_time is not None and not measures.initiators
+
+
 def _lowered_by_holding(measures: GateMeasures, likelihood: float) -> bool:
     """A gate that recurred may occur only once after an event is set to failed, and so seem less of a risk."""
-    earlier = None if _recurs(measures) else measures.before_holding  # else its frequency has the warning
+    earlier = (
+        None if _recurs(measures) or _flies(measures) else measures.before_holding
+    )  # else its frequency has the warning
     return earlier is not None and _recurs(earlier) and _likelihood(earlier, None)[0][0] > likelihood * (1 + 1e-6)
 
 
 def _no_likelihood(measures: GateMeasures) -> str | None:
-    if not _recurs(measures):
-        return None
     evaluation = measures.evaluation
+    if not (_recurs(measures) or _flies(measures)):
+        return None
     if evaluation.resolved.mission_time is None:
         return f"it counts how often '{measures.gate}' occurs in a mission, and there is no mission time. Give --time."
+    if _flies(measures):
+        try:
+            _ = measures.flights
+        except InputError as error:
+            return f"it counts the flights that end with '{measures.gate}': {error.problems[0].message}"
+        return None
     if not measures.no_frequency(mean=True):
         return None
     unclear = [evaluation.tree.leaves[leaf].name for leaf in measures.sources if not _can_be_counted(measures, leaf)]
@@ -131,6 +144,10 @@ def _can_be_counted(measures: GateMeasures, leaf: int) -> bool:
 
 def _likelihood(measures: GateMeasures, estimate: Estimate | None) -> tuple[tuple[float, float, float], str]:
     """The likelihood with its lower and upper bound, and what kind it is."""
+    if _flies(measures):
+        measures.evaluation.notices += measures.flights.notices()
+        value = float(measures.flights.per_flight[0] * measures.flights.count[0, 0])
+        return (value, value, value), "expected flights that end with it"
     if not _recurs(measures):
         if estimate:
             return (estimate.value, estimate.low, estimate.high), "probability"

@@ -14,7 +14,7 @@ from topevent.analysis.core.proof_test_notices import instant_notices
 from topevent.analysis.core.tree_evaluation import TreeEvaluation
 from topevent.budget import DEFAULT_SECONDS, Budget
 from topevent.errors import InputError, Notice, did_you_mean
-from topevent.model.definition import MEASURES
+from topevent.model.definition import MEASURES, RATE_MEASURES
 from topevent.model.graph import listed, roots
 from topevent.model.model import FROM_OUTSIDE, Model, internals
 from topevent.model.traversal import as_text
@@ -36,9 +36,10 @@ class Options(TypedDict, total=False):
         The name of one of the model's scenarios, which is applied first.
     set : mapping, optional
         Values to change for this call, by name, such as ``{"valve": "failed", "pump.repair.mttr": "2 h"}``.
-    measure : {"probability", "mean_probability", "mean_frequency"}, optional
-        The probability at the mission time, its mean over the mission (PFDavg), or the mean failure frequency (PFH).
-        The default is "mean_frequency" above an initiator, then the model's `measure`, then "probability".
+    measure : {"probability", "mean_probability", "mean_frequency", "per_flight_hour"}, optional
+        The probability at the mission time, its mean over the mission (PFDavg), the mean failure frequency (PFH), or
+        the average probability per flight hour. The default is "mean_frequency" above an initiator, then the model's
+        `measure`, then "probability".
     budget : float, optional
         The seconds allowed. The default is 60.
     """
@@ -90,7 +91,7 @@ class AnalysisSetup:
 
     def value_by(self, measure: str, written: Any) -> float:
         """A probability or a frequency that a user gives, such as a target."""
-        return self.value_of(Amount(RATE) if measure == "mean_frequency" else PROBABILITY, written)
+        return self.value_of(Amount(RATE) if measure in RATE_MEASURES else PROBABILITY, written)
 
     def value_of(self, kind: Amount, written: Any) -> float:
         """An option's quantity, in hours or per hour."""

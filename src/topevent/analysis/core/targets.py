@@ -13,8 +13,11 @@ from topevent.analysis.core.gate_measures import GateMeasures
 from topevent.analysis.core.notices import model_notices
 from topevent.analysis.core.proof_test_notices import short_mission_notices
 from topevent.arrays import Array, Values
-from topevent.errors import BudgetError, InputError, Notice
-from topevent.model.model import internals
+from topevent.errors import BudgetError, InputError, Notice, concerning
+from topevent.model.definition import RATE_MEASURES
+from topevent.model.model import Model, internals
+from topevent.quantities.expression import Reference
+from topevent.quantities.parser import rate_unit
 
 if TYPE_CHECKING:
     from topevent.engine.approximate.bounds import Estimate
@@ -42,6 +45,8 @@ class Verdict:
         True only if the target is shown to hold.
     exact : bool
         False if the value is an upper bound, or is missing.
+    unit : str
+        The unit in which the target is written and shown: "/h", "/year", "/FH" or "FIT"; "" for a probability.
     warnings : tuple of Notice
         The warnings that bear on this verdict.
 
@@ -61,6 +66,7 @@ class Verdict:
     met: bool
     exact: bool
     basis: str
+    unit: str = ""
     warnings: tuple[Notice, ...] = ()
 
 
@@ -79,7 +85,20 @@ def targets_of(top: GateMeasures) -> Iterator[tuple[GateMeasures, str, Values]]:
                     "by accident. Give it a mean_frequency target.",
                     gate.target.place,
                 )
+            if measure == "per_flight_hour":
+                with concerning(f"the target of gate '{name}'", gate.target.place):
+                    _ = measures.flights  # refuses what this measure cannot take
             yield measures, measure, limit
+
+
+def unit_of_target(model: Model, gate: str, measure: str) -> str:
+    """The unit in which to show a gate's value: that of its target, if it has one by this measure."""
+    if measure not in RATE_MEASURES:
+        return ""
+    written = getattr(model.gates[gate].target, measure, None)
+    while written is not None and isinstance(written.expression, Reference):
+        written = model.parameters[written.expression.name]
+    return (written and rate_unit(written.text)) or RATE_MEASURES[measure]
 
 
 def excess(measures: GateMeasures, measure: str, limit: Values) -> Array:
@@ -99,6 +118,8 @@ def is_met(measures: GateMeasures, measure: str, limit: Values) -> Values:
 def target_notices(measures: GateMeasures, measure: str, limit: float) -> list[Notice]:
     """The warnings of the gate itself that bear on a verdict, for one column."""
     notices = short_mission_notices(measures)
+    if measure == "per_flight_hour":
+        return [*notices, *measures.flights.notices()]
     if measure != "mean_frequency":
         return notices
     if cause := measures.no_frequency(mean=True):
@@ -148,6 +169,7 @@ def _verdict(measures: GateMeasures, measure: str, limit: float, estimate: Estim
         met=met,
         exact=exact,
         basis=basis,
+        unit=unit_of_target(measures.evaluation.model, measures.gate, measure),
         warnings=warnings,
     )
 

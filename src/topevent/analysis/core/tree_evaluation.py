@@ -14,6 +14,7 @@ from topevent.budget import Budget
 from topevent.engine import Solution
 from topevent.errors import InputError, Notice, Problem, Problems
 from topevent.failure.base import EventBehaviour, State
+from topevent.model.event import Event
 from topevent.model.graph import listed
 from topevent.model.model import Model, internals, without_settings
 from topevent.model.resolved import ResolvedModel
@@ -95,6 +96,12 @@ class TreeEvaluation:
         other = copy.copy(self)
         other.mission, other.notices = np.full((1, self.columns), mission), []
         return other
+
+    def with_events(self, events: Mapping[str, Event]) -> TreeEvaluation:
+        """The same runs, with these resolved events in place of the model's own."""
+        if not events:
+            return self
+        return TreeEvaluation(self.model, self._tops, self.budget, self.columns, self.resolved.with_events(events))
 
     def solution(self, *gates: str, budget: Budget | None = None, folded: bool = False) -> Solution:
         return self.tree.solution(gates, self.fixed, budget or self.budget, folded=folded)

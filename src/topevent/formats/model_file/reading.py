@@ -23,10 +23,16 @@ from topevent.quantities.source_location import Origin, describe, keyword, place
 
 FORMAT = 1
 
-_KEYS = ("format", "title", "mission_time", "time_unit", "top", "measure", "include", "risk", *SECTIONS)
 _INPUT_KEYS = {*KINDS, "of"} - {"at_least"}
 _THOUSANDS_POINT = re.compile(r": +([1-9][0-9]{0,2}\.[0-9]{2}0) ?(?:h|hrs?|[hH]ours?)\b")
-_OWN_SETTINGS = {"title": Words().read, "top": Name().read, "mission_time": read_quantity, "measure": MEASURE.read}
+_OWN_SETTINGS = {
+    "title": Words().read,
+    "mission_time": read_quantity,
+    "flight_time": read_quantity,
+    "top": Name().read,
+    "measure": MEASURE.read,
+}
+_KEYS = ("format", *_OWN_SETTINGS, "time_unit", "include", "risk", *SECTIONS)
 
 
 def read_model(text: str, name: str, into: Definitions, *, included: bool) -> list[tuple[str, Place | None]]:

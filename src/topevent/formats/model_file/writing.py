@@ -64,6 +64,7 @@ class YamlWriter:
             "title": model.title,
             "time_unit": self._time_unit,
             "mission_time": model.mission_time and self._quantity(model.mission_time, TIME, "mission", give_up),
+            "flight_time": model.flight_time and self._quantity(model.flight_time, TIME, "flight", give_up),
             "top": model.top,
             "measure": model.measure,
             "risk": model.risk and self._record("setting", "risk", model.risk),
@@ -136,7 +137,7 @@ class YamlWriter:
 def _shared_time_unit(model: Model) -> str | None:
     """The `time_unit` of the model's files, if it has one and no other; "" if it has none."""
     records = [record for section in list(SECTIONS)[1:] for record in getattr(model, section).values()]
-    quantities = [*model.parameters.values(), *filter(None, [model.mission_time])]
+    quantities = [*model.parameters.values(), *filter(None, [model.mission_time, model.flight_time])]
     units = {record._origin.time_unit for record in records} | {quantity.time_unit for quantity in quantities}
     named = [unit for unit in units if unit]
     return None if len(named) > 1 else "".join(named)

@@ -133,8 +133,8 @@ def _read_root(root: Declaration, declarations: Declarations, into: Definitions)
     # Like those of an included file, the settings of any file but the model's first would be out of place.
     if root.file == into.inputs[0].path:
         into.settings.setdefault("title", _title(root, declarations))
-        if "mission_time" in carried:
-            into.settings.setdefault("mission_time", read_quantity(carried["mission_time"], origin))
+        for key in carried.keys() & {"mission_time", "flight_time"}:
+            into.settings.setdefault(key, read_quantity(carried[key], origin))
         if "top" in carried:
             into.settings.setdefault("top", text_at(Name().read(carried["top"], origin), root.place))
         if "measure" in carried:

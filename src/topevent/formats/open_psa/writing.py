@@ -68,6 +68,7 @@ class OpenPsaWriter:
         model, root = self._model, etree.Element("opsa-mef")
         carried = {
             "mission_time": model.mission_time and self._written(model.mission_time, TIME),
+            "flight_time": model.flight_time and self._written(model.flight_time, TIME),
             "top": model.top,
             "measure": model.measure,
             "risk": model.risk and self._as_data(model.risk),

@@ -15,7 +15,7 @@ import numpy as np
 
 from topevent.errors import InputError, Place, Problems
 from topevent.quantities.evaluate import Scope
-from topevent.quantities.expression import Quantity, references
+from topevent.quantities.expression import Quantity, possible_references
 from topevent.quantities.fields.field_types import CannotVary, Kind, ListOf, Schema
 from topevent.quantities.fields.keys import read_keys, require_one
 from topevent.quantities.reading import is_uncertain
@@ -157,6 +157,12 @@ class Record:
             if value is not default and not (isinstance(value, str) and value == default):
                 yield key, kind, value
 
+    def with_numbers(self, **fields: Any) -> Self:
+        """A copy of a resolved record, with other values in these fields."""
+        changed = self._copy()
+        changed.__dict__.update(fields)
+        return changed
+
     def resolve(self, scope: Scope, name: str) -> Self:
         """A copy with numbers, in hours, in place of quantities. `name` is the record's name for `--set`."""
         resolved = self._copy()
@@ -223,7 +229,7 @@ class Record:
 def parameters_in(value: Any) -> frozenset[str]:
     """The parameters that definitions name at first hand."""
     if isinstance(value, Quantity):
-        return frozenset(references(value.expression))
+        return frozenset(possible_references(value.expression))
     if isinstance(value, Record):
         return value.parameters_used
     items = value.values() if isinstance(value, dict) else value if isinstance(value, tuple) else ()

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from topevent.analysis.curve import CurveResult, trace
+from topevent.model.model import internals
 from topevent.render import wording
 from topevent.render.plots.axes import mark_target, time_unit, top_title
 from topevent.render.plots.style import MUTED, new_figure
@@ -19,6 +20,10 @@ def plot(result: CurveResult) -> Figure:
         (probability, result.meaning.capitalize(), result.mean_probability, "Mean (PFDavg)", "mean_probability"),
         (frequency, "Frequency (/h)", result.mean_frequency_per_h, frequency_called, "mean_frequency"),
     ]
+    if result.measure == "per_flight_hour":
+        length = internals(result._model).point_values.flight_time
+        assert length is not None
+        panels = [(probability / length, "Probability per flight hour", result.value, "Average", result.measure)]
     shown = [panel for panel in panels if panel[0] is not None and panel[0].any()] or panels[:1]
     figure = new_figure(f"{top_title(result)} over the mission", 1.0 + 1.9 * len(shown))
     heading, hours = time_unit(result.times_h[-1])

@@ -35,6 +35,8 @@ def _is_tested(result: CurveResult) -> bool:
 
 def summary(result: CurveResult) -> list[Block]:
     facts = mission_facts(result)
+    if result.measure == "per_flight_hour":
+        return [Table("Over the mission", (), facts)]
     if result.meaning == "unavailability" and result.max_probability:
         facts.append(("Downtime", f"{figure(result.downtime_min_per_year)} min a year"))
     if (mttf := result.mttf_h) is not None:

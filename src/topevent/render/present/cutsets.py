@@ -10,18 +10,16 @@ _MOST_NAMED = 60
 
 
 def present(result: CutSetsResult) -> list[Block]:
-    top, value = wording.named(result._model, result.top), wording.measured(result.value, result.measure).text
+    top, value = wording.named(result._model, result.top), wording.top_value(result, result.value).text
     detail = [f"The {wording.measure_phrase(result)} is {value}."]
     if result.rare_event is not None:
-        detail.append(
-            f"The sets add up to {wording.measured(result.rare_event, result.measure).text} (rare-event sum)."
-        )
+        detail.append(f"The sets add up to {wording.top_value(result, result.rare_event).text} (rare-event sum).")
     rows: list[list[Cell]] = [
         [
             rank,
             *wording.measure_cells(result, found.value),
             None if found.share is None else percent(found.share),
-            ", ".join(found.events) or "(none needed)",
+            ", ".join(f"{name} (latent)" if name in found.latent else name for name in found.events) or "(none needed)",
         ]
         for rank, found in enumerate(result.cut_sets, 1)
     ]

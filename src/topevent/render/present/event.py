@@ -21,7 +21,7 @@ def present(result: EventResult) -> list[Block]:
     name = wording.named(result._model, result.event)
     when = "" if result.time_h is None or result.meaning == "probability" else f" at {duration(result.time_h)}"
     if result.frequency_per_h is not None:
-        lead = f"Frequency of {name}: {wording.measured(result.frequency_per_h, 'mean_frequency').text}"
+        lead = f"Frequency of {name}: {wording.measured(result.frequency_per_h, '/h').text}"
     elif result.probability is None:
         lead = name
     else:

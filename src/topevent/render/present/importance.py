@@ -16,7 +16,7 @@ _KEY = (
 
 
 def present(result: ImportanceResult) -> list[Block]:
-    value = wording.measured(result.value, result.measure).text
+    value = wording.top_value(result, result.value).text
     lead = f"The {wording.measure_phrase(result)} is {value}."
     first = next(iter(result.events))
     if 0 < (result.events[first].criticality or 0) < 1 - 1e-9:

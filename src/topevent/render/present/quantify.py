@@ -5,18 +5,26 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
+from topevent.analysis.core.flights import whole_flights
 from topevent.analysis.core.risk import RiskResult
 from topevent.analysis.core.targets import Verdict
 from topevent.analysis.quantify import EventValue, GateValue, QuantifyResult
 from topevent.model.model import internals
 from topevent.render import wording
-from topevent.render.blocks import Block, Cell, Code, Heading, Paragraph, Table, figure, percent
+from topevent.render.blocks import Block, Cell, Code, Heading, Number, Paragraph, Table, figure, percent
+from topevent.units import duration
 
 if TYPE_CHECKING:
     from topevent.analysis.curve import CurveResult
 
 MAX_TREE_LINES = 500
 _DEEPEST = 25
+_AT_A_NODE = {
+    "mean_frequency": "{} /h",
+    "mean_probability": "mean {}",
+    "per_flight": "mean {}",
+    "per_flight_hour": "{} /FH",
+}
 
 
 def present(result: QuantifyResult) -> list[Block]:
@@ -45,14 +53,26 @@ def over_mission(result: QuantifyResult) -> list[Block]:
 
 def mission_facts(result: QuantifyResult | CurveResult) -> list[tuple[str, Cell]]:
     """Those that are known. A top that is never present, as above an initiator, has no mean or peak to tell of."""
-    frequency = result.mean_frequency_per_h
+    if result.worst_flight is not None:
+        return _flight_facts(result, result.worst_flight)
+    frequency, unit = result.mean_frequency_per_h, wording.unit(result, "mean_frequency")
     facts: list[tuple[str, Cell]] = [
         ("Mean probability (PFDavg)", result.mean_probability if result.max_probability else None),
         ("Peak probability", result.max_probability or None),
-        (wording.frequency_name(result), None if frequency is None else wording.measured(frequency, "mean_frequency")),
+        (wording.frequency_name(result), None if frequency is None else wording.measured(frequency, unit)),
         ("Expected occurrences", result.expected_failures),
     ]
     return [fact for fact in facts if fact[1] is not None]
+
+
+def _flight_facts(result: QuantifyResult | CurveResult, worst: float) -> list[tuple[str, Cell]]:
+    length, life = float(internals(result._model).point_values.flight_time or 0), result.mission_time_h
+    count = "" if life is None else f", {whole_flights(life, length):,.0f} in the life"
+    return [
+        ("Flights", f"{duration(length)} each{count}"),
+        ("Average probability per flight", result.value * length),
+        ("Probability in the worst flight", Number(worst, f"{figure(worst)} ({figure(worst / length)} /FH)")),
+    ]
 
 
 def targets(verdicts: Sequence[Verdict]) -> list[Block]:
@@ -65,8 +85,8 @@ def targets(verdicts: Sequence[Verdict]) -> list[Block]:
         [
             target.gate,
             verdict_text(target),
-            None if target.value is None else wording.measured(target.value, target.measure),
-            wording.measured(target.limit, target.measure),
+            None if target.value is None else wording.measured(target.value, target.unit),
+            wording.measured(target.limit, target.unit),
             target.basis,
         ]
         for target in verdicts
@@ -102,7 +122,7 @@ def node_text(node: GateValue | EventValue, digits: int = 4) -> str:
     if isinstance(node, GateValue) and not node.exact:
         return f"≈ {figure(node.value, 2)} (not exact)"
     shown = figure(node.value, digits)
-    return {"mean_frequency": f"{shown} /h", "mean_probability": f"mean {shown}"}.get(node.measure, shown)
+    return _AT_A_NODE.get(node.measure, "{}").format(shown)
 
 
 def tree_key(result: QuantifyResult) -> str:
@@ -112,6 +132,8 @@ def tree_key(result: QuantifyResult) -> str:
     key = (
         f"{wording.capitalised(f'mean {result.meaning}' if is_mean else result.meaning)}{wording.time_phrase(result)}."
     )
+    if result.measure == "per_flight_hour":
+        key = "The top is per flight hour. The other values are average probabilities at the end of a flight."
     if "mean_frequency" in kinds:
         key += " Values in /h are mean frequencies."
     if is_mean:

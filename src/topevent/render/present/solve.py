@@ -9,7 +9,7 @@ from topevent.units import HOURS
 
 
 def present(result: SolveResult) -> list[Block]:
-    target = wording.measured(result.target, result.measure).text
+    target = wording.top_value(result, result.target).text
     side = f"just {result.met}" if result.other_solutions else result.met
     detail = (
         f"There the {result.basis} of {wording.named(result._model, result.top)} reaches the target of {target}. "

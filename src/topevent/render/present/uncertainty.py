@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from topevent.analysis.core.targets import unit_of_target
 from topevent.analysis.uncertainty import UncertaintyResult
 from topevent.render import wording
 from topevent.render.blocks import Block, Cell, Number, Paragraph, Table, figure, percent
@@ -10,7 +11,7 @@ _MOST_DRIVERS = 15
 
 
 def present(result: UncertaintyResult) -> list[Block]:
-    mean = wording.measured(result.mean, result.measure).text
+    mean = wording.top_value(result, result.mean).text
     spread = f"90 % from {figure(result.percentiles['5'])} to {figure(result.percentiles['95'])}"
     method = "Latin hypercube" if result.method == "latin_hypercube" else "Monte Carlo"
     figures: list[tuple[str, Cell]] = [
@@ -24,7 +25,7 @@ def present(result: UncertaintyResult) -> list[Block]:
         [
             one.gate,
             wording.measure_name(one.measure),
-            wording.measured(one.limit, one.measure),
+            wording.measured(one.limit, unit_of_target(result._model, one.gate, one.measure)),
             _chance(one.chance_missed, result.samples),
         ]
         for one in result.targets

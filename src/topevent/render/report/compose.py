@@ -11,7 +11,7 @@ from topevent.model.model import internals
 from topevent.render import wording
 from topevent.render.blocks import Cell, Table, counted
 from topevent.render.fonts import font_notices
-from topevent.render.report import analyses, inputs_section, methods, provenance, tree
+from topevent.render.report import analyses, flights_section, inputs_section, methods, provenance, tree
 from topevent.render.report.document import SIGNATURE_COLUMNS, VERDICT, WARNING, Document, Section, Warnings, fact_table
 from topevent.render.report.request import Request
 from topevent.render.report.run_analyses import Findings
@@ -44,6 +44,7 @@ def compose(findings: Findings, request: Request) -> Document:
         Section("Scenarios", scenarios),
         Section("Uncertainty", uncertainty),
         Section("Risk", analyses.risk(answer)),
+        Section("Exposure in flight", flights_section.parts(findings)),
         Section("Basic events and data", events),
         Section("Assumptions and methods", methods.parts(findings, sampled=bool(uncertainty))),
         Section("Reproducing this report", provenance.parts(findings, request, sampled=bool(uncertainty))),
@@ -66,9 +67,7 @@ def compose(findings: Findings, request: Request) -> Document:
 
 def _title_block(findings: Findings, request: Request) -> Table:
     answer = findings.answer
-    value = (
-        wording.measured(answer.value, answer.measure) if answer.exact else wording.inexact(answer.value, answer.bounds)
-    )
+    value = wording.top_value(answer, answer.value) if answer.exact else wording.inexact(answer.value, answer.bounds)
     return fact_table(
         "",
         [
@@ -78,6 +77,7 @@ def _title_block(findings: Findings, request: Request) -> Table:
             ("Case", wording.settings_text(answer)),
             (wording.measure_name(answer.measure, answer.meaning).capitalize(), value),
             *_judged_values(answer),
+            ("Worst flight", answer.worst_flight),
             (VERDICT, analyses.verdict(answer)),
             *_verdict_warnings(answer),
             ("Solution", _solution(findings)),
@@ -89,9 +89,9 @@ def _title_block(findings: Findings, request: Request) -> Table:
 
 def _judged_values(answer: QuantifyResult) -> list[tuple[str, Cell]]:
     """The top's numbers on which a verdict rests, where the cover's own number is another."""
-    shown = wording.measured(answer.value, answer.measure).text
+    shown = wording.top_value(answer, answer.value).text
     judged = [
-        (target.basis, wording.measured(target.value, target.measure).text)
+        (target.basis, wording.measured(target.value, target.unit).text)
         for target in answer.targets
         if target.gate == answer.top and target.exact and target.value is not None
     ]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+from topevent.analysis.core.mission_summary import MEANS
 from topevent.analysis.quantify import EventValue
 from topevent.model.model import internals
 from topevent.model.traversal import as_text, parameters_behind
@@ -66,7 +67,7 @@ def _workings(findings: Findings, request: Request, events: dict[str, EventValue
 
 def _result(event: EventValue) -> str:
     """A formula gives the value at one time, which is not the mean that the tree shows."""
-    if event.measure != "mean_probability":
+    if event.measure not in MEANS:
         return node_text(event)
     return f"{figure(event.probability)} at the end of the mission; {node_text(event)} over it"
 
@@ -114,6 +115,7 @@ def _parameters(findings: Findings) -> list[Part]:
             *(model.gates[name] for name in internals(model).judged_gates),
             *(model.common_cause[name] for name in groups_in_use(findings)),
             model.mission_time,
+            model.flight_time,
             model.risk,
         ),
     )

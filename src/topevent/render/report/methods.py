@@ -43,6 +43,10 @@ _STATEMENTS = {
         "Means over the mission are numerical integrals, in panels that end at every test. Where the top can clear "
         "again, a probability target is judged on the peak over the mission."
     ),
+    "Flights": (
+        "The average probability per flight hour follows AC 25.1309. The top's probability at the end of each flight "
+        "is averaged over the whole flights of the life, and divided by the flight time. Checks fall between flights."
+    ),
     "Negation": (
         "The tree negates events. Probabilities take the negations into account; cut sets drop the negated events."
     ),
@@ -84,7 +88,8 @@ def parts(findings: Findings, *, sampled: bool) -> list[Part]:
         "Repair": any(event.repair is not None for event in events),
         "Proof tests": any(event.proof_test is not None for event in events),
         "Initiators": any(behaviour.instantaneous for behaviour in behaviours),
-        "Means": varies,
+        "Means": varies and answer.measure != "per_flight_hour",
+        "Flights": "per_flight_hour" in (answer.measure, *(target.measure for target in answer.targets)),
         "Negation": findings.measures.below.negates,
         "Frequency targets": any(target.measure == "mean_frequency" for target in answer.targets),
         "Common cause, by rate": "rate" in splits,

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from typing import NamedTuple
 
+from topevent.analysis.core.mission_summary import MEANS
 from topevent.analysis.quantify import EventValue, GateValue, QuantifyResult
 from topevent.model.model import internals
 from topevent.render import wording
@@ -87,6 +88,8 @@ def _lead(findings: Findings) -> str:
     if answer.mission_time_h is None:
         return lead
     measures = {node.measure for nodes in (answer.gates, answer.events) for node in nodes.values()}
+    if answer.measure == "per_flight_hour":
+        return lead
     if "mean_frequency" in measures:
         lead += " Values in /h are mean frequencies over the mission."
     if "mean_probability" not in measures:
@@ -113,7 +116,7 @@ def _value(gate: GateValue) -> Cell:
 
 
 def _at_the_end(node: GateValue | EventValue) -> tuple[str, str]:
-    differs = node.measure == "mean_probability" and figure(node.probability) != figure(node.value or 0.0)
+    differs = node.measure in MEANS and figure(node.probability) != figure(node.value or 0.0)
     return "At the end of the mission", figure(node.probability) if differs else ""
 
 
@@ -138,7 +141,7 @@ def _details(findings: Findings, name: str) -> list[tuple[str, str]]:
             ("Model", event.model),
             ("Inputs", inputs_text(findings, event)),
             (
-                "With the numbers, at the end" if event.measure == "mean_probability" else "With the numbers",
+                "With the numbers, at the end" if event.measure in MEANS else "With the numbers",
                 event.worked if worked else "",
             ),
             ("Common cause", event.common_cause or ""),

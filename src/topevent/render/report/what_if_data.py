@@ -13,6 +13,7 @@ import numpy as np
 from topevent.analysis.core.gate_measures import GateMeasures
 from topevent.analysis.core.indexed_tree import IndexedTree
 from topevent.analysis.core.mission_quadrature import MissionQuadrature, mission_quadrature
+from topevent.analysis.core.mission_summary import mean_of_nodes
 from topevent.analysis.core.tree_evaluation import TreeEvaluation
 from topevent.engine import IndexedGate, Solution, Structure, solve
 from topevent.errors import BudgetError, InputError
@@ -69,6 +70,7 @@ def _data(findings: Findings) -> dict[str, Any]:
     first_switch = {name: len(evaluation.behaviours) + 2 * number for number, name in enumerate(members)}
     return {
         "program": solution.program(),
+        "flight_time": evaluation.resolved.flight_time,
         "weights": states.weights.tolist(),
         "states": [
             *({"p": _row(p), "q": _row(q), "w": _row(w)} for p, q, w in zip(*states[:3], strict=True)),
@@ -128,7 +130,11 @@ def _states(evaluation: TreeEvaluation, means: dict[str, str], decisions: int) -
     all_measures = [GateMeasures(evaluation, name) for name in means]
     # The rule follows every event, whichever gate it is made for, provided that this one changes with time.
     measures = next((measures for measures in all_measures if measures.varies), all_measures[0])
-    if "mean_frequency" in means.values():
+    if "per_flight_hour" in means.values():
+        if "mean_frequency" in means.values():
+            raise _LeftOut("some gates go by flights, and others by a frequency")
+        mission = mean_of_nodes(all_measures[0], "per_flight_hour")[1]
+    elif "mean_frequency" in means.values():
         by_frequency = [one for one in all_measures if means[one.gate] == "mean_frequency"]
         mission = mission_quadrature(measures, "mean_frequency", _sources(evaluation, by_frequency))
     else:

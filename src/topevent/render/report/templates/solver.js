@@ -4,7 +4,7 @@
 // complement, each a sum of products, so that neither loses digits. w[r] is the failure frequency of reference r: the
 // derivative of its probability along the events' failure intensities, which is Σ intensity × Birnbaum importance.
 
-function evaluate({ program, weights }, states) {
+function evaluate({ program, weights, flight_time }, states) {
   const { decisions, roots } = program;
   const first = 2 * program.events + 2;
   const v = new Float64Array(first + (2 * decisions.length) / 3);
@@ -32,6 +32,11 @@ function evaluate({ program, weights }, states) {
       gate.mean_frequency += weight * w[root];
     });
   });
+  // Where the top goes by flights, the weights are those of the flights.
+  for (const gate of gates) {
+    gate.per_flight = gate.mean_probability;
+    gate.per_flight_hour = gate.mean_probability / flight_time;
+  }
   return gates;
 }
 

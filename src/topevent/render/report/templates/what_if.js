@@ -14,7 +14,8 @@ function figure(value, digits = 4) {
 
 function measured(value, measure, digits) {
   const text = figure(value, digits);
-  return measure === "mean_frequency" ? `${text} /h` : measure === "mean_probability" ? `mean ${text}` : text;
+  const unit = { mean_frequency: "/h", per_flight_hour: "/FH" }[measure];
+  return unit ? `${text} ${unit}` : measure === "probability" ? text : `mean ${text}`;
 }
 
 // The number that was typed for an event; an Error says why it cannot be taken.
