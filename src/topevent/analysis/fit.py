@@ -15,13 +15,17 @@ from topevent.analysis.core.result import Result, Row
 from topevent.analysis.groups import GroupsResult, whole_or_by_class
 from topevent.errors import InputError, Notice, Place
 from topevent.lifedata.data import LifeData
+from topevent.lifedata.distributions import DISTRIBUTIONS, Distribution, Exponential
 from topevent.lifedata.importing.options import ReadKeywords, ReadOptions
 from topevent.lifedata.importing.source import Source
-from topevent.lifedata.mle.distributions import Distribution, Exponential
-from topevent.lifedata.mle.fitting import DISTRIBUTIONS, Estimate, check_choice, estimate, scale_lower_bound
+from topevent.lifedata.mle.fitting import Estimate, check_choice, estimate, scale_lower_bound
+from topevent.lifedata.mle.goodness_of_fit import misfit_notices
 from topevent.lifedata.mle.yaml_snippet import distribution_text
 from topevent.lifedata.nonparametric.kaplan_meier import check_confidence
 from topevent.script_warnings import warns_caller
+
+# A result names these parameters as statisticians do: mu is ln median.
+_REPORTED_AS = {"mttf": "mean", "median": "mu"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,7 +44,6 @@ class FittedDistribution:
     b10: float
     model: str
     _distribution: Distribution = field(repr=False)
-    _notices: tuple[Notice, ...] = field(default=(), repr=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,6 +59,7 @@ class Fit(Result):
     population: int
     failures: int
     suspensions: int
+    late_entries: int
     best: str
     recommended: str
     fits: Mapping[str, FittedDistribution]
@@ -169,16 +173,14 @@ def _fit(
     names = _names(distribution, shape)
     if repair and not records.failures:
         raise InputError("no repair has been finished, so the data set no upper limit to its time. Wait for one.")
-    fits, not_fitted, unsound = {}, {}, set()
+    fits, not_fitted, estimates = {}, {}, {}
     for name in names:
         try:
             if name == "exponential" and not records.failures:
                 fits[name] = _without_failures(records, confidence)
             else:
-                found = estimate(records, name, shape)
-                fits[name] = _fitted(found, confidence, repair=repair)
-                if found.negative_share:
-                    unsound.add(name)
+                estimates[name] = estimate(records, name, shape)
+                fits[name] = _fitted(estimates[name], confidence, repair=repair)
         except InputError as error:
             not_fitted[name] = str(error)
     if not fits:
@@ -186,7 +188,11 @@ def _fit(
         raise InputError(f"{subject} be fitted: {not_fitted[names[0]]}", records.file and Place(records.file.path))
     ranked = dict(sorted(fits.items(), key=lambda item: item[1].aicc))
     best = next(iter(ranked))
-    recommended = next((name for name in ranked if name not in unsound), best)
+    recommended = next((name for name in ranked if name in estimates and not estimates[name].negative_share), best)
+    if found := estimates.get(recommended):
+        notices = [*found.notices(), *misfit_notices(found, best_of_several=len(fits) > 1 and recommended == best)]
+    else:
+        notices = [_no_failures(confidence)]
     rate_upper = None
     with suppress(InputError):
         rate_upper = 1 / scale_lower_bound(records, confidence)
@@ -195,13 +201,14 @@ def _fit(
         population=records.units,
         failures=records.failures,
         suspensions=records.population - records.failures,
+        late_entries=records.late_entries,
         best=best,
         recommended=recommended,
         fits=ranked,
         not_fitted=not_fitted,
         rate_upper=rate_upper,
         model=ranked[recommended].model,
-        warnings=(*records.notices, *_unasked_repair(records, repair=repair), *ranked[recommended]._notices),
+        warnings=(*records.notices, *_unasked_repair(records, repair=repair), *notices),
         settings={
             "data": records.file.path if records.file else None,
             **reading.settings(),
@@ -226,27 +233,29 @@ def _fitted(found: Estimate, confidence: float, *, repair: bool) -> FittedDistri
     distribution = found.distribution
     with np.errstate(over="ignore"):
         b10, median = distribution.quantile(np.array([0.1, 0.5])).tolist()
+        mean = float(distribution.mean_life())
+    parameters, bounds = {}, {}
+    for (name, (low, high)), value in zip(found.bounds(confidence).items(), distribution, strict=True):
+        with np.errstate(divide="ignore"):
+            value, low, high = (np.log if name == "median" else np.array)([value, low, high]).tolist()
+        reported = _REPORTED_AS.get(name, name)
+        parameters[reported], bounds[reported] = value, (low, high)
     return FittedDistribution(
-        parameters={name: float(value) for name, value in distribution._asdict().items()},
-        bounds=found.bounds(confidence),
+        parameters=parameters,
+        bounds=bounds,
         log_likelihood=found.log_likelihood,
         aicc=_aicc(found.log_likelihood, found.free_parameters, found.data.population),
-        mean=float(distribution.mean_life()),
+        mean=mean,
         median=median,
         b10=b10 if b10 >= 0 else math.nan,
         model=distribution_text(distribution, found.data.unit, repair=repair),
         _distribution=distribution,
-        _notices=tuple(found.notices()),
     )
 
 
 def _without_failures(data: LifeData, confidence: float) -> FittedDistribution:
     """The estimate of the rate is 0, which nobody should put in a tree; so the model is the bound."""
     bound = Exponential(scale_lower_bound(data, confidence))
-    message = (
-        "nothing has failed, so the data give no estimate of the rate, only an upper bound. "
-        f"The model shown is that bound, at {100 * confidence:g} % confidence."
-    )
     return FittedDistribution(
         parameters={"mean": math.inf},
         bounds={"mean": (scale_lower_bound(data, (1 + confidence) / 2), math.inf)},
@@ -257,8 +266,15 @@ def _without_failures(data: LifeData, confidence: float) -> FittedDistribution:
         b10=math.inf,
         model=distribution_text(bound, data.unit, repair=False),
         _distribution=bound,
-        _notices=(Notice("no_failures", message),),
     )
+
+
+def _no_failures(confidence: float) -> Notice:
+    message = (
+        "nothing has failed, so the data give no estimate of the rate, only an upper bound. "
+        f"The model shown is that bound, at {100 * confidence:g} % confidence."
+    )
+    return Notice("no_failures", message)
 
 
 def _aicc(log_likelihood: float, parameters: int, units: int) -> float:

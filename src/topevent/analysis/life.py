@@ -15,9 +15,10 @@ from topevent.lifedata.importing.options import ReadKeywords, ReadOptions
 from topevent.lifedata.importing.source import Source
 from topevent.lifedata.mle.yaml_snippet import polynomial_text
 from topevent.lifedata.nonparametric.bathtub_phases import Phase, phases
-from topevent.lifedata.nonparametric.kaplan_meier import check_confidence
+from topevent.lifedata.nonparametric.kaplan_meier import check_confidence, few_at_risk_notices
 from topevent.lifedata.nonparametric.life_table import LifeTableEstimate, life_table, natural_bin, summary
 from topevent.lifedata.nonparametric.polynomial_density import DensityPolynomial, fit_polynomial
+from topevent.lifedata.nonparametric.watched_ranges import fullest, watched_ranges
 from topevent.script_warnings import warns_caller
 
 _POOR_MISFIT = 0.1
@@ -47,6 +48,7 @@ class Life(Result):
     population: int
     failures: int
     suspensions: int
+    late_entries: int
     grouped: bool
     mean: float
     median: float | None
@@ -162,24 +164,27 @@ def _life(
     polynomial: int | None,
     confidence: float,
 ) -> Life:
-    curve = life_table(records, confidence)
-    table = curve if bin is None else life_table(records, confidence, bin)
+    ranges = watched_ranges(records)
+    watched = fullest(ranges)
+    curve = life_table(watched, confidence)
+    table = curve if bin is None else life_table(watched, confidence, bin)
     # The gaps between single failures make no histogram.
-    histogram = life_table(records, confidence, natural_bin(records)) if bin is None and not records.grouped else table
+    histogram = life_table(watched, confidence, natural_bin(watched)) if bin is None and not watched.grouped else table
     density = None if polynomial is None else fit_polynomial(histogram, polynomial)
     return Life(
         unit=records.unit,
         population=records.population,
         failures=records.failures,
         suspensions=records.population - records.failures,
-        grouped=records.grouped,
-        **summary(records)._asdict(),
+        late_entries=records.late_entries,
+        grouped=watched.grouped,
+        **summary(watched)._asdict(),
         lower_bound=bool(curve.reliability[-1] > 0),
-        phases=phases(records),
+        phases=phases(watched),
         polynomial=density,
         model=polynomial_text(density, records.unit, repair=repair) if density else None,
         rows=_rows(table),
-        warnings=(*records.notices, *_notices(records, curve, density)),
+        warnings=(*records.notices, *_unwatched(watched, ranges), *_notices(watched, curve, density)),
         settings={
             "data": records.file.path if records.file else None,
             **reading.settings(),
@@ -209,8 +214,26 @@ def _rows(table: LifeTableEstimate) -> tuple[LifeRow, ...]:
     return tuple(map(LifeRow._make, zip(*columns, strict=True)))
 
 
+def _unwatched(shown: LifeData, ranges: list[LifeData]) -> list[Notice]:
+    """A table holds only one range of ages at which units were watched."""
+    causes, place = [], ranges.index(shown)
+    if shown.first_time:
+        since = f"between the ages of {ranges[place - 1].last_time:g} and" if place else "before the age of"
+        causes.append(
+            f"no unit was watched {since} {shown.first_time:g}, so the table starts there. Every figure is of units "
+            "that reach that age, and overstates the life of a new one."
+        )
+    if shown is not ranges[-1]:
+        lead = "No" if causes else "no"
+        gap = f"{shown.last_time:g} and {ranges[place + 1].first_time:g}"
+        causes.append(f"{lead} unit was watched between the ages of {gap}, so the table leaves out all older units.")
+    return (
+        [Notice("ages_not_watched", " ".join([*causes, "Use 'fit', which takes all the records."]))] if causes else []
+    )
+
+
 def _notices(data: LifeData, curve: LifeTableEstimate, density: DensityPolynomial | None) -> list[Notice]:
-    found = []
+    found = few_at_risk_notices(data)
     if curve.reliability[-1] > 0:
         message = (
             f"the reliability is still {curve.reliability[-1]:.3g} at the last time, {data.last_time:g}, so the mean, "

@@ -58,7 +58,7 @@ class Aged(Lifetime):
 
 
 def at_age(life: Lifetime, age: Values | None) -> Lifetime:
-    return life if age is None else Aged(life=life, age=age)
+    return life if age is None else Aged(life=life.from_age(age), age=age)
 
 
 class Exposed(EventBehaviour):

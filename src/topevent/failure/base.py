@@ -171,6 +171,10 @@ class Lifetime(FailureModel):
         """The life of a part that has started."""
         return self
 
+    def from_age(self, age: Values) -> Lifetime:
+        """The same life, for a part that works at this age, so that nothing need be known of the ages before."""
+        return self
+
     @property
     def is_confidence_bound(self) -> bool:
         """Whether F is an upper confidence bound, not an estimate."""

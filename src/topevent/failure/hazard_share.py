@@ -38,6 +38,9 @@ class HazardShare(Lifetime):
     def without_demand(self) -> Self:
         return replace(self, whole=self.whole.without_demand())
 
+    def from_age(self, age: Values) -> Self:
+        return replace(self, whole=self.whole.from_age(age))
+
     @property
     def lacks_intensity(self) -> str | None:
         return self.whole.lacks_intensity

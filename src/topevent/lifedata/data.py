@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import hashlib
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from numbers import Real
 from typing import NamedTuple
 
@@ -106,10 +108,23 @@ class LifeData:
         return int(self.count[~self.suspended].sum())
 
     @property
+    def ends(self) -> Array:
+        """The age until which the units of each row were watched."""
+        return np.where(self.suspended, self.lower, self.upper)
+
+    @property
+    def first_time(self) -> float:
+        """The youngest age at which a unit was watched: 0 if any was watched from new."""
+        return float(self.entry[(self.count > 0) & (self.ends > self.entry)].min())
+
+    @property
     def last_time(self) -> float:
-        if self.operation:
-            return self.operation.longest_time
-        return float(np.where(self.suspended, self.lower, self.upper).max())
+        return self.operation.longest_time if self.operation else float(self.ends.max())
+
+    @cached_property
+    def digest(self) -> str:
+        """Equal for the same records, wherever they were read from."""
+        return hashlib.sha256(np.array([self.lower, self.upper, self.count, self.entry]).tobytes()).hexdigest()[:16]
 
     @classmethod
     def from_intervals(
@@ -147,7 +162,7 @@ class LifeData:
         data = cls(low, high, np.bincount(row, number[kept]).astype(float), entered)
         if not data.last_time:
             raise InputError("every time is 0, so nothing has been observed. Add a later row.")
-        if not (np.where(data.suspended, low, high) > entered).any():
+        if not (data.ends > entered)[data.count > 0].any():
             raise InputError(
                 "every unit's time equals its entry age, so nothing has been observed. The entry age is the age at "
                 "which the records of a unit begin, and the time is the age at which they end."

@@ -51,7 +51,7 @@ def _essence(value: Any) -> Any:
     if isinstance(value, FromData):
         rest = {key: item for key, item in value.entries().items() if key not in ("file", "sheet", "time_unit")}
         data = value.data
-        return value.key, rest, data.lower * value.hours_per_unit, data.upper * value.hours_per_unit, data.count
+        return value.key, rest, np.r_[data.lower, data.upper, data.entry] * value.hours_per_unit, data.count
     if isinstance(value, Record):
         # The form of an Open-PSA formula is not among its entries.
         return type(value).__name__, value.entries(), getattr(value, "form", None)

@@ -3,7 +3,7 @@ import pickle
 
 import numpy as np
 import pytest
-from scipy import optimize, stats
+from scipy import integrate, stats
 
 import topevent as te
 from topevent.errors import InputError
@@ -58,16 +58,23 @@ def test_without_failures_only_a_bound_is_accepted(fields, power):
         probability(line.replace(", confidence: 0.9", ""), "100 h")
 
 
-@pytest.mark.parametrize("days", [0.5, 20, 150])
-def test_the_bound_is_where_the_profile_likelihood_has_fallen(days):
-    def log_likelihood(shape, failed):
-        return stats.weibull_min.logpdf(TIMES, shape, scale=days / (-math.log1p(-failed)) ** (1 / shape)).sum()
+def test_the_weibull_bound_is_a_quantile_of_the_posterior():
+    """Given the shape β, H(t)·Σ (t_i / t)^β is Gamma(r + 1). The shape's own density is integrated out."""
+    logs, count = np.log(TIMES), len(TIMES)
 
-    bound = probability("fit: {file: lives.csv, distribution: weibull, confidence: 0.9}", f"{days} day")
-    profile = -optimize.minimize_scalar(lambda shape: -log_likelihood(shape, bound), bounds=(0.3, 5)).fun
-    peak = stats.weibull_min.logpdf(TIMES, *stats.weibull_min.fit(TIMES, floc=0)).sum()
-    assert math.sqrt(2 * (peak - profile)) == pytest.approx(stats.norm.ppf(0.9), rel=1e-3)
-    assert bound > probability("fit: {file: lives.csv, distribution: weibull}", f"{days} day")
+    def chance_above(bound, days, prior_power):
+        def density(shape):
+            return shape ** (count - prior_power) * np.prod(np.exp(shape * logs) / np.exp(shape * logs).sum())
+
+        def above(shape):
+            return density(shape) * stats.gamma.sf(bound * ((TIMES / days) ** shape).sum(), count + 1)
+
+        return integrate.quad(above, 0, 10, epsabs=0)[0] / integrate.quad(density, 0, 10, epsabs=0)[0]
+
+    bounded = model("fit: {file: lives.csv, distribution: weibull, confidence: 0.9}")
+    for days in (0.01, 20, 150, 400):
+        bound = -math.log(te.quantify(bounded, time=f"{days} day").complement)
+        assert max(chance_above(bound, days, power) for power in (1, 2)) == pytest.approx(0.1, rel=0.02)
 
 
 @pytest.mark.parametrize("fields", [*DISTRIBUTIONS, "gamma, shape: 2"])

@@ -55,5 +55,5 @@ def test_overlapping_inspections_are_sent_to_fit():
 def test_single_inspections_plot_at_their_pooled_shares():
     # Found failed: 3 of 10 at time 1, 1 of 10 at 2, 6 of 10 at 3. F cannot fall, so the first two pool to 0.2.
     data = LifeData.from_intervals([0, 1, 0, 2, 0, 3], [1, inf, 2, inf, 3, inf], [3, 7, 1, 9, 6, 4])
-    times, failed = plotting_positions(data)
+    times, failed = plotting_positions(data, lambda t: 0)
     assert (times.tolist(), failed) == ([1, 3], pytest.approx([0.2, 0.6], rel=1e-6))

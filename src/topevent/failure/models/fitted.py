@@ -3,62 +3,110 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from os import PathLike
-from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
 import numpy as np
 
 from topevent.arrays import Array, Values, somewhere
 from topevent.errors import InputError, Notice, concerning
-from topevent.failure.base import Lifetime, TermFormatter
-from topevent.failure.models.exponential import Exponential
+from topevent.failure.base import TermFormatter
 from topevent.failure.models.from_data import FromData
-from topevent.failure.models.gamma import Gamma
-from topevent.failure.models.lognormal import Lognormal
-from topevent.failure.models.normal import Normal
-from topevent.failure.models.weibull import Weibull
+from topevent.failure.models.from_distribution import failure_model_of
+from topevent.failure.models.parametric import hazard_since_new
 from topevent.failure.record_fields import DataFile
+from topevent.lifedata.distributions import DISTRIBUTIONS, Distribution, Exponential, Weibull, stretched
+from topevent.quantities.evaluate import Scope
 from topevent.quantities.fields.field_types import Amount, Choice
+from topevent.quantities.fields.record import column_of
 from topevent.signatures import QuantityLike, Takes
 from topevent.units import NUMBER
 
 if TYPE_CHECKING:
-    from topevent.lifedata.mle.distributions import Distribution
+    from topevent.failure.models.fit_bound import FitBound
+    from topevent.lifedata.mle.fitting import Estimate
+    from topevent.lifedata.mle.posterior import Posterior
 
-_MODELS: dict[str, type[Lifetime]] = {model.key: model for model in (Exponential, Weibull, Lognormal, Normal, Gamma)}
-_FAR_BEYOND = 2  # times the last observation
-
-
-class _Envelope(NamedTuple):
-    """The highest of many distribution functions: `highest` tells which one that is at each of `times`."""
-
-    parameters: Mapping[str, Array]
-    times: Array
-    highest: Any
+# In times the last age in the data: how far a fit may be followed, and how old a part may be at the start.
+_FAR_BEYOND, _FAR_OLDER = 2.0, 1.25
+# Where every unit in the data has failed, going beyond them matters only to a part with this chance of getting there.
+_FAIR_CHANCE = 0.05
 
 
-class _Outcome(NamedTuple):
-    """`law` is the estimate, or the bound where that is one distribution."""
+@dataclass(frozen=True)
+class _Outcome:
+    """`law`, in hours, is the estimate, or the chi-square bound. Data without failures give no `estimate`."""
 
-    law: Lifetime
-    envelope: _Envelope | None
-    notices: tuple[Notice, ...]
+    estimate: Estimate | None
+    law: Distribution
+    bound: FitBound | None = None
+
+    @cached_property
+    def notices(self) -> list[Notice]:
+        from topevent.lifedata.mle.goodness_of_fit import misfit_notices
+
+        return [*self.estimate.notices(), *misfit_notices(self.estimate)] if self.estimate else []
+
+    @cached_property
+    def posterior(self) -> Posterior:
+        from topevent.lifedata.mle.posterior import JEFFREYS, posterior
+
+        assert self.estimate is not None
+        return posterior(self.estimate, JEFFREYS)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Fitted(FromData):
-    """The distribution that fits a data file best, by maximum likelihood.
+    """A distribution fitted to life data by maximum likelihood, whenever the model is made.
 
-    With `confidence`, F is the one-sided upper bound: the chi-square bound for a constant rate or a Weibull of known
-    `shape`, and otherwise the highest F(t) of all parameters that a likelihood-ratio test does not reject.
+    Parameters
+    ----------
+    file : str, path or data frame
+        A CSV file, a workbook or columns in memory, with times or counts, suspensions and entry ages.
+    distribution : {"exponential", "weibull", "lognormal", "normal", "gamma"}
+        The distribution to fit. `fit` ranks them.
+    shape : float or str, optional
+        Fixes the shape of a Weibull or gamma distribution.
+    confidence : float or str, optional
+        Uses the one-sided upper bound on F(t) at this level, such as 0.9, in place of the estimate.
+    time_unit : str, optional
+        The unit of the times, where their header gives none.
+    sheet : str, optional
+        The sheet of a workbook.
+    columns : mapping of str to str, optional
+        The header of the column for each role, such as ``{"time": "Service hours"}``.
+    population : int, optional
+        The number of units. Those that no row lists count as still working at the last time.
+    as_of, records_from : str or date, optional
+        For records with dates: the day on which they end, and the day before which failures were not recorded.
+    date_order : {"dmy", "mdy", "ymd"}, optional
+        Needed only where no date in the file settles it.
+    where : mapping of str to str, optional
+        Takes only the rows with these values, such as ``{"Asset class": "Pump"}``.
+
+    Notes
+    -----
+    `uncertainty` samples the parameters from their posterior, with one draw for all events that use the same data.
+    With `confidence`, F(t) is that quantile of the posterior, under a prior that counts one more failure, and is not
+    sampled. For a constant rate this is the bound χ²(confidence; 2r + 2) / 2T, which also holds with no failure.
+
+    Examples
+    --------
+    >>> import topevent as te
+    >>> lives = {"hours": [400, 700, 900], "status": ["failed", "failed", "working"]}
+    >>> pump = te.Fitted(file=lives, distribution="exponential")
+    >>> model = te.Model(mission_time="100 h", gates={"top": {"or": ["pump"]}}, events={"pump": pump})
+    >>> round(te.quantify(model).probability, 4)
+    0.0952
     """
 
     key = "fit"
 
     file: Annotated[Takes[str | PathLike[str] | Any], DataFile()] = field()
-    distribution: Annotated[str, Choice(*_MODELS)]
+    distribution: Annotated[str, Choice(*DISTRIBUTIONS)]
     shape: Annotated[Takes[QuantityLike], Amount(NUMBER, positive=True, fixed=True)] = None
 
     def check_written(self) -> None:
@@ -71,97 +119,97 @@ class Fitted(FromData):
         if (shape, confidence) not in outcomes:
             with concerning(f"no {self.distribution} fit to '{os.path.basename(self.file)}'"):
                 outcomes[shape, confidence] = self._fit(shape, confidence)
-        self.__dict__["_outcome"] = outcomes[shape, confidence]
+        outcome = outcomes[shape, confidence]
+        self.__dict__.update(_outcome=outcome, _law=outcome.law)
 
     @property
     def outcome(self) -> _Outcome:
         outcome: _Outcome = self.__dict__["_outcome"]
         return outcome
 
+    @property
+    def law(self) -> Distribution:
+        """That of the outcome, or in a sample the draws."""
+        law: Distribution = self.__dict__["_law"]
+        return law
+
     def _fit(self, shape: float | None, confidence: float | None) -> _Outcome:
-        from topevent.lifedata.mle import distributions, fitting
+        from topevent.lifedata.mle import fitting
 
         fitting.check_choice(self.distribution, shape)
         if self.distribution == "exponential" or (self.distribution == "weibull" and shape):
             if confidence is not None:
-                scale = fitting.scale_lower_bound(self.data, confidence, shape or 1.0)
-                bound = distributions.Weibull(shape, scale) if shape else distributions.Exponential(scale)
-                return _Outcome(self._law(self._in_hours(bound)), None, ())
+                scale = np.float64(fitting.scale_lower_bound(self.data, confidence, shape or 1.0) * self.hours_per_unit)
+                estimate = fitting.estimate(self.data, self.distribution, shape) if self.data.failures else None
+                return _Outcome(estimate, Weibull(shape, scale) if shape else Exponential(scale))
             if not self.data.failures:
                 raise InputError("there are no failures, so the estimate is 0. Give 'confidence: 0.9' to use a bound.")
         found = fitting.estimate(self.data, self.distribution, shape)
-        envelope = None if confidence is None else self._envelope(found.distribution, found.contour(confidence))
-        return _Outcome(self._law(self._in_hours(found.distribution)), envelope, tuple(found.notices()))
+        law = stretched(found.distribution, self.hours_per_unit)
+        if confidence is None:
+            return _Outcome(found, law)
+        from topevent.failure.models.fit_bound import FitBound
 
-    def _in_hours(self, fitted: Distribution) -> dict[str, Any]:
-        """The fields of the failure model that stands for this distribution."""
-        fields: dict[str, Any] = fitted._asdict()
-        if self.distribution == "exponential":
-            fields["mttf"] = fields.pop("mean")
-        elif self.distribution == "lognormal":
-            fields["median"] = np.exp(min(fields.pop("mu"), 690))
-        hours = self.hours_per_unit
-        return {
-            name: np.float64(value * (1 if name in ("shape", "sigma") else hours)) for name, value in fields.items()
-        }
+        return _Outcome(found, law, FitBound(found, confidence, self.hours_per_unit))
 
-    def _law(self, fields: Mapping[str, Values]) -> Lifetime:
-        """A model that is resolved already: its fields are numbers, so there is nothing to read."""
-        law = object.__new__(_MODELS[self.distribution])
-        law.__dict__.update(fields)
-        return law
+    def _draw(self, levels: Array) -> None:
+        from scipy.special import ndtri
 
-    def _envelope(self, estimate: Distribution, contour: list[Distribution]) -> _Envelope:
-        members = [self._in_hours(member) for member in contour]
-        parameters = {name: np.array([member[name] for member in members]) for name in members[0]}
-        with np.errstate(all="ignore"):
-            near = estimate.quantile(1 / (1 + np.exp(np.linspace(-20, 20, 801))))
-            far = self.data.last_time * np.geomspace(1e-15, 1e9, 401)
-            times = np.unique(np.r_[near[np.isfinite(near) & (near > 0)], far]) * self.hours_per_unit
-            hazards = self._law(parameters).cumulative_hazard(times[:, None])
-        return _Envelope(parameters, times, np.nan_to_num(hazards).argmax(axis=1))
+        self.__dict__["_law"] = stretched(self.outcome.posterior.at(*ndtri(levels)), self.hours_per_unit)
 
-    def _law_at(self, t: Values) -> Lifetime:
-        """For a bound, the higher at t of the two that are highest at the times around it; so F never falls."""
-        if (envelope := self.outcome.envelope) is None:
-            return self.outcome.law
+    def column_count(self) -> int:
+        return max(map(np.size, self.law))
 
-        def law(member: Any) -> Lifetime:
-            return self._law({name: values[member] for name, values in envelope.parameters.items()})
-
-        row = np.searchsorted(envelope.times, t).clip(1, len(envelope.times) - 1)
-        before, after = envelope.highest[row - 1], envelope.highest[row]
-        return law(np.where(law(after).cumulative_hazard(t) > law(before).cumulative_hazard(t), after, before))
+    def column(self, index: int) -> Self:
+        single = super().column(index)
+        single.__dict__["_law"] = type(self.law)(*(column_of(value, index) for value in self.law))
+        return single
 
     @property
     def constant_rate(self) -> Values | None:
-        return self.outcome.law.constant_rate
+        return 1 / self.law.mttf if isinstance(self.law, Exponential) else None
 
     def cumulative_hazard(self, t: Values) -> Values:
-        return self._law_at(t).cumulative_hazard(t)
+        bound = self.outcome.bound
+        return bound.cumulative_hazard(t) if bound else hazard_since_new(self.law, t)
 
     def hazard(self, t: Values) -> Values:
-        return self._law_at(t).hazard(t)
+        return (self.outcome.bound or self.law).hazard(t)
 
     def breakpoints(self, end: Values) -> list[Values]:
-        return self.outcome.law.breakpoints(end)
+        return self.law.breakpoints()
 
     def notices_over(self, age: Values, span: Values) -> Iterator[Notice]:
         yield from (*self.data_notices, *self.outcome.notices)
-        last = self.data.last_time * self.hours_per_unit
-        if somewhere(age + span > _FAR_BEYOND * last) and self.data.failures < self.data.population:
+        data, unit = self.data, self.data_unit
+        first, last = data.first_time * self.hours_per_unit, data.last_time * self.hours_per_unit
+        law, far = self.outcome.law, _FAR_BEYOND * last
+        lasts = np.exp(hazard_since_new(law, age) - hazard_since_new(law, far)) > _FAIR_CHANCE
+        goes_far = somewhere((age + span > far) & (lasts | (data.failures < data.population)))
+        if goes_far or (self.constant_rate is None and somewhere(age > _FAR_OLDER * last)):
+            how = "at more than twice that age" if goes_far else "for a part that is much older from the start"
             yield Notice(
                 "fit_extrapolated",
-                f"the data end at {self.data.last_time:g} {self.data_unit}, and the fit is used at more than twice "
-                "that age. A wear-out that starts later would not show in it.",
+                f"the data end at {data.last_time:g} {unit}, and the fit is used {how}. A wear-out that starts later "
+                "would not show in it. Add records of older units, or compare several distributions.",
+            )
+        if somewhere((span > 0) & (age + span / 2 < first / _FAR_BEYOND)):
+            yield Notice(
+                "fit_before_data",
+                f"no unit was watched before the age of {data.first_time:g} {unit}, and the fit is used mostly below "
+                "half that age. Early failures would not show in it. If the part is not new, give its age.",
             )
 
     def formula(self, term: TermFormatter, t: str) -> str:
-        law, source = self.outcome.law.formula(term, t), os.path.basename(self.file)
-        basis = f"{self.data.failures} {term.occurrences} among {self.data.units} units in {source}"
+        law = failure_model_of(self.outcome.law).resolve(Scope(), "").formula(term, t)
+        basis = (
+            f"{self.data.failures} {term.occurrences} among {self.data.units} units in {os.path.basename(self.file)}"
+        )
+        if late := self.data.late_entries:
+            basis += f", {late} of which entered late"
         if self.confidence is None:
             return f"{law}, fitted to {basis}"
         level = f"{100 * self.confidence:g} %"
-        if self.outcome.envelope is None:
+        if self.outcome.bound is None:
             return f"{law}, the {level} chi-square bound from {basis}"
-        return f"the {level} likelihood-ratio upper bound on {law}, fitted to {basis}"
+        return f"the {level} upper confidence bound on {law}, fitted to {basis}"

@@ -2,52 +2,46 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
-from topevent.arrays import Values
-from topevent.failure.base import Lifetime, TermFormatter, cumulative_hazard_of
+from topevent.failure.base import TermFormatter
+from topevent.failure.models.parametric import Parametric
+from topevent.lifedata import distributions
 from topevent.quantities.fields.field_types import Positive, TimeScale
 from topevent.units import TIME
 
 
 @dataclass(frozen=True, kw_only=True)
-class Gamma(Lifetime):
-    """F = P(shape, t / scale), the regularised incomplete gamma function: a life of `shape` random stages."""
+class Gamma(Parametric):
+    """A life of `shape` random stages: F = P(shape, t / scale), the regularised incomplete gamma function.
+
+    Parameters
+    ----------
+    shape : float, str or dict
+        The number of stages, above 0. It need not be whole; 1 gives a constant rate.
+    scale : str, float or dict
+        The mean length of one stage, such as ``"900 h"``.
+
+    Notes
+    -----
+    The mean life is shape × scale. With age, the hazard tends to 1 / scale: from below for a shape above 1, and from
+    above for a shape below 1.
+
+    Examples
+    --------
+    >>> import topevent as te
+    >>> seal = te.Gamma(shape=3, scale="900 h")
+    >>> model = te.Model(mission_time="1000 h", gates={"top": {"or": ["seal"]}}, events={"seal": seal})
+    >>> round(te.quantify(model).probability, 4)
+    0.1018
+    """
 
     key = "gamma"
 
     shape: Positive
     scale: TimeScale
 
-    def cumulative_hazard(self, t: Values) -> Values:
-        from scipy.special import gammainc, gammaincc
-
-        x = t / self.scale
-        failed = gammainc(self.shape, x)
-        # The upper function is slow at small x, where 1 − F has all its digits.
-        late = failed > 0.99
-        reliability = np.where(late, gammaincc(self.shape, np.where(late, x, 0)), 1 - failed)
-        near = cumulative_hazard_of(failed, reliability)
-        underflows = reliability < 1e-280
-        return np.where(underflows, self._far_tail(x), near) if np.any(underflows) else near
-
-    def hazard(self, t: Values) -> Values:
-        return np.exp(self._log_density(t / self.scale) + self.cumulative_hazard(t)) / self.scale
-
-    def _log_density(self, x: Values) -> Values:
-        from scipy.special import gammaln, xlogy
-
-        return xlogy(self.shape - 1, x) - x - gammaln(self.shape)
-
-    def _far_tail(self, x: Values) -> Values:
-        """−ln R from Legendre's continued fraction, which converges in a few terms where R itself underflows."""
-        denominator = x + 41 - self.shape
-        for n in range(20, 0, -1):
-            denominator = x + 2 * n - 1 - self.shape - n * (n - self.shape) / denominator
-        return np.log(denominator / x) - self._log_density(x)
-
-    def breakpoints(self, end: Values) -> list[Values]:
-        return [self.scale * (self.shape + z * np.sqrt(self.shape)) for z in (-7, 0, 10)]
+    @property
+    def law(self) -> distributions.Gamma:
+        return distributions.Gamma(self.shape, self.scale)
 
     def formula(self, term: TermFormatter, t: str) -> str:
         arguments = f"{term('shape', self.shape)}, {t} / {term('scale', self.scale, TIME)}"

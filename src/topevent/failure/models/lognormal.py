@@ -2,32 +2,46 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
-from topevent.arrays import Values
-from topevent.failure.base import Lifetime, TermFormatter
-from topevent.failure.models.normal import standard_cumulative_hazard, standard_hazard
+from topevent.failure.base import TermFormatter
+from topevent.failure.models.parametric import Parametric
+from topevent.lifedata import distributions
 from topevent.quantities.fields.field_types import Positive, TimeScale
 from topevent.units import TIME
 
 
 @dataclass(frozen=True, kw_only=True)
-class Lognormal(Lifetime):
-    """F = Φ(ln(t / median) / sigma)."""
+class Lognormal(Parametric):
+    """Lives whose logarithm is normal: F = Φ(ln(t / median) / sigma). It suits fatigue, and times to repair.
+
+    Parameters
+    ----------
+    median : str, float or dict
+        The time by which half have failed, such as ``"2000 h"``. It is exp(mu), and less than the mean.
+    sigma : float, str or dict
+        The standard deviation of ln t, above 0.
+
+    Notes
+    -----
+    Φ is the standard normal distribution function. The mean life is median × exp(sigma² / 2). The hazard rises to a
+    peak and then falls, so a very old part counts as better than a younger one.
+
+    Examples
+    --------
+    >>> import topevent as te
+    >>> spring = te.Lognormal(median="2000 h", sigma=0.5)
+    >>> model = te.Model(mission_time="1000 h", gates={"top": {"or": ["spring"]}}, events={"spring": spring})
+    >>> round(te.quantify(model).probability, 4)
+    0.0828
+    """
 
     key = "lognormal"
 
     median: TimeScale
     sigma: Positive
 
-    def cumulative_hazard(self, t: Values) -> Values:
-        return standard_cumulative_hazard(np.log(t / self.median) / self.sigma)
-
-    def hazard(self, t: Values) -> Values:
-        return np.where(t > 0, standard_hazard(np.log(t / self.median) / self.sigma) / (self.sigma * t), 0.0)
-
-    def breakpoints(self, end: Values) -> list[Values]:
-        return [self.median * np.exp(z * self.sigma) for z in (-7, 0, 7)]
+    @property
+    def law(self) -> distributions.Lognormal:
+        return distributions.Lognormal(self.median, self.sigma)
 
     def formula(self, term: TermFormatter, t: str) -> str:
         return f"Φ(ln({t} / {term('median', self.median, TIME)}) / {term('sigma', self.sigma)})"

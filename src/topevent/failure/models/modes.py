@@ -69,6 +69,9 @@ class Modes(Lifetime):
     def without_demand(self) -> Self:
         return self.with_fields(modes={name: mode.without_demand() for name, mode in self.modes.items()})
 
+    def from_age(self, age: Values) -> Self:
+        return self.with_fields(modes={name: mode.from_age(age) for name, mode in self.modes.items()})
+
     @property
     def is_confidence_bound(self) -> bool:
         return any(mode.is_confidence_bound for mode in self.modes.values())

@@ -2,45 +2,46 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
-from topevent.arrays import Values
-from topevent.failure.base import Lifetime, TermFormatter, hazard_gain
+from topevent.failure.base import TermFormatter
+from topevent.failure.models.parametric import Parametric
+from topevent.lifedata import distributions
 from topevent.quantities.fields.field_types import Span, Time
 from topevent.units import TIME
 
 
-def standard_cumulative_hazard(z: Values) -> Values:
-    """−ln(1 − Φ(z))."""
-    from scipy.special import log_ndtr
-
-    return 0.0 - log_ndtr(-z)
-
-
-def standard_hazard(z: Values) -> Values:
-    """φ(z) / (1 − Φ(z))."""
-    from scipy.special import erfcx
-
-    return np.sqrt(2 / np.pi) / erfcx(z / np.sqrt(2))
-
-
 @dataclass(frozen=True, kw_only=True)
-class Normal(Lifetime):
-    """The normal law, given that life is positive: F = (Φ(z_t) − Φ(z_0)) / (1 − Φ(z_0)), z_t = (t − mean) / sd."""
+class Normal(Parametric):
+    """Wear-out about a mean life: the normal distribution, given that life is positive.
+
+    Parameters
+    ----------
+    mean : str, float or dict
+        The mean of the normal distribution, such as ``"3000 h"``.
+    sd : str, float or dict
+        Its standard deviation, a time above 0.
+
+    Notes
+    -----
+    F = (Φ(z_t) − Φ(z_0)) / (1 − Φ(z_0)), where z_t = (t − mean) / sd. Lives below 0 are left out, so the true mean
+    life is above `mean` unless that is several times `sd`.
+
+    Examples
+    --------
+    >>> import topevent as te
+    >>> brush = te.Normal(mean="3000 h", sd="500 h")
+    >>> model = te.Model(mission_time="2500 h", gates={"top": {"or": ["brush"]}}, events={"brush": brush})
+    >>> round(te.quantify(model).probability, 4)
+    0.1587
+    """
 
     key = "normal"
 
     mean: Time
     sd: Span
 
-    def cumulative_hazard(self, t: Values) -> Values:
-        return hazard_gain(standard_cumulative_hazard, standard_hazard, -self.mean / self.sd, t / self.sd)
-
-    def hazard(self, t: Values) -> Values:
-        return standard_hazard((t - self.mean) / self.sd) / self.sd
-
-    def breakpoints(self, end: Values) -> list[Values]:
-        return [self.mean + z * self.sd for z in (-7, 0, 7)]
+    @property
+    def law(self) -> distributions.Normal:
+        return distributions.Normal(self.mean, self.sd)
 
     def formula(self, term: TermFormatter, t: str) -> str:
         mean, sd = term("mean", self.mean, TIME), term("sd", self.sd, TIME)

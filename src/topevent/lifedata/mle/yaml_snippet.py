@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 
-from topevent.lifedata.mle.distributions import Distribution, Exponential, Lognormal, Normal
+from topevent.lifedata.distributions import Distribution, Exponential, Lognormal, Normal, name_of
 from topevent.lifedata.nonparametric.polynomial_density import DensityPolynomial
 from topevent.units import time_unit
 
@@ -14,21 +14,19 @@ CONVERSION = "time_per_unit"
 
 
 def distribution_text(distribution: Distribution, unit: str | None, *, repair: bool) -> str:
-    name = type(distribution).__name__.lower()
     if isinstance(distribution, Exponential):
         if repair:
-            return f"repair: {{mttr: {_time(distribution.mean, unit)}}}"
-        fields = f"mttf: {_time(distribution.mean, unit)}"
+            return f"repair: {{mttr: {_time(distribution.mttf, unit)}}}"
+        fields = f"mttf: {_time(distribution.mttf, unit)}"
     elif isinstance(distribution, Lognormal):
-        median = math.exp(min(distribution.mu, 700))
-        fields = f"median: {_time(median, unit, distribution.sigma)}, sigma: {distribution.sigma:.6g}"
+        fields = f"median: {_time(distribution.median, unit, distribution.sigma)}, sigma: {distribution.sigma:.6g}"
     elif isinstance(distribution, Normal):
         mean = _time(distribution.mean, unit, distribution.sd / (abs(distribution.mean) or 1))
         fields = f"mean: {mean}, sd: {_time(distribution.sd, unit)}"
     else:
         spread = 1 / distribution.shape
         fields = f"shape: {_figure(distribution.shape, spread)}, scale: {_time(distribution.scale, unit, spread)}"
-    text = f"{name}: {{{fields}}}"
+    text = f"{name_of(distribution)}: {{{fields}}}"
     return f"repair: {{{text}}}" if repair else text
 
 

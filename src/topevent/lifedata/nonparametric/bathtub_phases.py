@@ -74,7 +74,7 @@ def phases(data: LifeData) -> tuple[Phase, ...]:
 
 def _edges(data: LifeData) -> Array:
     """The rows of a short table; otherwise times that share the failures out evenly."""
-    last = float(np.where(data.suspended, data.lower, data.upper)[data.count > 0].max())
+    last = float(data.ends[data.count > 0].max())
     times = estimate_times(data)
     if not data.grouped or len(times) > _MOST_CELLS:
         failed = np.flatnonzero(~data.suspended & (data.count > 0))
@@ -82,7 +82,7 @@ def _edges(data: LifeData) -> Array:
         count = min(_MOST_CELLS, max(1, data.failures // _FAILURES_A_CELL))
         shares = np.arange(1, count) * data.failures / count
         times = data.upper[failed][np.searchsorted(np.cumsum(data.count[failed]), shares)]
-    return np.unique(np.r_[0, times[times < last], last])
+    return np.unique(np.r_[data.first_time, times[times < last], last])
 
 
 def _cells(data: LifeData, edges: Array) -> _Cells:
@@ -90,7 +90,7 @@ def _cells(data: LifeData, edges: Array) -> _Cells:
     cell, count = np.searchsorted(edges, data.upper[failed]) - 1, data.count[failed]
     failures = np.bincount(cell, count, len(edges) - 1).astype(float)
     widths = np.bincount(cell, count * (data.upper[failed] - data.lower[failed]), len(edges) - 1)
-    exposure = [(data.count * (np.clip(data.lower, start, end) - start)).sum() for start, end in pairwise(edges)]
+    exposure = [(data.count * (data.lower.clip(*cell) - data.entry.clip(*cell))).sum() for cell in pairwise(edges)]
     return _Cells(failures, np.array(exposure), widths / np.maximum(failures, 1))
 
 

@@ -1,4 +1,7 @@
-"""Reliability straight from the records, by the product-limit (Kaplan-Meier) estimate."""
+"""Reliability straight from the records, by the product-limit (Kaplan-Meier) estimate.
+
+A unit is at risk only after its entry. An estimate is of one of the data's `watched_ranges`, and starts at its start.
+"""
 
 from __future__ import annotations
 
@@ -7,13 +10,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from topevent.arrays import Array
-from topevent.errors import InputError, Place, concerning
+from topevent.errors import InputError, Notice, Place, concerning
 from topevent.lifedata.data import LifeData
+
+_FEW_AT_RISK = 5
 
 
 @dataclass(frozen=True, eq=False)
 class SurvivalCurve:
-    """R and F = 1 − R, each to its own precision, at times that rise from 0 to the last one observed."""
+    """R and F = 1 − R, each to its own precision, at times that rise from the first one observed to the last."""
 
     times: Array
     reliability: Array
@@ -51,10 +56,29 @@ def survival_curve(data: LifeData, confidence: float | None = None) -> SurvivalC
         return SurvivalCurve(sets.times, np.exp(log_reliability), 0.0 - np.expm1(log_reliability), data.grouped)
     check_confidence(confidence)
     # The bound also rises where a suspension leaves fewer units to watch.
-    sets = risk_sets(data, np.union1d(estimate_times(data), data.lower))
+    sets = risk_sets(data, np.unique(np.r_[estimate_times(data), data.lower, data.entry[data.count > 0]]))
     # Between exact times, the units that stay on test are all that speak for the time up to the next row.
     watched = sets.survivors if data.grouped else np.r_[sets.at_risk[1:], sets.survivors[-1]]
-    return SurvivalCurve(sets.times, *_upper_bound(sets, watched, confidence), data.grouped)
+    # Units that enter later say nothing of the ages at which few were watched.
+    fewest = np.minimum.accumulate(watched)
+    return SurvivalCurve(sets.times, *_upper_bound(sets, fewest, confidence), data.grouped)
+
+
+def few_at_risk_notices(data: LifeData, start: float = 0.0, end: float = np.inf) -> list[Notice]:
+    """Late entry may leave a few young units to speak for many. One failure among them lowers R at every later age."""
+    if not data.late_entries:
+        return []
+    sets = risk_sets(data, estimate_times(data))
+    most_later = np.maximum.accumulate(sets.at_risk[::-1])[::-1]
+    thin = (sets.failures > 0) & (sets.at_risk < _FEW_AT_RISK) & (most_later >= 4 * sets.at_risk)
+    rows = np.flatnonzero(thin & (sets.times > start) & (np.r_[0, sets.times[:-1]] < end))
+    if not len(rows):
+        return []
+    message = (
+        f"only {sets.at_risk[rows[0]]:.0f} units were watched at the failure at age {sets.times[rows[0]]:g}, because "
+        "most entered later. That step is a rough one, and all later values rest on it. Prefer 'fit'."
+    )
+    return [Notice("few_at_risk", message)]
 
 
 def check_confidence(confidence: object) -> None:
@@ -63,9 +87,9 @@ def check_confidence(confidence: object) -> None:
 
 
 def estimate_times(data: LifeData) -> Array:
-    """Where the estimate is known: 0, each failure or inspection, and the last time. A suspension changes nothing."""
+    """Where the estimate is known: the first time, each failure or inspection, and the last time."""
     failed = ~data.suspended
-    return np.unique(np.r_[0, data.lower[failed], data.upper[failed], data.last_time])
+    return np.unique(np.r_[data.first_time, data.lower[failed], data.upper[failed], data.last_time])
 
 
 def risk_sets(data: LifeData, times: Array) -> RiskSets:
@@ -74,20 +98,22 @@ def risk_sets(data: LifeData, times: Array) -> RiskSets:
         data.require_lives()
     if (overlap := first_overlap(data)) is not None:
         message = (
-            f"the interval from {overlap[0]:g} to {overlap[1]:g} overlaps another record, so the order of the failures "
-            "and suspensions is unknown and no life table follows. Use 'fit', which takes such data."
+            f"the interval from {overlap[0]:g} to {overlap[1]:g} overlaps another record, so the order of the "
+            "failures, entries and suspensions is unknown and no life table follows. Use 'fit', which takes them."
         )
         raise InputError(message, Place(data.file.path) if data.file else None)
-    ends = np.where(data.suspended, data.lower, data.upper)
-    last_row = np.searchsorted(times, ends, side="right") - 1
-    leaving = np.bincount(last_row, data.count, len(times))
-    failures = np.bincount(last_row, np.where(data.suspended, 0, data.count), len(times))
-    return RiskSets(times, np.cumsum(leaving[::-1], dtype=float)[::-1], failures.astype(float))
+    # Each unit is at risk from its first row, and no longer at the row after its last.
+    after_last = np.searchsorted(times, data.ends, side="right")
+    first = np.where(data.entry > times[0], np.searchsorted(times, data.entry, side="right"), 0)
+    first = np.where(data.exact, np.minimum(first, after_last - 1), first).clip(0)
+    entering, leaving = (np.bincount(rows, data.count, len(times) + 1) for rows in (first, after_last))
+    failures = np.bincount(after_last, np.where(data.suspended, 0, data.count), len(times) + 1)[1:]
+    return RiskSets(times, np.cumsum(entering - leaving, dtype=float)[:-1], failures.astype(float))
 
 
 def first_overlap(data: LifeData) -> tuple[float, float] | None:
     """The first interval with failures that has another record's time strictly inside it."""
-    ends = np.unique(np.r_[data.lower, data.upper])
+    ends = np.unique(np.r_[data.lower, data.upper, data.entry])
     inside = np.searchsorted(ends, data.upper) - np.searchsorted(ends, data.lower) > 1
     rows = np.flatnonzero(inside & ~data.suspended & (data.count > 0))
     return (float(data.lower[rows[0]]), float(data.upper[rows[0]])) if len(rows) else None

@@ -48,7 +48,7 @@ def life_table(data: LifeData, confidence: float, width: float | None = None) ->
     """A row for each failure or inspection, or for each bin of this width. Bins are closed on the right."""
     known = estimate_times(data)
     times = known if width is None else _bin_edges(data, width)
-    sets = risk_sets(data, np.union1d(known, times))
+    sets = risk_sets(data, np.unique(np.r_[known, times, data.entry[data.count > 0]]))
     rows = np.searchsorted(sets.times, times)
     error, low, high = (column[rows] for column in _bounds(sets, confidence))
     log_reliability = sets.log_reliability[rows]
@@ -71,7 +71,7 @@ def life_table(data: LifeData, confidence: float, width: float | None = None) ->
 
 def natural_bin(data: LifeData) -> float:
     """A round width that gives about as many bins as the square root of the failures, from 4 to 40."""
-    rough = data.last_time / min(max(math.sqrt(data.failures), 4), 40)
+    rough = (data.last_time - data.first_time) / min(max(math.sqrt(data.failures), 4), 40)
     power = 10.0 ** math.floor(math.log10(rough))
     return float(f"{max(step for step in (1, 2, 5) if step == 1 or step * power <= rough) * power:.1g}")
 
@@ -136,11 +136,13 @@ def _bounds(sets: RiskSets, confidence: float) -> tuple[Array, Array, Array]:
 def _bin_edges(data: LifeData, width: float) -> Array:
     if isinstance(width, bool) or not isinstance(width, int | float) or not 0 < width < 1e30:
         raise InputError(f"the bin width must be a number above 0, in the unit of the data, not {width!r}.")
-    if data.last_time / width > MAX_BINS:
+    if (data.last_time - data.first_time) / width > MAX_BINS:
         raise InputError(f"a bin width of {width:g} makes more than {MAX_BINS:,} bins. Choose a wider one.")
     # Rounded, so that a time of 0.3 falls in the third bin of 0.1, though 3 × 0.1 is not 0.3 in binary.
-    edges = np.array([float(f"{step * width:.14g}") for step in range(int(data.last_time / width) + 3)])
+    steps = range(int(data.first_time / width), int(data.last_time / width) + 3)
+    edges = np.array([float(f"{step * width:.14g}") for step in steps])
     edges = edges[: np.searchsorted(edges, data.last_time) + 1]
+    edges = np.insert(edges[edges > data.first_time], 0, data.first_time)
     if survival_curve(data).reliability[-1] > 0:
         edges[-1] = data.last_time  # nothing is known of the survivors beyond it
     counted = (data.count > 0) & ~data.suspended

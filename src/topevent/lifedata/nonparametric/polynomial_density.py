@@ -34,6 +34,11 @@ def fit_polynomial(table: LifeTableEstimate, degree: int) -> DensityPolynomial:
     """Of all densities of this degree, the one with the least squared distance from the histogram."""
     if isinstance(degree, bool) or not isinstance(degree, int) or not 0 <= degree <= MAX_DEGREE:
         raise InputError(f"the degree of the polynomial must be a whole number from 0 to {MAX_DEGREE}, not {degree!r}.")
+    if table.times[0] > 0:
+        raise InputError(
+            f"the table starts at the age of {table.times[0]:g}, and a polynomial through it would say that nothing "
+            "fails before. Use 'fit'."
+        )
     if table.reliability[-1] > 0:
         raise InputError(
             f"{100 * table.reliability[-1]:.3g} % of the units outlive the data, so the histogram has no end and no "

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -11,8 +12,8 @@ from matplotlib.figure import Figure
 from scipy import special
 
 from topevent.analysis.fit import Fit
-from topevent.arrays import Array
-from topevent.lifedata.mle.distributions import Gamma
+from topevent.arrays import Array, Values
+from topevent.lifedata.distributions import Distribution, Gamma
 from topevent.lifedata.nonparametric.plotting_positions import plotting_positions
 from topevent.render.plots.style import label, log_axis, new_figure
 from topevent.render.present.life import source_name
@@ -31,7 +32,8 @@ def plot(result: Fit) -> Figure:
     axes = figure.subplots()
     name, paper = _paper(result)
     timed = not result._data.operation  # failures that were only counted have no place on the paper
-    times, failed = _thinned(*plotting_positions(result._data), paper) if timed else (np.empty(0), np.empty(0))
+    best = partial(_unreliability, result.fits[result.best]._distribution)
+    times, failed = _thinned(*plotting_positions(result._data, best), paper) if timed else (np.empty(0), np.empty(0))
     last = result._data.last_time
     first = times[0] if len(times) and times[0] < last else last / 10
     if result.best == "normal":
@@ -55,6 +57,11 @@ def plot(result: Fit) -> Figure:
     return figure
 
 
+def _unreliability(distribution: Distribution, t: Values) -> Values:
+    with np.errstate(all="ignore"):
+        return -np.expm1(-distribution.cumulative_hazard(t))
+
+
 def _paper(result: Fit) -> tuple[str, Paper]:
     best = result.fits[result.best]._distribution
     if isinstance(best, Gamma):
@@ -68,7 +75,7 @@ def _thinned(times: Array, failed: Array, paper: Paper) -> tuple[Array, Array]:
     """Points evenly spaced on the paper, which keeps every one of those in the tails."""
     if len(times) <= _MOST_POINTS:
         return times, failed
-    heights = paper(failed)
+    heights = np.maximum.accumulate(paper(failed))
     rows = np.unique(
         np.searchsorted(heights, np.linspace(heights[0], heights[-1], _MOST_POINTS)).clip(0, len(times) - 1)
     )
@@ -78,8 +85,7 @@ def _thinned(times: Array, failed: Array, paper: Paper) -> tuple[Array, Array]:
 def _draw_fits(axes: Axes, result: Fit, grid: Array, paper: Paper) -> list[Array]:
     curves = []
     for name, fitted in result.fits.items():
-        with np.errstate(all="ignore"):
-            curves.append((-np.expm1(fitted._distribution.log_survival(grid))).clip(1e-100, 1 - 1e-15))
+        curves.append(_unreliability(fitted._distribution, grid).clip(1e-100, 1 - 1e-15))
         if not result.failures:
             legend = f"no failures: {100 * result.settings['confidence']:g} % upper bound at a constant rate"
         else:

@@ -13,7 +13,9 @@ from topevent.analysis.fit import Fit
 from topevent.analysis.groups import GroupsResult
 from topevent.errors import InputError
 from topevent.lifedata.data import LifeData
+from topevent.lifedata.distributions import Distribution
 from topevent.lifedata.nonparametric.kaplan_meier import survival_curve
+from topevent.lifedata.nonparametric.watched_ranges import fullest, watched_ranges
 from topevent.render.plots.style import label, new_figure
 from topevent.render.present.groups import title
 from topevent.render.present.life import wording
@@ -35,9 +37,10 @@ def plot(result: GroupsResult[Any]) -> Figure:
         fit = result.groups.get(name)
         if isinstance(fit, Fit) and fit.failures:
             times = np.linspace(0, classes[name].last_time, 200)[1:]
-            line.set_data(times, -np.expm1(fit.fits[fit.recommended]._distribution.log_survival(times)))
+            fitted = fit.fits[fit.recommended]._distribution
+            line.set_data(times, -np.expm1(-fitted.cumulative_hazard(times)))
             names.append(f"{label(name, 24)}: {fit.recommended}")
-            _draw_data(classes[name], axes.plot([], [], "-", color=line.get_color(), linewidth=0.7)[0])
+            _draw_data(classes[name], axes.plot([], [], "-", color=line.get_color(), linewidth=0.7)[0], fitted)
         else:
             names.append(label(name, 24))
             _draw_data(classes[name], line)
@@ -52,13 +55,16 @@ def plot(result: GroupsResult[Any]) -> Figure:
     return figure
 
 
-def _draw_data(data: LifeData, line: Line2D) -> None:
+def _draw_data(data: LifeData, line: Line2D, fitted: Distribution | None = None) -> None:
+    """After ages at which no unit was watched, the data go on from the fit, or else from 0."""
+    data = fullest(watched_ranges(data))
+    hazard_before = fitted.cumulative_hazard(data.first_time) if fitted and data.first_time else 0.0
     try:
         curve = survival_curve(data)
     except InputError:  # intervals that overlap, or failures that were only counted, have no curve of their own
         return
     rows = np.unique(np.linspace(0, len(curve.times) - 1, _MOST_POINTS).round().astype(int))
-    line.set_data(curve.times[rows], curve.unreliability[rows])
+    line.set_data(curve.times[rows], 1 - np.exp(-hazard_before) * curve.reliability[rows])
     line.set_drawstyle("default" if data.grouped else "steps-post")
 
 

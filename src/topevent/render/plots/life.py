@@ -21,6 +21,8 @@ _MOST_POINTS = 2000
 def plot(result: Life) -> Figure:
     words, source = wording(result), result.settings["data"]
     title = f"{words.title} of {source_name(Path(source).name, result._reading)}" if source else words.title
+    if start := result.rows[0].time:
+        title += f", for units that reach the age of {start:g}"
     figure = new_figure(title, 5.4)
     survival, distribution, density, hazard = panels = figure.subplots(2, 2).ravel()
     curve = result._curve
@@ -32,9 +34,10 @@ def plot(result: Life) -> Figure:
     unit = label(result.unit or "", 20)
     per_unit = f" (per {time_unit(unit) or unit})" if unit else ""
     titles = (words.reliability, words.unreliability, words.density + per_unit, words.hazard + per_unit)
+    first, last = result._histogram.times[[0, -1]]
     for axes, title in zip(panels, titles, strict=True):
         axes.set_title(title)
-        axes.set(xlabel=f"Time ({unit})" if unit else "Time", xlim=(0, 1.02 * result._histogram.times[-1]))
+        axes.set(xlabel=f"Time ({unit})" if unit else "Time", xlim=(first, last + (last - first) / 50))
         axes.set_ylim(bottom=0)
         axes.xaxis.set_major_locator(MaxNLocator(5, steps=(1, 2, 2.5, 5, 10)))  # six digits each fit in half a page
     return figure
@@ -72,12 +75,13 @@ def _hazard(axes: Axes, result: Life) -> None:
     if top := float(np.nanmax(rates, initial=0)):
         axes.set_ylim(top=1.15 * top)
     for phase in result.phases if len(result.phases) > 1 else ():
-        narrow = not phase.from_ and phase.to < table.times[-1] / 15  # its name then stands beside it
-        if phase.from_:
+        opening, width = phase is result.phases[0], np.ptp(table.times)
+        narrow = opening and phase.to - phase.from_ < width / 15  # its name then stands beside it
+        if not opening:
             axes.axvline(phase.from_, color=MUTED, linewidth=0.8, linestyle=":", zorder=4)
         axes.annotate(
             phase_name(result, phase.kind),
-            (phase.to + table.times[-1] / 80 if narrow else (phase.from_ + phase.to) / 2, 0.98),
+            (phase.to + width / 80 if narrow else (phase.from_ + phase.to) / 2, 0.98),
             xycoords=("data", "axes fraction"),
             rotation=90,
             color=MUTED,

@@ -42,6 +42,8 @@ def _counts(result: Fit) -> str:
         return f"Units: {result.population:,}. Failures: {result.failures:,}. Total time: {operation.total_time:.10g}."
     words = wording(result)
     counts = {words.units: result.population, words.ended: result.failures, words.unended: result.suspensions}
+    if result.late_entries:
+        counts["Entered late"] = result.late_entries
     return " ".join(f"{name}: {count:,}." for name, count in counts.items())
 
 

@@ -102,6 +102,10 @@ def _facts(result: Life, words: Wording) -> list[list[Cell]]:
     facts: list[list[Cell]] = [[words.units, f"{result.population:,}"], [words.ended, f"{result.failures:,}"]]
     if result.suspensions:
         facts.append([words.unended, f"{result.suspensions:,}"])
+    if result.late_entries:
+        facts.append(["Entered late", f"{result.late_entries:,}"])
+    if start := result.rows[0].time:
+        facts.append(["Given survival to", time(start)])
     return [
         *facts,
         [words.mean, time(result.mean, least)],
@@ -127,8 +131,10 @@ def _time(value: float) -> Number:
 
 def _method(result: Life, words: Wording) -> str:
     text = f"The bounds are those of {words.reliability}. The last three columns look ahead to the next row."
-    if result.suspensions:
+    if result.suspensions or result.late_entries:
         text += " The estimate is Kaplan-Meier's."
+    if result.late_entries:
+        text += " A unit counts only after its entry, so the count of units may rise."
     if result.grouped:
         text += " The mean and the spread use interval midpoints."
     return text

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 from functools import partial
 from typing import NamedTuple
 
-from topevent.errors import InputError
 from topevent.failure.models.fitted import Fitted
 from topevent.failure.models.from_data import FromData
+from topevent.lifedata.distributions import PLAIN_NUMBERS
 from topevent.model.graph import listed
 from topevent.model.model import internals
 from topevent.model.traversal import as_text, inside
@@ -57,7 +56,7 @@ def parts(findings: Findings, request: Request) -> Iterator[Part]:
                 [one.source, ", ".join(one.events), _use(one.records), *_counts(one.records)] for one in own
             ]
             yield Heading(kind.heading)
-            yield from filled_table(kind.table, ("Data", "Used by", "As", *kind.counts), rows)
+            yield from filled_table(kind.table, ("Data", "Used by", "As", *kind.counts, "Entered late"), rows)
             yield from _fits(kind, own)
             yield from (_plot(findings, one) for one in plotted if one.kind is kind)
     if plotted and len(readings) > _MOST_PLOTS:
@@ -102,10 +101,15 @@ def _use(records: FromData) -> str:
     return f"{use}, {100 * records.confidence:g} % upper bound" if records.is_confidence_bound else use
 
 
-def _counts(records: FromData) -> tuple[int, int, int | None]:
+def _counts(records: FromData) -> tuple[int, int, int | None, int | None]:
     """Hours of operation with a count of failures hold no single lives, and so no suspensions."""
     data = records.data
-    return data.units, data.failures, None if data.operation else data.population - data.failures
+    return (
+        data.units,
+        data.failures,
+        None if data.operation else data.population - data.failures,
+        data.late_entries or None,
+    )
 
 
 def _fits(kind: _Kind, readings: list[_Reading]) -> list[Part]:
@@ -124,20 +128,14 @@ def _fits(kind: _Kind, readings: list[_Reading]) -> list[Part]:
 
 
 def _parameters(fit: Fitted) -> Iterator[list[Cell]]:
-    from topevent.lifedata.mle.fitting import estimate
-
-    try:
-        found = estimate(fit.data, fit.distribution, None if fit.shape is None else float(fit.shape))
-    except InputError:  # records without a failure give a bound, but no estimate
+    if (found := fit.outcome.estimate) is None:  # records without a failure give a bound, but no estimate
         return
     for (name, bounds), value in zip(found.bounds(_CONFIDENCE).items(), found.distribution, strict=True):
         figures = [float(value), *bounds]
         if name == "shape" and fit.shape is not None:
             yield ["shape (fixed)", figures[0], None, None]
-        elif name == "mu":  # the formulas are written with the median
-            yield [f"median ({fit.data_unit})", *(math.exp(mu) if mu < 700 else math.inf for mu in figures)]
         else:
-            yield [name if name in ("shape", "sigma") else f"{name} ({fit.data_unit})", *figures]
+            yield [name if name in PLAIN_NUMBERS else f"{name.replace('mttf', 'mean')} ({fit.data_unit})", *figures]
 
 
 def _plot(findings: Findings, reading: _Reading) -> Part:

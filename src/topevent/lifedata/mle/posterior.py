@@ -1,0 +1,201 @@
+"""What the data leave open in a fit: its posterior distribution, for samples and for the upper bound on F(t).
+
+The prior is flat in the logarithm of the spread, as is usual for a location and a scale, and goes as E^k in ln E, where
+E is the number of failures that the distribution expects in the time watched. At a constant rate λ, that makes
+λT ~ Gamma(r + k) for r failures in a time T: k = ½ is Jeffreys' prior, and k = 1 gives the chi-square bound.
+
+It is integrated on a grid in the fit's coordinates (a, b). Each row of the grid has one b, and a range of a of its own.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+from scipy.interpolate import PchipInterpolator
+
+from topevent.arrays import Array, Values
+from topevent.lifedata.data import LifeData
+from topevent.lifedata.distributions import Distribution
+from topevent.lifedata.mle.coordinates import Coordinates, FreeShape
+from topevent.lifedata.mle.fitting import Estimate
+
+JEFFREYS, UPPER_BOUND = 0.5, 1.0
+
+# Quantiles are kept at these normal scores, between which they are nearly straight lines.
+_SCORES = np.linspace(-6.5, 6.5, 27)
+_FINE_SCORES = np.linspace(-6.5, 6.5, 131)
+_ROWS, _COLUMNS, _REFINEMENT = 61, 33, 8
+# The grid reaches to where the logarithm of the density has fallen by this much.
+_NEGLIGIBLE = 25.0
+_FIRST_REACH = 9.0  # standard errors
+_FARTHEST_SPREAD = 12.0  # in b
+_WIDEST_SPREAD = 20.0  # in ln t: a Weibull shape of 0.05
+_MOST_ZOOMS = 25
+_VALUES_AT_ONCE = 2**18
+
+
+class Posterior(NamedTuple):
+    """`rows` holds each row's b, and `row_scores` its normal score. `quantiles[row]` holds a at each of `_SCORES`."""
+
+    coordinates: Coordinates
+    rows: Array
+    row_scores: Array
+    quantiles: Array
+
+    def at(self, life_score: Values, spread_score: Values) -> Distribution:
+        """The parameters at these normal scores. Independent standard normal scores give a draw."""
+        row = np.interp(spread_score, self.row_scores, np.arange(len(self.rows)))
+        column = np.interp(life_score, _SCORES, np.arange(len(_SCORES)))
+        above, left = np.floor(row).astype(int), np.floor(column).astype(int)
+        below, right = np.ceil(row).astype(int), np.ceil(column).astype(int)
+        upper, lower = (
+            _between(self.quantiles[one, left], self.quantiles[one, right], column - left) for one in (above, below)
+        )
+        share = row - above
+        return self.coordinates((_between(upper, lower, share), _between(self.rows[above], self.rows[below], share)))
+
+    def upper_quantile(self, hazard_of: Callable[[Distribution], Values], confidence: float) -> Array:
+        """That quantile of a cumulative hazard, at each of many times.
+
+        `hazard_of` takes parameters with two axes, and puts an axis of times before them. The quantile is the
+        higher of two: the prior's own is exact for a test that ends at a failure, and that with the prior divided by
+        the spread suits one that ends at a set time.
+        """
+        spread_scores = _FINE_SCORES if len(self.rows) > 1 else np.zeros(1)
+        log_weights, log_spreads = -(spread_scores**2) / 2, np.interp(spread_scores, self.row_scores, self.rows)
+        weights = special.softmax([log_weights, log_weights - log_spreads], axis=1).T
+        with np.errstate(all="ignore"):
+            hazards = hazard_of(self.at(-_SCORES, spread_scores[:, None]))
+            logs = np.maximum.accumulate(np.log(np.nan_to_num(hazards, nan=1e300).clip(1e-300, 1e300)), axis=-1)
+        low, high = logs.min(axis=(1, 2)), logs.max(axis=(1, 2))
+        for _ in range(36):
+            middle = (low + high) / 2
+            enough = (special.ndtr(-_score_of(middle, logs)) @ weights).max(axis=1) <= 1 - confidence
+            low, high = np.where(enough, low, middle), np.where(enough, middle, high)
+        return np.asarray(np.exp(high))
+
+
+def _between(first: Values, second: Values, share: Values) -> Values:
+    return first + share * (second - first)
+
+
+def _score_of(levels: Array, rising: Array) -> Array:
+    """For each time and row, the normal score at which the values along the row pass that time's level."""
+    level = levels[:, None, None]
+    after = np.count_nonzero(rising < level, axis=-1, keepdims=True).clip(1, len(_SCORES) - 1)
+    left, right = (np.take_along_axis(rising, column, axis=-1) for column in (after - 1, after))
+    share = (level - left) / np.maximum(right - left, 1e-12)
+    return np.asarray(_between(_SCORES[after - 1], _SCORES[after], share)[..., 0])
+
+
+def posterior(found: Estimate, prior_failures: float) -> Posterior:
+    """`prior_failures` is the k of the prior."""
+    if found.free_parameters == 1:
+        rows = np.zeros(1)
+        quantiles, _ = _along_rows(found, prior_failures, rows)
+        return Posterior(found.coordinates, rows, rows, quantiles)
+    error = float(np.linalg.norm(found.peak.axes[1]))
+    reach = np.minimum(_FIRST_REACH * error, [_FARTHEST_SPREAD] * 2)
+    while True:
+        # Rows stand close at the peak, and further apart in a long tail.
+        below, above = np.arcsinh(reach / (2 * error))
+        steps = np.linspace(-below, above, _ROWS)
+        rows = found.peak.point[1] + 2 * error * np.sinh(steps)
+        quantiles, log_masses = _along_rows(found, prior_failures, rows)
+        log_masses = log_masses + _log_prior_of_spread(found, rows)
+        too_short = (log_masses[[0, -1]] > log_masses.max() - _NEGLIGIBLE + 5) & (reach < _FARTHEST_SPREAD)
+        if not too_short.any():
+            break
+        reach = np.where(too_short, np.minimum(3 * reach, _FARTHEST_SPREAD), reach)
+    kept = log_masses > log_masses.max() - 2 * _NEGLIGIBLE
+    rows, quantiles = rows[kept], quantiles[kept]
+    points, scores, _ = _integrated(rows, log_masses[None, kept])
+    return Posterior(found.coordinates, rows, np.interp(rows, points, scores[0]), quantiles)
+
+
+def _log_prior_of_spread(found: Estimate, rows: Array) -> Array:
+    """In (ln E, b), a prior that is flat in the location and in ln spread goes as the spread.
+
+    It fades at spreads wider than the ages that the data tell apart. There the likelihood may level off, as it does
+    where all units entered late, and a flat prior would give an endless ridge all the weight.
+    """
+    assert isinstance(found.coordinates, FreeShape)
+    spread = found.coordinates.spread(rows)
+    return np.asarray(np.log(spread) - np.log1p((spread / _widest_spread(found.data, found.name)) ** 2))
+
+
+def _widest_spread(data: LifeData, name: str) -> float:
+    """The standard deviation of a uniform spread over the ages that the data tell apart."""
+    first, last = data.first_time, data.last_time
+    failed = ~data.suspended & (data.count > 0)
+    if not data.lower[failed].any():  # each unit was inspected once
+        ends = data.ends[data.count > 0]
+        first = float(ends[ends > 0].min())
+    if name == "normal":
+        return (last - first) / math.sqrt(12) if first else _WIDEST_SPREAD * last
+    return min(math.log(last / first) / math.sqrt(12), _WIDEST_SPREAD) if first else _WIDEST_SPREAD
+
+
+def _along_rows(found: Estimate, prior_failures: float, rows: Array) -> tuple[Array, Array]:
+    """Each row's quantiles of a, and the logarithm of its integral. Its range is moved until it fits the density."""
+    low, high = _first_ranges(found, rows)
+    across = np.linspace(0, 1, _COLUMNS)
+    log_density, unsettled = np.empty((len(rows), _COLUMNS)), np.arange(len(rows))
+    for zooms_left in reversed(range(_MOST_ZOOMS)):
+        points = _between(low[unsettled, None], high[unsettled, None], across)
+        log_density[unsettled] = values = _log_density(found, prior_failures, points, rows[unsettled, None])
+        peaks = values.max(axis=1)
+        matters = values > peaks[:, None] - _NEGLIGIBLE
+        first, last = matters.argmax(axis=1), _COLUMNS - 1 - matters[:, ::-1].argmax(axis=1)
+        spills_left, spills_right = first == 0, last == _COLUMNS - 1
+        moves = np.isfinite(peaks) & (spills_left | spills_right | (last - first < _COLUMNS / 2))
+        if not (moves.any() and zooms_left):
+            break
+        start = np.where(spills_left, -0.5, (first - 1) / (_COLUMNS - 1))[moves]
+        end = np.where(spills_right, 1.5, (last + 1) / (_COLUMNS - 1))[moves]
+        unsettled = unsettled[moves]
+        low[unsettled], high[unsettled] = _between(low[unsettled], high[unsettled], np.array([start, end]))
+    possible = np.isfinite(log_density.max(axis=1))
+    shares, scores, log_areas = _integrated(across, np.where(possible[:, None], log_density, 0))
+    quantiles = _between(low[:, None], high[:, None], np.array([np.interp(_SCORES, row, shares) for row in scores]))
+    return quantiles, np.where(possible, log_areas + np.log(high - low), -np.inf)
+
+
+def _first_ranges(found: Estimate, rows: Array) -> tuple[Array, Array]:
+    """Where each row's density would lie if the likelihood were normal, as it is with many failures."""
+    covariance = found.peak.axes @ found.peak.axes.T
+    middle, variance = np.full(len(rows), found.peak.point[0]), covariance[0, 0]
+    if found.free_parameters == 2:
+        slope = covariance[0, 1] / covariance[1, 1]
+        middle, variance = middle + slope * (rows - found.peak.point[1]), variance - slope * covariance[0, 1]
+    reach = _FIRST_REACH * math.sqrt(variance)
+    return middle - reach, middle + reach
+
+
+def _log_density(found: Estimate, prior_failures: float, points: Array, rows: Array) -> Array:
+    """ln of the likelihood times |d(E^k) / da|."""
+    pairs = np.array(np.broadcast_arrays(points, rows)).reshape(2, -1, 1)
+    pieces = math.ceil(points.size * found.likelihood.terms / _VALUES_AT_ONCE)
+    laws = [found.coordinates(piece) for piece in np.array_split(pairs, min(pieces, points.size), axis=1)]
+    log_likelihood = np.concatenate([found.likelihood(law) for law in laws]).reshape(points.shape)
+    with np.errstate(all="ignore"):
+        expected = np.concatenate([found.likelihood.expected_failures(law) for law in laws]).reshape(points.shape)
+        log_expected = np.log(expected.clip(1e-300, 1e300))
+        slope = abs(np.gradient(log_expected, axis=1) / np.gradient(points, axis=1))
+        values = log_likelihood + prior_failures * log_expected + np.log(slope)
+    return np.where(np.isfinite(values), values, -np.inf)
+
+
+def _integrated(points: Array, log_density: Array) -> tuple[Array, Array, Array]:
+    """For densities in rows: finer points, the normal score of the share up to each, and ln of the whole area."""
+    peaks = log_density.max(axis=1, keepdims=True)
+    fine = np.interp(np.arange(0, len(points) - 1 + 1e-9, 1 / _REFINEMENT), np.arange(len(points)), points)
+    density = np.exp(PchipInterpolator(points, np.maximum(log_density - peaks, -500), axis=1)(fine))
+    areas = np.diff(fine) * (density[:, 1:] + density[:, :-1]) / 2
+    total = areas.sum(axis=1, keepdims=True)
+    shares = np.hstack([np.zeros_like(total), np.cumsum(areas, axis=1) / total])
+    return fine, special.ndtri(shares.clip(1e-15, 1 - 1e-15)), (np.log(total) + peaks)[:, 0]
