@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any, Unpack
 
+from topevent.analysis.core.drafts import draft_notice
 from topevent.analysis.core.gate_measures import GateMeasures
 from topevent.analysis.core.result import ModelResult, Row
 from topevent.analysis.core.setup import AnalysisSetup, Options
@@ -25,6 +26,8 @@ class CheckResult(ModelResult):
         The top, or the gates that could be it.
     gates, events, parameters, scenarios : int
         How many of each the model has.
+    unquantified : tuple of str
+        The events under the top that have no failure model yet.
 
     Examples
     --------
@@ -41,6 +44,7 @@ class CheckResult(ModelResult):
     events: int
     parameters: int
     scenarios: int
+    unquantified: tuple[str, ...]
 
     def table(self) -> list[Row]:
         return [{key: getattr(self, key) for key in ("title", "gates", "events", "parameters", "scenarios")}]
@@ -86,6 +90,8 @@ def check(model: Model, **options: Unpack[Options]) -> CheckResult:
         notices.append(
             Notice("several_tops", f"several gates have no parent: {listed(tops)}. Analyses will need --top.")
         )
+    drafts = setup.stand_in_for_drafts(*tops, *internals(model).judged_gates) if tops else []
+    notices += [draft_notice(drafts, "only `draw` and `cutsets` can analyse the gates above them")] if drafts else []
     if not tops:
         notices.append(Notice("no_gate", "there is no gate, so this file can serve only as a library of events."))
     elif model.mission_time is None and any(
@@ -99,4 +105,4 @@ def check(model: Model, **options: Unpack[Options]) -> CheckResult:
         list(targets_of(GateMeasures(evaluation, tops[0])))
         notices += evaluation.warnings()
     sizes: dict[str, Any] = {key: len(getattr(model, key)) for key in ("gates", "events", "parameters", "scenarios")}
-    return CheckResult(tops=tuple(tops), **sizes, **setup.about_model(notices))
+    return CheckResult(tops=tuple(tops), unquantified=tuple(drafts), **sizes, **setup.about_model(notices))

@@ -4,18 +4,21 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Unpack
 
 import numpy as np
 
+from topevent.analysis.core.drafts import draft_notice
 from topevent.analysis.core.flights import LATENT
 from topevent.analysis.core.gate_measures import GateMeasures
 from topevent.analysis.core.mission_quadrature import MissionQuadrature, mission_quadrature
+from topevent.analysis.core.notices import model_notices
 from topevent.analysis.core.result import Row, TreeResult
 from topevent.analysis.core.setup import AnalysisSetup, Options, whole_number
+from topevent.analysis.core.tree_evaluation import TreeEvaluation
 from topevent.engine.mcs.minimal_cut_sets import CutSets, minimal_cut_sets
-from topevent.errors import Notice, concerning
+from topevent.errors import InputError, Notice, concerning
 from topevent.failure.models.probability import House
 from topevent.model.graph import listed
 from topevent.model.model import Model
@@ -35,8 +38,8 @@ class CutSet:
 
     events: tuple[str, ...]
     order: int
-    probability: float
-    value: float
+    probability: float | None
+    value: float | None
     share: float | None
     latent: tuple[str, ...] = ()
 
@@ -47,8 +50,9 @@ class CutSetsResult(TreeResult):
 
     Attributes
     ----------
-    value, probability : float
-        The top's own exact value by the measure, and its probability at the mission time.
+    value, probability : float or None
+        The top's own exact value by the measure, and its probability at the mission time. Here and in the sets, a
+        number is None if it depends on an event with no failure model yet. The sets are then listed by their order.
     count : int
         The number of all the minimal cut sets.
     by_order : mapping of int to int
@@ -73,8 +77,8 @@ class CutSetsResult(TreeResult):
 
     command = "cutsets"
 
-    value: float
-    probability: float
+    value: float | None
+    probability: float | None
     count: int
     by_order: Mapping[int, int]
     single_points: tuple[str, ...]
@@ -144,6 +148,7 @@ def cut_sets(
     limit = whole_number("limit", limit, 0, MAX_LISTED)
     max_order = None if max_order is None else whole_number("max_order", max_order, 1, 10**9)
     setup = AnalysisSetup(model, options)
+    drafts = setup.stand_in_for_drafts()
     evaluation = setup.evaluation()
     measures = GateMeasures(evaluation, setup.top)
     measure = setup.measure_of(measures)
@@ -152,7 +157,12 @@ def cut_sets(
     sets, _ = solve_cut_sets(measures)
     mission = mission_quadrature(measures, measure, measures.sources if measure == "mean_frequency" else [])
     p = evaluation.states(evaluation.mission, snap_to_tests=True)[0][:, 0].tolist()
-    if measure == "probability":
+    if drafts:
+        if least:
+            raise InputError(f"a cutoff needs numbers, and {listed(drafts)} has none yet. Use --max-order instead.")
+        lowest = sets.likeliest(np.full(len(p), 0.5), limit, max_order, budget=setup.budget)
+        ranked, total = [(leaves, _value(leaves, mission, measure)) for leaves, _ in lowest], None
+    elif measure == "probability":
         ranked, total = sets.likeliest(mission.p, limit, max_order, least, setup.budget), sets.rare_event(mission.p)[0]
     else:
         ranked = _ranked_over_mission(measures, sets, mission, measure, limit, max_order, least)
@@ -170,7 +180,8 @@ def cut_sets(
         )
         for leaves, weight in ranked
     ]
-    return CutSetsResult(
+    settings = {"limit": limit, "max_order": max_order, "cutoff": least}
+    result = CutSetsResult(
         value=value,
         probability=float(measures.probability[0]),
         count=sum(sets.by_order.values()),
@@ -178,10 +189,23 @@ def cut_sets(
         single_points=tuple(sorted(names[leaf] for leaf in sets.single_points())),
         cut_sets=tuple(sorted(found, key=lambda one: (-float(f"{one.value:.12e}"), one.order, one.events))),
         rare_event=None if total is None else float(total),
-        **setup.about_tree(
-            measures, measure, setup.ranking_notices(measures), limit=limit, max_order=max_order, cutoff=least
-        ),
+        **setup.about_tree(measures, measure, setup.ranking_notices(measures), **settings),
     )
+    return _without_stand_ins(result, evaluation, drafts) if drafts else result
+
+
+def _without_stand_ins(result: CutSetsResult, evaluation: TreeEvaluation, drafts: list[str]) -> CutSetsResult:
+    """The sets by their order, with no number that rests on an event without a failure model."""
+    unknown = {leaf.name for leaf in evaluation.tree.leaves if not set(drafts).isdisjoint(leaf.members or [leaf.name])}
+    known = [
+        replace(one, share=None)
+        if unknown.isdisjoint(one.events)
+        else replace(one, share=None, probability=None, value=None)
+        for one in result.cut_sets
+    ]
+    known.sort(key=lambda one: (one.order, -(math.inf if one.value is None else one.value), one.events))
+    notices = (*model_notices(evaluation.model), *evaluation.warnings(), draft_notice(drafts))
+    return replace(result, value=None, probability=None, cut_sets=tuple(known), warnings=tuple(dict.fromkeys(notices)))
 
 
 def _latent_leaves(measures: GateMeasures) -> set[int]:

@@ -128,6 +128,8 @@ def event(
         raise InputError(f"there is no event '{name}'.{hint}")
     if options.get("top") or options.get("measure") or name in internals(model).forced:
         raise InputError("`event` tells of an event's own model: --top, --measure and a forced state do not apply.")
+    if model.events[name].is_draft:
+        raise InputError(f"event '{name}' has no failure model yet. Give it one.", model.events[name].place)
     with concerning("--from"):
         start = setup.value_of(Amount(TIME), from_ or 0)
     with concerning("--repair-within"):

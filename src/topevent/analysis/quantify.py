@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 
+from topevent.analysis.core.drafts import quantified
 from topevent.analysis.core.explanation import Explanation, LazyMapping, explain
 from topevent.analysis.core.gate_measures import GateMeasures
 from topevent.analysis.core.mission_summary import measured_event, measured_gates, over_mission
@@ -167,7 +168,7 @@ def quantify(model: Model, *, top_only: bool = False, **options: Unpack[Options]
 
 
 def quantify_setup(setup: AnalysisSetup, *, top_only: bool) -> QuantifyResult:
-    top, judged = setup.top, internals(setup.model).judged_gates
+    top, judged = setup.top, quantified(setup.model, internals(setup.model).judged_gates)
     evaluation = setup.evaluation(*judged)
     needed = list(dict.fromkeys((top, *judged)))
     gates = needed if top_only else list(dict.fromkeys((top, *reversed(evaluation.tree.gates))))

@@ -14,6 +14,7 @@ import numpy as np
 
 from topevent.analysis.batch.latin_hypercube import Design
 from topevent.analysis.batch.parallel import Workers, columns_at_once, run_chunks
+from topevent.analysis.core.drafts import draft_notice, drafts_under, quantified
 from topevent.analysis.core.gate_measures import GateMeasures
 from topevent.analysis.core.notices import measure_notices
 from topevent.analysis.core.proof_test_notices import short_mission_notices
@@ -189,11 +190,12 @@ def uncertainty(
     design = Design(samples, seed, latin=method == METHODS[0])
     setup = AnalysisSetup(model, options)
     with_target = [name for name in internals(setup.model).judged_gates if setup.model.gates[name].target]
-    tops = tuple(dict.fromkeys((setup.top, *with_target)))
+    tops = tuple(dict.fromkeys((setup.top, *quantified(setup.model, with_target))))
     measures = GateMeasures(setup.evaluation(*tops), setup.top)
     measure = setup.measure_of(measures)
     point, targets = float(measures.value(measure)[0]), list(targets_of(measures))
-    notices = []
+    drafts = drafts_under(setup.model, with_target)
+    notices = [draft_notice(drafts, "the targets above them are not judged")] if drafts else []
     for own, by, limit in targets:
         is_met(own, by, limit)  # solves the gate here, once, for all the workers
         notices += target_notices(own, by, float(limit))

@@ -11,6 +11,7 @@ from topevent.failure.maintenance.proof_test import ProofTest, coverage_notices
 from topevent.failure.maintenance.repair import TimeToRepair
 from topevent.failure.model_field import ANY_MODEL
 from topevent.failure.models.probability import House, Probability
+from topevent.failure.models.unquantified import Unquantified
 from topevent.model.metadata import Metadata
 from topevent.quantities.evaluate import Scope
 from topevent.quantities.fields.field_types import Flag, Schema, Time
@@ -35,8 +36,9 @@ class Event(Metadata):
 
     Parameters
     ----------
-    model : failure model, float or str
+    model : failure model, float or str, optional
         Such as `Exponential` or `Weibull`. A lone number is a probability; "failed" and "working" make a house event.
+        With none, the event has no number yet: `check`, `draw` and `cut_sets` work, and other analyses refuse.
     undeveloped : bool, default False
         Marks an event whose causes were not followed further. It changes its symbol, and no number.
     age : str, optional
@@ -68,7 +70,7 @@ class Event(Metadata):
     0.161
     """
 
-    model: Takes[FailureModel | QuantityLike] = field(kw_only=False)
+    model: Takes[FailureModel | QuantityLike] = field(default=None, kw_only=False)
     undeveloped: Flag = False
     age: Time = None
     exposure: Time = None
@@ -76,10 +78,12 @@ class Event(Metadata):
     proof_test: Annotated[Takes[ProofTest | Data | Sequence[ProofTest | Data]], OneOrList(ProofTest)] = None
 
     def check_written(self) -> None:
-        if not isinstance(self.model, FailureModel):
+        if self.model is None:
+            self.__dict__["model"] = Unquantified()
+        elif not isinstance(self.model, FailureModel):
             self.__dict__["model"] = constant_model(self.model, self._origin)
         in_service = [key for key in ("age", "exposure", "repair", "proof_test") if self.__dict__[key] is not None]
-        if in_service and not isinstance(self.model, Lifetime):
+        if in_service and not isinstance(self.model, Lifetime | Unquantified):
             raise InputError(
                 f"{in_service[0]} needs a failure model that depends on time, and {self.model.key} does not. "
                 f"Remove {in_service[0]}, or use a model such as exponential."
@@ -95,15 +99,13 @@ class Event(Metadata):
         if isinstance(data, cls):
             return data
         origin = origin.at(data)
-        if data is None:
-            raise InputError("it has no failure model. Give a probability, or one such as exponential.", origin.place)
         if not isinstance(data, Mapping) or is_uncertain(data):
             return cls.written_at(origin, data)
         problems = Problems()
         given = read_keys(data, (*MODELS, *declared(cls)), origin, problems)
         models = {key: given.pop(key) for key in list(given) if key in MODELS}
-        model = None
-        if models or not problems:
+        model: FailureModel | None = None if models or problems else Unquantified()
+        if models:
             with problems.gathering():
                 model = ANY_MODEL.pick(models, origin)
         if model is None:
@@ -112,10 +114,15 @@ class Event(Metadata):
         return cls.from_fields(given, origin, problems, model=model)
 
     def to_data(self) -> Any:
-        return self._label_first(ANY_MODEL.write(self.model))
+        return self._label_first({} if self.is_draft else ANY_MODEL.write(self.model))
 
     def entries(self) -> dict[str, Any]:
-        return {self.model.key: self.model} | super().entries()
+        return ({} if self.is_draft else {self.model.key: self.model}) | super().entries()
+
+    @property
+    def is_draft(self) -> bool:
+        """Whether it has no failure model yet."""
+        return isinstance(self.model, Unquantified)
 
     def resolve(self, scope: Scope, name: str) -> Self:
         try:
@@ -143,6 +150,8 @@ class Event(Metadata):
     def behaviour(self, tests: Sequence[ProofTest] = (), life: Lifetime | None = None) -> EventBehaviour:
         """The probability over time of a resolved event. A common-cause part has `tests` and a `life` of its own."""
         model = life or self.model
+        if self.is_draft:
+            return model
         if self.age is not None and self.proof_test is None and model.fails_on_demand:
             raise InputError("age would cancel demand_probability. Model the failure to start as an event of its own.")
         if self.repair is not None or self.proof_test is not None:
@@ -160,5 +169,6 @@ class Event(Metadata):
     def schema(cls) -> Schema:
         full = super().schema()
         full["properties"] |= ANY_MODEL.schema()["properties"]
-        full["oneOf"] = [{"required": [key]} for key in MODELS]
-        return {"anyOf": [{"$ref": "#/$defs/quantity"}, full]}
+        each = [{"required": [key]} for key in MODELS]
+        full["oneOf"] = [*each, {"not": {"anyOf": each}}]
+        return {"anyOf": [{"$ref": "#/$defs/quantity"}, {"type": "null"}, full]}

@@ -31,6 +31,8 @@ class ModelInternals:
         Every value that was set since the model was read, by name.
     events_as_read
         The events before any of those changes.
+    drafts_as_read
+        Those of them that have no failure model.
     flight_time_as_read
         The length of a flight before them, in hours.
     notices
@@ -48,6 +50,7 @@ class ModelInternals:
     point_values: ResolvedModel = field(init=False)
     group_of: Mapping[str, str]
     events_as_read: Mapping[str, Event]
+    drafts_as_read: tuple[str, ...] = ()
     flight_time_as_read: Values | None = None
     judged_gates: tuple[str, ...] = ()
     forced: Mapping[str, bool] = field(default_factory=dict)

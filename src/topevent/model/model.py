@@ -104,6 +104,7 @@ class Model(ModelDefinition, Displayable):
         own = ModelInternals(group_of=group_membership(self, problems), events_as_read=self.events)
         self.__dict__.update(_graph=graph, _internals=own)
         self._resolve(problems)
+        own.drafts_as_read = tuple(name for name, event in self.events.items() if event.is_draft)
         own.flight_time_as_read = own.point_values.flight_time
         for name, scenario in self.scenarios.items() if not problems else ():
             with problems.gathering(f"scenario '{name}'", scenario.place):

@@ -124,7 +124,7 @@ def _path_of_rate(name: str, event: Event) -> list[str]:
     """A lone rate can only be an initiator's frequency; for any other event it might drop the repair or the tests."""
     if isinstance(event.model, Initiator):
         return [Initiator.key]
-    if isinstance(event.model, Exponential):
+    if isinstance(event.model, Exponential) or event.is_draft:
         raise InputError(f"this is a rate, where a probability belongs. For its rate, set {name}.exponential.rate.")
     return []
 
@@ -175,12 +175,12 @@ def _changed_record(record: Record, path: Sequence[str], value: Any) -> Any:
         return record.from_data(_changed(entries, path, value), record._origin)
     if record.short and (not path or (len(fields) == 1 and keyword(path[0]) not in fields)):
         path = [record.short, *path]
-    if isinstance(record, Event) and record.model.key not in MODELS:
+    if isinstance(record, Event) and record.model.key not in MODELS and not record.is_draft:
         raise InputError("this event is an Open-PSA expression, which has no fields. Set one of its parameters.")
     key, rivals = keyword(path[0]), record.one_of
     if isinstance(record, Event) and key in MODELS:
         rivals = tuple(MODELS)
-        if key not in entries and len(path) > 1:
+        if key not in entries and len(path) > 1 and not record.is_draft:
             raise InputError(f"its failure model is {record.model.key}, not {key}.")
     elif isinstance(record, Gate | CommonCause) and key in (*KINDS, "of", "members"):
         raise InputError("the structure cannot be set. Write a second model, and compare the two with --against.")

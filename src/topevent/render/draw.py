@@ -9,9 +9,11 @@ from typing import Unpack
 
 import networkx as nx
 
+from topevent.analysis.check import check
+from topevent.analysis.core.drafts import drafts_under
 from topevent.analysis.core.indexed_tree import IndexedTree
 from topevent.analysis.core.setup import AnalysisSetup, Options, whole_number
-from topevent.analysis.quantify import QuantifyResult, quantify
+from topevent.analysis.quantify import QuantifyResult, quantify, quantify_setup
 from topevent.errors import InputError, Notice
 from topevent.failure.models.probability import House
 from topevent.files.output import StrPath, check_target, kind_of, write_whole
@@ -135,6 +137,9 @@ def draw(
     ):
         tree = bare_tree(setup.model, setup.top)
         notices = [Notice("no_mission_time", "there is no mission time, so no probability is drawn. Give --time.")]
+    elif drafts_under(setup.model, [setup.top]):
+        options["top"] = setup.top
+        tree, notices = _draft_tree(setup), list(check(model, **options).warnings)
     else:
         result = quantify(model, **options)
         tree, notices = tree_of(result), list(result.warnings)
@@ -155,6 +160,16 @@ def tree_of(result: QuantifyResult) -> Tree:
     values = {name: node_text(node, 3) for nodes in (result.gates, result.events) for name, node in nodes.items()}
     caption = " ".join(filter(None, (tree_key(result), wording.settings_text(result))))
     return Tree(result.top, _nodes(result._model, result.top, values), result.title, caption)
+
+
+def _draft_tree(setup: AnalysisSetup) -> Tree:
+    """With the numbers that depend on no event without a failure model."""
+    model, drafts = setup.model, setup.stand_in_for_drafts()
+    result = quantify_setup(setup, top_only=False)
+    unknown = set(drafts).union(*(nx.ancestors(model.graph, name) for name in drafts))
+    tree = tree_of(result)
+    nodes = {name: replace(node, value="no number yet") for name, node in tree.nodes.items() if name in unknown}
+    return replace(tree, nodes={**tree.nodes, **nodes})
 
 
 def _nodes(model: Model, top: str, values: Mapping[str, str]) -> dict[str, Node]:

@@ -94,9 +94,9 @@ def measure_headings(result: TreeResult) -> list[str]:
     return [measure_heading(result), *(["Per year" if second == "/year" else second] if second else [])]
 
 
-def measure_cells(result: TreeResult, value: float) -> list[Cell]:
+def measure_cells(result: TreeResult, value: float | None) -> list[Cell]:
     second = _second_unit(result)
-    return [value, value * _IN_UNIT[second]] if second else [value]
+    return [value, value and value * _IN_UNIT[second]] if second else [value]
 
 
 def above_initiator(result: TreeResult) -> bool:

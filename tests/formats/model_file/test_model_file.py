@@ -25,7 +25,6 @@ TREE = "gates:\n  top: {or: [a, b]}\nevents:\n  a: 0.1\n  b: 0.2\n"
         ("{failure_rate: 1 /h}", "Write exponential:"),
         ("{exponential: 1 /h, mission_time: 1 h}", "is its exposure"),
         ("1e-2 /demand", "leave it out"),
-        ("{label: Pump}", "no failure model"),
         ("{weibull: {shape: 2}}", "scale must be given"),
         ("{modes: {a: {probability: 0.1}}}", "does not depend on time"),
         ("{probability: 0.1, age: 2 year}", "age needs"),

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from topevent.analysis.core.drafts import draft_notice, drafts_under
 from topevent.analysis.core.frequency_notices import frequency_notices, held_failed_notice
 from topevent.analysis.core.gate_measures import GateMeasures
 from topevent.errors import BudgetError, InputError, Notice
@@ -51,6 +52,9 @@ def risk_of(top: GateMeasures, estimates: Mapping[str, Estimate]) -> RiskResult 
         name: resolved.gate(name).consequence for name in internals(model).judged_gates if model.gates[name].consequence
     }
     if not consequences:
+        return None
+    if drafts := drafts_under(model, consequences):
+        evaluation.notices.append(draft_notice(drafts, "the risk is left out"))
         return None
     all_measures = [top.for_gate(name) for name in consequences]
     try:

@@ -7,6 +7,7 @@ from functools import cached_property
 from numbers import Integral
 from typing import Any, TypedDict
 
+from topevent.analysis.core.drafts import drafts_under, with_stand_ins
 from topevent.analysis.core.gate_measures import GateMeasures
 from topevent.analysis.core.indexed_tree import IndexedTree
 from topevent.analysis.core.notices import idle_notices, measure_notices, model_notices
@@ -71,6 +72,12 @@ class AnalysisSetup:
 
     def evaluation(self, *more_gates: str) -> TreeEvaluation:
         return TreeEvaluation(self.model, tuple(dict.fromkeys((self.top, *more_gates))), self.budget)
+
+    def stand_in_for_drafts(self, *tops: str) -> list[str]:
+        """For an analysis of the logic alone. It returns the events whose numbers are now made up."""
+        if drafts := drafts_under(self.model, tops or [self.top]):
+            self.model = with_stand_ins(self.model, drafts)
+        return drafts
 
     def measure_of(self, measures: GateMeasures) -> str:
         """The one that was asked for. By default it is the frequency above an initiator, and else the model's."""

@@ -8,10 +8,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from topevent.analysis.core.drafts import draft_notice, drafts_under, quantified
 from topevent.analysis.core.frequency_notices import frequency_notices, met_by_being_down
 from topevent.analysis.core.gate_measures import GateMeasures
 from topevent.analysis.core.notices import model_notices
 from topevent.analysis.core.proof_test_notices import short_mission_notices
+from topevent.analysis.core.tree_evaluation import TreeEvaluation
 from topevent.arrays import Array, Values
 from topevent.errors import BudgetError, InputError, Notice, concerning
 from topevent.model.definition import RATE_MEASURES
@@ -71,9 +73,9 @@ class Verdict:
 
 
 def targets_of(top: GateMeasures) -> Iterator[tuple[GateMeasures, str, Values]]:
-    """Each target of the model: its gate's measures, its measure and its limit."""
+    """Each target of the model that can be judged: its gate's measures, its measure and its limit."""
     evaluation = top.evaluation
-    for name in internals(evaluation.model).judged_gates:
+    for name in quantified(evaluation.model, internals(evaluation.model).judged_gates):
         gate = evaluation.resolved.gate(name)
         if gate.target is None:
             continue
@@ -138,10 +140,30 @@ def inherited_notices(measures: GateMeasures) -> list[Notice]:
 
 def verdicts(top: GateMeasures, estimates: Mapping[str, Estimate]) -> tuple[Verdict, ...]:
     """`estimates` holds the gates that could not be solved."""
-    return tuple(
+    judged = [
         _verdict(measures, measure, float(limit), estimates.get(measures.gate))
         for measures, measure, limit in targets_of(top)
-    )
+    ]
+    return (*judged, *_verdicts_above_drafts(top.evaluation))
+
+
+def _verdicts_above_drafts(evaluation: TreeEvaluation) -> Iterator[Verdict]:
+    model = evaluation.model
+    for name in internals(model).judged_gates:
+        if (target := evaluation.resolved.gate(name).target) and (drafts := drafts_under(model, [name])):
+            evaluation.notices.append(notice := draft_notice(drafts, f"the target of '{name}' cannot be judged"))
+            for measure, limit in target.entries().items():
+                yield Verdict(
+                    gate=name,
+                    measure=measure,
+                    limit=float(limit),
+                    value=None,
+                    met=False,
+                    exact=False,
+                    basis="some events have no failure model yet",
+                    unit=unit_of_target(model, name, measure),
+                    warnings=(notice,),
+                )
 
 
 def _verdict(measures: GateMeasures, measure: str, limit: float, estimate: Estimate | None) -> Verdict:

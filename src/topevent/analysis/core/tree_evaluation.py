@@ -14,6 +14,7 @@ from topevent.budget import Budget
 from topevent.engine import Solution
 from topevent.errors import InputError, Notice, Problem, Problems
 from topevent.failure.base import EventBehaviour, State
+from topevent.failure.models.unquantified import NoFailureModel
 from topevent.model.event import Event
 from topevent.model.graph import listed
 from topevent.model.model import Model, internals, without_settings
@@ -45,7 +46,10 @@ class TreeEvaluation:
                 for leaf in self.tree.leaves
             ]
             self.varying = [number for number, behaviour in enumerate(self.behaviours) if behaviour.varies]
-            self._constants = self._stack([None if one.varies else one.state(0.0) for one in self.behaviours])
+            try:
+                self._constants = self._stack([None if one.varies else one.state(0.0) for one in self.behaviours])
+            except NoFailureModel:
+                raise self._unquantified() from None
         if self.varying and resolved.mission_time is None:
             names = listed(self.tree.leaves[number].event for number in self.varying[:3])
             raise InputError(
@@ -53,6 +57,14 @@ class TreeEvaluation:
                 "Give mission_time in the model, or --time '1 year'."
             )
         self.mission: Array = np.zeros((1, columns)) + (0.0 if resolved.mission_time is None else resolved.mission_time)
+
+    def _unquantified(self) -> InputError:
+        drafts = [name for name in self.tree.events if self.model.events[name].is_draft]
+        message = (
+            f"these events have no failure model yet: {listed(drafts)}. Give each one, or a value with --set. "
+            "Until then, `check`, `draw` and `cutsets` can review the logic."
+        )
+        return InputError(message, self.model.events[drafts[0]].place)
 
     def _stack(self, states: Sequence[State | None]) -> Array:
         """[failed or working, leaf, column]; a leaf with no state gets one half."""

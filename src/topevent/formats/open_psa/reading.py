@@ -117,11 +117,11 @@ class _Reader:
         return Gate.written_at(Origin(found.place), kind, inputs, k=k, **carried.words(found, Gate))
 
     def _basic_event(self, found: Declaration) -> Event:
-        if len(found.body) != 1:
-            remedy = 'Give it one, such as <float value="1e-3"/>.'
-            raise InputError(
-                "it has several expressions. Keep one." if found.body else f"it has no probability. {remedy}"
-            )
+        if not found.body:
+            in_service = found.carried.get("draft")
+            return _event(found, in_service if isinstance(in_service, dict) else {})
+        if len(found.body) > 1:
+            raise InputError("it has several expressions. Keep one.")
         expression = self._parameters.read(found, found.body[0])
         exported = carried.behaviour(found, expression, self._parameters.exporter)
         return _event(found, exported or behaviour(found, expression, self._parameters))

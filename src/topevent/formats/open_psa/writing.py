@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 from lxml import etree
 
+from topevent.errors import InputError
 from topevent.failure.models.probability import House, Probability
 from topevent.failure.models.time_expression import TimeExpression
 from topevent.formats.conversion.explicit_units import explicit, with_quantities, written
@@ -118,10 +119,22 @@ class OpenPsaWriter:
             if isinstance(event.model, House):
                 element = self._definition(self._data, "house-event", name, self._names[name], event, {})
                 add(element, "constant", value=str(event.model.value == "failed").lower())
+            elif event.is_draft:
+                self._add_draft(name, event)
             elif internals(self._model).group_of.get(name) not in self._groups:
                 expression, carried = self._behaviour(name, event)
                 element = self._definition(self._data, "basic-event", name, self._names[name], event, carried)
                 add_expression(element, expression, self._parameter_names)
+
+    def _add_draft(self, name: str, event: Event) -> None:
+        if name in internals(self._model).group_of:
+            raise InputError(f"Open-PSA needs the failure model of '{name}' for its group. Give it one.", event.place)
+        in_service = {
+            key: item for key, item in self._as_data(event).items() if key not in ("label", "attributes", *WORDS)
+        }
+        self._definition(
+            self._data, "basic-event", name, self._names[name], event, {"draft": in_service} if in_service else {}
+        )
 
     def _definition(
         self, parent: Element, kind: str, name: str, spelt_as: str, record: Metadata, carried: dict[str, Any]

@@ -10,8 +10,11 @@ _MOST_NAMED = 60
 
 
 def present(result: CutSetsResult) -> list[Block]:
-    top, value = wording.named(result._model, result.top), wording.top_value(result, result.value).text
-    detail = [f"The {wording.measure_phrase(result)} is {value}."]
+    top = wording.named(result._model, result.top)
+    if result.value is None:
+        detail = ["Some events have no failure model yet, so the sets are listed by their order."]
+    else:
+        detail = [f"The {wording.measure_phrase(result)} is {wording.top_value(result, result.value).text}."]
     if result.rare_event is not None:
         detail.append(f"The sets add up to {wording.top_value(result, result.rare_event).text} (rare-event sum).")
     rows: list[list[Cell]] = [
@@ -23,7 +26,8 @@ def present(result: CutSetsResult) -> list[Block]:
         ]
         for rank, found in enumerate(result.cut_sets, 1)
     ]
-    title = "All the cut sets" if len(rows) == result.count else f"The leading {counted(len(rows), 'cut set')}"
+    kind = "smallest" if result.value is None else "leading"
+    title = "All the cut sets" if len(rows) == result.count else f"The {kind} {counted(len(rows), 'cut set')}"
     blocks: list[Block] = [
         Paragraph(f"{top} has {counted(result.count, 'minimal cut set')}.", strong=True),
         Paragraph(" ".join(filter(None, [*detail, wording.settings_text(result)]))),

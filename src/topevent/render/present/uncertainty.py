@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from topevent.analysis.core.targets import unit_of_target
 from topevent.analysis.uncertainty import UncertaintyResult
+from topevent.model.definition import RATE_MEASURES
 from topevent.render import wording
 from topevent.render.blocks import Block, Cell, Number, Paragraph, Table, figure, percent
 
@@ -13,6 +14,7 @@ _MOST_DRIVERS = 15
 def present(result: UncertaintyResult) -> list[Block]:
     mean = wording.top_value(result, result.mean).text
     spread = f"90 % from {figure(result.percentiles['5'])} to {figure(result.percentiles['95'])}"
+    spread = f"{spread} {RATE_MEASURES.get(result.measure, '')}".strip()
     method = "Latin hypercube" if result.method == "latin_hypercube" else "Monte Carlo"
     figures: list[tuple[str, Cell]] = [
         ("Point value", result.point),
