@@ -9,8 +9,8 @@ from topevent.formats.model_file.reading import FORMAT
 from topevent.model.common_cause import CommonCause
 from topevent.model.definition import MEASURE
 from topevent.model.event import Event
-from topevent.model.gate import Gate
 from topevent.model.scenario import Risk, Scenario
+from topevent.model.templates.template import GATE_OR_USE, Template
 from topevent.quantities.fields.field_types import Schema, UnitOfTime, Words
 from topevent.quantities.uncertainty_distributions import DISTRIBUTIONS, Distribution
 
@@ -51,7 +51,8 @@ def schema() -> dict[str, Any]:
             "measure": MEASURE.schema(),
             "include": {"type": ["array", "string"], "items": {"type": "string"}},
             "parameters": _section(_QUANTITY),
-            "gates": _section(Gate.schema()),
+            "templates": _section(Template.schema()),
+            "gates": _section(GATE_OR_USE.schema()),
             "events": _section(Event.schema()),
             "common_cause": _section(CommonCause.schema()),
             "scenarios": _section(Scenario.schema()),

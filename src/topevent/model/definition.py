@@ -16,6 +16,7 @@ from topevent.signatures import Data, QuantityLike, Takes
 
 if TYPE_CHECKING:
     from topevent.model.graph import Graph
+    from topevent.model.templates.provenance import Part
 
 
 MEASURES = ("probability", "mean_probability", "mean_frequency", "per_flight_hour")
@@ -34,6 +35,7 @@ class ModelDefinition:
     top: str | None = None
     measure: str | None = None
     parameters: Takes[Mapping[str, QuantityLike]] = field(default_factory=dict)
+    templates: Takes[Mapping[str, Data]] = field(default_factory=dict)
     gates: Takes[Mapping[str, Gate | Data]] = field(default_factory=dict)
     events: Takes[Mapping[str, Event | FailureModel | QuantityLike]] = field(default_factory=dict)
     common_cause: Takes[Mapping[str, CommonCause | Data]] = field(default_factory=dict)
@@ -45,3 +47,15 @@ class ModelDefinition:
         """The tree as a read-only `networkx.DiGraph`, gate -> input. Nodes have the attributes `kind` and `label`."""
         graph: Graph = self.__dict__["_graph"]
         return graph
+
+
+def template_parts(model: ModelDefinition) -> Mapping[str, Part]:
+    """The use and the template that a name comes from, for those that come from one."""
+    parts: Mapping[str, Part] = model.__dict__.get("_parts", {})
+    return parts
+
+
+def template_of(model: ModelDefinition, name: str) -> str:
+    """The template that a gate or an event comes from; empty if it comes from none."""
+    part = template_parts(model).get(name)
+    return part.instance.template if part else ""

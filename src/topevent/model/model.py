@@ -11,13 +11,16 @@ from topevent.errors import InputError, Problems
 from topevent.model.common_cause import CommonCause
 from topevent.model.definition import MEASURE, ModelDefinition
 from topevent.model.event import Event
-from topevent.model.gate import Gate
 from topevent.model.graph import build_graph, structure_notices
 from topevent.model.internals import ModelInternals
 from topevent.model.names import check_names, group_membership
 from topevent.model.overrides import Overrides
 from topevent.model.resolved import ResolvedModel
 from topevent.model.scenario import Risk, Scenario
+from topevent.model.templates.expansion import Expansion, expand
+from topevent.model.templates.notices import template_notices
+from topevent.model.templates.provenance import Generated
+from topevent.model.templates.template import GATE_OR_USE, Template, Use
 from topevent.quantities.expression import OUTSIDE, Quantity, Reference
 from topevent.quantities.fields.record import parameters_in
 from topevent.quantities.reading import read_quantity
@@ -60,8 +63,12 @@ class Model(ModelDefinition, Displayable):
         The default measure of every analysis.
     parameters : mapping of str to quantity, optional
         Named numbers, such as ``{"rate": "1e-6 /h"}``, which any other quantity may use.
+    templates : mapping of str to dict, optional
+        Subtrees to repeat, each with its ``gates`` and ``events``, and perhaps ``top``, ``inputs``, ``parameters`` and
+        ``common_cause``. Each use gets its own copy, with names such as ``"loop_1/sensor"``.
     gates : mapping of str to Gate or dict
-        The logic.
+        The logic. ``{"use": "loop", "with": {"power": "bus_a"}}`` stands for a copy of a template, and the attributes
+        of the model hold those copies.
     events : mapping of str to Event, failure model, dict or float
         The basic events. A bare number is a constant probability.
     common_cause : mapping of str to CommonCause or dict, optional
@@ -98,6 +105,7 @@ class Model(ModelDefinition, Displayable):
         require_name("" if self.top is None else self.top)
         self._read_sections(problems)
         problems.raise_any()
+        expansion = self._expand_templates()
         self._lend_flight_time()
         check_names(self, problems)
         graph = build_graph(self.gates, self.events, problems)
@@ -111,6 +119,8 @@ class Model(ModelDefinition, Displayable):
                 self.with_values(scenario.set)
         problems.raise_any()
         own.notices = tuple(structure_notices(graph, self.gates, set(own.judged_gates), self.top, own.group_of))
+        if expansion:
+            own.notices += tuple(template_notices(self, expansion, own.group_of))
         self.__dict__["top"] = self.top and str(self.top)
 
     def _read_sections(self, problems: Problems) -> None:
@@ -122,7 +132,7 @@ class Model(ModelDefinition, Displayable):
                 try:
                     if not isinstance(name, str) or not name.strip():
                         raise InputError("a name must be text, and not empty.")
-                    entries[str(name)] = read(data, FROM_OUTSIDE)
+                    entries[name if isinstance(name, Generated) else str(name)] = read(data, FROM_OUTSIDE)
                 except InputError as error:
                     problems.extend(error.within(f"{called} '{name}'", place_of(name)))
             self.__dict__[section] = Frozen(entries)
@@ -145,6 +155,14 @@ class Model(ModelDefinition, Displayable):
         if name in parameters_in((*self.parameters.values(), *self.events.values(), self.mission_time)):
             self.__dict__["parameters"] = Frozen({**self.parameters, name: written})
             self.__dict__[name] = Quantity(Reference(name), name, written.place, written.time_unit)
+
+    def _expand_templates(self) -> Expansion | None:
+        if not self.templates and not any(isinstance(gate, Use) for gate in self.gates.values()):
+            return None
+        expansion = expand(self)
+        self.__dict__.update({section: Frozen(entries) for section, entries in expansion.sections.items()})
+        self.__dict__["_parts"] = expansion.copies.parts
+        return expansion
 
     def _resolve(self, problems: Problems, earlier: ResolvedModel | None = None, changed: tuple[str, ...] = ()) -> None:
         """Evaluate every quantity at its point value, which finds the wrong ones."""
@@ -220,7 +238,8 @@ def without_settings(model: Model, names: Collection[str]) -> Model:
 # Section -> what one of its entries is called, and how it is read.
 SECTIONS: dict[str, tuple[str, Callable[[Any, Origin], Any]]] = {
     "parameters": ("parameter", read_quantity),
-    "gates": ("gate", Gate.from_data),
+    "templates": ("template", Template.from_data),
+    "gates": ("gate", GATE_OR_USE.read),
     "events": ("event", Event.from_data),
     "common_cause": ("common_cause", CommonCause.from_data),
     "scenarios": ("scenario", Scenario.from_data),

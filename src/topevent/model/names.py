@@ -9,6 +9,7 @@ from topevent.failure.models.probability import House
 from topevent.model.common_cause import ccf_event_name
 from topevent.model.definition import ModelDefinition
 from topevent.model.resolved import UNREADABLE
+from topevent.model.templates.provenance import Generated
 from topevent.quantities.source_location import place_of
 from topevent.units import unit_of
 
@@ -19,6 +20,14 @@ def is_parameter_name(name: str) -> bool:
     return name.isidentifier() and not unit_of(name) and name.lower() not in RESERVED
 
 
+def why_no_parameter_name(name: str) -> str | None:
+    if is_parameter_name(name) or isinstance(name, Generated):
+        return None
+    if not name.isidentifier():
+        return "it must be made of letters, digits and underscores, and not start with a digit"
+    return "it is a unit" if unit_of(name) else "the word is reserved"
+
+
 def check_names(model: ModelDefinition, problems: Problems) -> None:
     sections = {"a parameter": model.parameters, "a gate": model.gates, "an event": model.events}
     for (one, first), (other, second) in combinations(sections.items(), 2):
@@ -27,10 +36,7 @@ def check_names(model: ModelDefinition, problems: Problems) -> None:
             problems.add(f"'{name}' is both {one}{where} and {other}. Rename one of them.", second[name].place)
     for name, quantity in model.parameters.items():
         # Open-PSA marks its references, so its parameters may have any name.
-        if quantity.checked and quantity is not UNREADABLE and not is_parameter_name(name):
-            cause = "it is a unit" if unit_of(name) else "the word is reserved"
-            if not name.isidentifier():
-                cause = "it must be made of letters, digits and underscores, and not start with a digit"
+        if quantity.checked and quantity is not UNREADABLE and (cause := why_no_parameter_name(name)):
             problems.add(f"'{name}' cannot be a parameter's name: {cause}. Rename it.", quantity.place)
     if model.top is not None and model.top not in model.gates:
         found = "an event" if model.top in model.events else "not defined"

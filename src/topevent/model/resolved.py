@@ -4,23 +4,24 @@ from __future__ import annotations
 
 import copy
 import pickle
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import TypeVar
 
 import networkx as nx
 import numpy as np
 
 from topevent.arrays import Values
-from topevent.errors import InputError, Notice, Problems, concerning
+from topevent.errors import InputError, Notice, Problem, Problems, concerning
 from topevent.failure.base import EventBehaviour
 from topevent.failure.maintenance.proof_test import ProofTest
 from topevent.model.common_cause import CommonCause
 from topevent.model.common_cause_parts import CcfEvent, chosen_split, large_probability_notices, part_of, split_notices
 from topevent.model.common_cause_symmetry import difference, same_intervals
-from topevent.model.definition import ModelDefinition
+from topevent.model.definition import ModelDefinition, template_parts
 from topevent.model.event import Event
 from topevent.model.gate import Gate
 from topevent.model.graph import loops
+from topevent.model.templates.provenance import told_once
 from topevent.quantities.evaluate import Sampling, Scope, Value
 from topevent.quantities.expression import Constant, Quantity, possible_references
 from topevent.quantities.fields.field_types import Amount, CannotVary
@@ -90,11 +91,17 @@ class ResolvedModel:
     def _resolve_parameters(self, problems: Problems) -> None:
         parameters = self.model.parameters
         self.scope.values = dict.fromkeys(parameters)
+        failed: dict[str, Sequence[Problem]] = {}
         for name in self._parameter_order(problems):
             quantity = parameters[name]
             if quantity is not UNREADABLE:
-                with problems.gathering(f"parameter '{name}'", quantity.place):
+                try:
                     self.scope.values[name] = self.scope.evaluate(quantity, name)
+                except InputError as error:
+                    failed[name] = error.within(f"parameter '{name}'", quantity.place)
+        if failed:  # in their written order
+            in_order = {name: failed[name] for name in parameters if name in failed}
+            problems.extend(told_once(in_order, template_parts(self.model)))
 
     def _parameter_order(self, problems: Problems) -> list[str]:
         parameters = self.model.parameters
@@ -123,6 +130,7 @@ class ResolvedModel:
             ),
             *((self.gate, name) for name in judged_gates),
         ]
+        failed: dict[str, Sequence[Problem]] = {}
         with np.errstate(all="ignore"):
             for resolve, name in steps:
                 try:
@@ -130,7 +138,8 @@ class ResolvedModel:
                 except CannotVary:
                     raise
                 except InputError as error:
-                    problems.extend(error.problems)
+                    failed[name] = (*failed.get(name, ()), *error.problems)
+            problems.extend(told_once(failed, template_parts(model)))
             with problems.gathering():
                 _ = self.risk_exponent
 

@@ -69,6 +69,10 @@ class Sampling:
         is_first_test = ".proof_test." in name and name.endswith(".first")
         if self.sharing and not is_first_test:  # members fail alike, but may be tested apart
             name = self.sharing[1] + name.removeprefix(self.sharing[0])
+        return self.draw_as(name)
+
+    def draw_as(self, name: str) -> Array:
+        """Under this very name, whichever group is being resolved."""
         self.drawn[name] = None
         return self.levels(name)
 
@@ -294,5 +298,6 @@ class _Evaluation:
         if not self._sampling:
             return distribution.mean
         self._draws += 1
-        name = self._name if self._draws == 1 else f"{self._name}#{self._draws}"
-        return distribution.quantile(self._sampling.draw(name))
+        shared = self._quantity.drawn_as
+        name = (shared or self._name) + (f"#{self._draws}" if self._draws > 1 else "")
+        return distribution.quantile(self._sampling.draw_as(name) if shared else self._sampling.draw(name))

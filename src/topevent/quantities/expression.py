@@ -55,6 +55,7 @@ class Quantity(NamedTuple):
 
     `time_unit` is the unit of its bare numbers. Open-PSA has no dimensions to check, so its quantities are
     not `checked`: they have the dimension that is `declared`, or else fit anywhere. Its parameters have a `label`.
+    The copies of a quantity in a template share their draws under the name `drawn_as`.
     """
 
     expression: Expression
@@ -64,6 +65,7 @@ class Quantity(NamedTuple):
     checked: bool = True
     declared: int | None = None
     label: str = ""
+    drawn_as: str = ""
 
 
 def parts(expression: Expression) -> Iterator[Expression]:

@@ -64,7 +64,9 @@ def _read_uncertain(data: Mapping[Any, Any], origin: Origin) -> Quantity:
     # A bare bound or mean that was set from outside must not take the unit of the file's own.
     bare = (one for name, one in operands.items() if name in DISTRIBUTIONS[kind].powers and _is_bare(one))
     time_unit = OUTSIDE if any(one.time_unit == OUTSIDE for one in bare) else origin.time_unit
-    return Quantity(expression, text, origin.place, time_unit)
+    # One of a template's copies still shares its draws after a field of it is set.
+    drawn_as = max(one.drawn_as for one in operands.values())
+    return Quantity(expression, text, origin.place, time_unit, drawn_as=drawn_as)
 
 
 def _is_bare(quantity: Quantity) -> bool:

@@ -17,6 +17,7 @@ from topevent.analysis.quantify import QuantifyResult, quantify, quantify_setup
 from topevent.errors import InputError, Notice
 from topevent.failure.models.probability import House
 from topevent.files.output import StrPath, check_target, kind_of, write_whole
+from topevent.model.definition import template_of
 from topevent.model.model import Model, internals
 from topevent.model.traversal import input_files
 from topevent.render import wording
@@ -180,6 +181,8 @@ def _nodes(model: Model, top: str, values: Mapping[str, str]) -> dict[str, Node]
             note = wording.forced_state(model, name)
         if gate := model.gates.get(name):
             inputs = tuple(dict.fromkeys(map(str, gate.inputs)))
+            if template := template_of(model, name):
+                note = "; ".join(filter(None, (note, f"template: {template}")))
             nodes[name] = Node(name, gate.kind, gate.label, values.get(name, ""), inputs, gate.k or 0, note)
         else:
             event = model.events[name]

@@ -12,6 +12,7 @@ import numpy as np
 from topevent.errors import InputError, Notice, Place
 from topevent.files.output import StrPath, check_target, kind_of, write_whole
 from topevent.files.text import InputFile
+from topevent.formats.conversion.expanded_templates import without_templates
 from topevent.formats.conversion.losses import Losses, probability_at
 from topevent.formats.loading import gather, load_file
 from topevent.formats.model_file.writing import YamlWriter
@@ -93,9 +94,10 @@ def convert(
         model = model.with_values({"mission_time": time})
     losses = Losses(model, writer_of.called, freeze=freeze)
     with np.errstate(all="ignore"):
-        writer = writer_of(model, losses, path)
+        expanded = without_templates(model, losses)
+        writer = writer_of(expanded, losses, path)
         losses.problems.raise_any()
-        text = _checked_text(model, writer.text, path, losses)
+        text = _checked_text(expanded, writer.text, path, losses)
     write_whole(path, text, inputs=inputs)
     notices = (*internals(model).notices, *definitions.not_kept, *losses.notices())
     return Converted(path, tuple(dict.fromkeys(notices)))

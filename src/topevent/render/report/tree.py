@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from typing import NamedTuple
 
 from topevent.analysis.core.mission_summary import MEANS
 from topevent.analysis.quantify import EventValue, GateValue, QuantifyResult
+from topevent.model.definition import template_of, template_parts
 from topevent.model.model import internals
 from topevent.render import wording
-from topevent.render.blocks import Cell, Code, Number, Paragraph, counted, figure
+from topevent.render.blocks import Cell, Code, Number, Paragraph, Table, counted, figure
 from topevent.render.draw import tree_of
 from topevent.render.drawing import Sheet, on_one_page, sheets
 from topevent.render.drawing.tree import Outline, depth_within
@@ -64,12 +65,13 @@ def parts(findings: Findings, request: Request, drawing: Drawn | None) -> list[P
     answer = findings.answer
     gates = filled_table(
         "Gates",
-        ("Gate", "Description", "Logic", "Inputs", "Value", "Source and notes"),
+        ("Gate", "Description", "Template", "Logic", "Inputs", "Value", "Source and notes"),
         [
             _gate_row(answer, name)
             for name in dict.fromkeys((answer.top, *in_written_order(findings.model.gates, answer.gates)))
         ],
     )
+    gates += _templates(findings)
     if drawing is None:
         outline = [block for block in quantify.present(answer) if isinstance(block, Code)]
         return [Paragraph(_lead(findings)), *(outline if request.kind == "md" else ()), *gates]
@@ -77,6 +79,20 @@ def parts(findings: Findings, request: Request, drawing: Drawn | None) -> list[P
     details = {name: _details(findings, name) for name in drawing.names} if request.kind == "html" else {}
     lead = " ".join(filter(None, (_lead(findings), drawing.note)))
     return [Paragraph(lead), Diagram(drawing.sheets, drawing.whole, details, live), *gates]
+
+
+def _templates(findings: Findings) -> list[Table]:
+    """The templates behind the gates that the analysis covers."""
+    model, parts = findings.model, template_parts(findings.model)
+    uses: dict[str, dict[str, None]] = defaultdict(dict)
+    for name in (*in_written_order(model.gates, findings.answer.gates), *findings.answer.events):
+        if part := parts.get(name):
+            uses[part.instance.template][part.instance.name] = None
+    rows: list[list[Cell]] = []
+    for name, names in uses.items():
+        template = model.templates[name]
+        rows.append([name, template.label, ", ".join(names), template.source, template.notes])
+    return filled_table("Templates", ("Template", "Description", "Uses", "Source", "Notes"), rows)
 
 
 def _lead(findings: Findings) -> str:
@@ -106,7 +122,7 @@ def _gate_row(answer: QuantifyResult, name: str) -> list[Cell]:
     if name in internals(answer._model).forced:
         logic += f", {wording.forced_state(answer._model, name)}"
     remarks = "\n".join(filter(None, (gate.source, gate.notes)))
-    return [name, gate.label, logic, ", ".join(gate.inputs), _value(found), remarks]
+    return [name, gate.label, template_of(answer._model, name), logic, ", ".join(gate.inputs), _value(found), remarks]
 
 
 def _value(gate: GateValue) -> Cell:
@@ -147,4 +163,5 @@ def _details(findings: Findings, name: str) -> list[tuple[str, str]]:
             ("Common cause", event.common_cause or ""),
         ]
     written = gate or model.events[name]
+    facts.append(("Template", template_of(model, name)))
     return [fact for fact in (*facts, ("Source", written.source), ("Notes", written.notes)) if fact[1]]

@@ -1,0 +1,1 @@
+"""Templates, and their expansion into plain gates, events and parameters before a model is checked."""
