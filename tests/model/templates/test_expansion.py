@@ -160,6 +160,21 @@ gates: {top: {or: [a, b]}, a: {use: part}, b: {use: part, with: {life: 100}}}
     assert found == near([1 - math.exp(-200 / 240), 1 - math.exp(-2), 0.5, 0.5])
 
 
+@pytest.mark.parametrize("name", ["cartoner", "compressor", "engine", "field_data", "pressure_tank", "safety_function"])
+def test_a_whole_model_can_be_a_template(name, monkeypatch):
+    """Every kind of event, group and quantity that the examples hold."""
+    monkeypatch.chdir(MODELS)
+    path = MODELS / f"{name}.yaml"
+    data, plain = yaml.load(path.read_text(encoding="utf-8"), yaml.BaseLoader), te.quantify(te.load(path))
+    sections = [key for key in ("parameters", "gates", "events", "common_cause") if key in data]
+    unit = {key: data[key] for key in sections} | {"top": plain.top}
+    outer = {key: data[key] for key in ("mission_time", "time_unit", "measure", "risk") if key in data}
+    outer |= {"templates": {"unit": unit}, "top": "u", "gates": {"u": {"use": "unit"}}}
+    result = te.quantify(te.loads(yaml.safe_dump(outer)))
+    assert result.value == near(plain.value)
+    assert [verdict.met for verdict in result.targets].count(True) == [one.met for one in plain.targets].count(True)
+
+
 def test_the_new_words_stay_valid_as_names():
     model = te.loads("""
 parameters: {templates: 0.5}

@@ -12,7 +12,6 @@ from typing import Any, TypeVar
 import networkx as nx
 
 from topevent.errors import Place, Problems
-from topevent.failure.base import FailureModel
 from topevent.model.common_cause import CommonCause
 from topevent.model.event import Event
 from topevent.model.gate import Gate
@@ -200,8 +199,8 @@ def _quantities(value: Any, path: str) -> Iterator[tuple[str, Quantity]]:
     if isinstance(value, Quantity):
         yield path, value
     elif isinstance(value, Record):
-        if isinstance(value, FailureModel) and not path.endswith(f".{value.key}"):
-            path += f".{value.key}"
+        if (model := getattr(value, "key", None)) and not path.endswith(f".{model}"):
+            path += f".{model}"
         for key, item in value.entries().items():
             yield from _quantities(item, value._field_name(path, key))
     elif isinstance(value, dict | tuple):
