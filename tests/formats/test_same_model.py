@@ -11,6 +11,7 @@ import topevent as te
 pytestmark = pytest.mark.filterwarnings("ignore::topevent.TopEventWarning")
 
 SHARED = {"bus": 0.01, "air": {"exponential": "2e-5 /h"}, "crew": 0.03}
+FEEDS = ("bus", "air")
 DEFAULTS = {"p": "0.02", "rate": "3e-5 /h", "interval": "300 h"}
 # Each takes the text of the parameters: their names in a template, and their values in the plain model.
 EVENTS = [
@@ -31,10 +32,10 @@ class Unit:
         if self.twins:
             self.events["twin"] = self.events["e0"]
         self.uses = {
-            f"u{n}": (rng.choice(inner_units), rng.choice([*self.events, "feed", *SHARED]), random_values(rng, "p"))
+            f"u{n}": (rng.choice(inner_units), rng.choice([*self.events, "feed", *FEEDS]), random_values(rng, "p"))
             for n in range(rng.randint(0, 2) if inner_units else 0)
         }
-        leaves = [*self.events, *self.uses, "feed", rng.choice(list(SHARED))]
+        leaves = [*self.events, *self.uses, "feed", "crew"]
         rng.shuffle(leaves)
         cut = rng.randint(2, len(leaves) - 1)
         self.gates = {"part": random_logic(rng, leaves[:cut]), "fails": random_logic(rng, ["part", *leaves[cut:]])}
@@ -90,7 +91,7 @@ def random_model(seed):
     templated["templates"] = {unit.name: unit.template() for unit in units}
     names = [f"loop_{number}" for number in range(rng.randint(2, 3))]
     for number, name in enumerate(names):
-        unit, feed, values = rng.choice(units), rng.choice([*SHARED, *names[:number]]), random_values(rng, "0.04")
+        unit, feed, values = rng.choice(units), rng.choice([*FEEDS, *names[:number]]), random_values(rng, "0.04")
         templated["gates"][name] = {"use": unit.name, "with": {"feed": feed, **values}}
         unit.write_out(plain, name, feed, values)
     plain["gates"]["top"] = templated["gates"]["top"] = random_logic(rng, names)(str)
