@@ -22,7 +22,7 @@ from topevent.quantities.expression import OUTSIDE, Constant, Quantity
 from topevent.quantities.fields.record import Record, declared
 from topevent.quantities.reading import is_uncertain, opened, read_quantity
 from topevent.quantities.source_location import NOWHERE, Origin, describe, keyword, require_name
-from topevent.units import RATE, dimension_name
+from topevent.units import NUMBER, RATE, dimension_name
 
 
 def owner_of(model: ModelDefinition, name: str) -> tuple[str, str, list[str]]:
@@ -99,7 +99,11 @@ class Overrides:
         """A parameter that had a unit keeps its dimension, or a bare number would pass for something else."""
         for name, quantity in self.sections.get("parameters", {}).items():
             before, after = self._internals.point_values.scope.values[name], changed.scope.values[name]
-            if before and after and before.dimension and after.dimension not in (before.dimension, None):
+            if after and after.dimension and self._model.parameters[name].declared == NUMBER:
+                problems.clear()
+                cause = "its unit is ignored, so give a plain number, in the unit that its file names"
+                problems.add(f"cannot set '{name}' to '{quantity.text}': {cause}.")
+            elif before and after and before.dimension and after.dimension not in (before.dimension, None):
                 problems.clear()
                 wanted = dimension_name(before.dimension)
                 problems.add(f"cannot set '{name}' to '{quantity.text}': it is {wanted}. Give the value with its unit.")

@@ -160,7 +160,7 @@ class Stochastic:
         if isinstance(model, Initiator):
             raise CannotHold("an initiator, which has a frequency and no probability")
         if event.repair is not None or event.proof_test is not None:
-            return self._kept_up(event)
+            return self._maintained(event)
         return self._life(model, event.age, MISSION_TIME if event.exposure is None else event.exposure)
 
     def _life(self, model: Any, age: Expression | None, t: Expression) -> Expression:
@@ -215,7 +215,7 @@ class Stochastic:
         logarithm = apply("neg", apply("log", apply("sub", ONE, p)))
         return apply("ite", apply("lt", p, Constant(1e-4)), series, logarithm)
 
-    def _kept_up(self, event: Event) -> Expression:
+    def _maintained(self, event: Event) -> Expression:
         """An age changes nothing at a constant rate."""
         model, repair, (test, *further_tests) = event.model, event.repair, event.proof_tests or [None]
         demand = model.demand_probability if isinstance(model, Exponential) else None
