@@ -1,12 +1,12 @@
 """Every input gives a result or a TopEventError: no other exception, no warning from numpy, no NaN."""
 
-import contextlib
 import json
+import math
 import random
 import re
 
 import pytest
-from running import MODELS, ROOT, single
+from running import MODELS, ROOT, near, single
 
 import topevent as te
 
@@ -67,20 +67,70 @@ VALUES = [
 SEEDS = [*sorted(MODELS.glob("*.yaml")), ROOT / "tests/compatibility/format_1/everything.yaml"]
 
 
-def survives(make):
-    with contextlib.suppress(te.TopEventError):
+# The units of each power of time, with their size in hours.
+UNITS = {
+    0: {"": 1, " %": 0.01},
+    1: {" h": 1, " min": 1 / 60, " day": 24, " year": 8760},
+    -1: {" /h": 1, " per day": 1 / 24, " /year": 1 / 8760, " FIT": 1e-9},
+}
+PARAMETERS = {0: ("share", "0.25", 0.25), 1: ("cycle", "2 h", 2), -1: ("rate", "1e-5 /h", 1e-5)}
+FACTORS = [0, 1e-300, 1e-30, 1e-9, 0.1, 0.3, 0.5, 0.9, 1.1, 2, 3, 10, 1e9, 1e30, 1e290, -1]
+
+
+def answer(make):
+    """The probability of the model that `make` gives, or None if it is refused."""
+    try:
         result = te.quantify(make(), budget=5)
-        assert 0 <= result.probability <= 1
-        json.dumps(result.to_dict(), allow_nan=False)
+    except te.TopEventError:
+        return None
+    assert 0 <= result.probability <= 1
+    json.dumps(result.to_dict(), allow_nan=False)
+    return result.probability
+
+
+def quantity(rng, dimension, depth):
+    """A well-formed quantity with this power of time, and its value in hours."""
+    if not depth or rng.random() < 0.3:
+        if rng.random() < 0.25:
+            return PARAMETERS[dimension][::2]
+        number = rng.choice(["0", "1", "2", ".5", "0.125", "3e-2", "7E-4", "1e-6", "1e-30", "12."])
+        unit, hours = rng.choice(list(UNITS[dimension].items()))
+        return number + unit, float(number) * hours
+    sign = rng.choice("++-**//")
+    left_dimension = dimension if sign in "+-" else rng.choice([one for one in UNITS if abs(dimension - one) <= 1])
+    right_dimension = {"*": dimension - left_dimension, "/": left_dimension - dimension}.get(sign, dimension)
+    left, a = quantity(rng, left_dimension, depth - 1)
+    right, b = quantity(rng, right_dimension, depth - 1)
+    value = {"+": a + b, "-": a - b, "*": a * b, "/": a / b if b else math.nan}[sign]
+    space = rng.choice(["", " "])
+    return f"({left}){space}{sign}{space}({right})", value
+
+
+def with_quantity(dimension, text):
+    parameters = ", ".join(f"{name}: {written}" for name, written, _ in PARAMETERS.values())
+    field = {0: "probability: '{}'", 1: "exponential: {{mttf: '{}'}}", -1: "exponential: '{}'"}[dimension]
+    return lambda: single(f"{{{field.format(text)}}}", "1 h", f"parameters: {{{parameters}}}")
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_random_quantities(seed):
-    rng = random.Random(seed)
-    for _ in range(400):
-        text = "".join(rng.choice(PIECES) + rng.choice(["", " "]) for _ in range(rng.randint(1, 7)))
-        key = rng.choice(["probability", "exponential"])
-        survives(lambda: single(f"{{{key}: '{text}'}}", more="parameters: {rate: 1 /h, cycle: 2 h}"))  # noqa: B023
+    """Each is tried as it was drawn, where its value is known, and then with a stray piece put in."""
+    rng, draws, answered, answered_when_damaged = random.Random(seed), 200, 0, 0
+    for _ in range(draws):
+        dimension = rng.choice(list(UNITS))
+        text, value = quantity(rng, dimension, 2)
+        in_range = {0: 0 <= value <= 1, 1: value > 0, -1: value >= 0}[dimension]
+        found = answer(with_quantity(dimension, text))
+        if in_range:
+            expected = -math.expm1(-(value**-dimension)) if dimension else value
+            assert found == near(expected), text
+            answered += 1
+        else:
+            assert found is None, text
+        cut = rng.randint(0, len(text))
+        damaged = text[:cut] + rng.choice(PIECES) + text[cut + rng.randint(0, 1) :]
+        answered_when_damaged += answer(with_quantity(dimension, damaged)) is not None
+    assert answered > 0.7 * draws and answered_when_damaged > 0.04 * draws
 
 
 def mutated(text, rng):
@@ -99,26 +149,38 @@ def test_mutated_models(path, monkeypatch):
     monkeypatch.chdir(path.parent)
     rng, text = random.Random(path.stem), path.read_text(encoding="utf-8")
     for _ in range(120):
-        survives(lambda: te.loads(mutated(text, rng)))
+        answer(lambda: te.loads(mutated(text, rng)))
 
 
-def test_random_settings(tank):
-    rng = random.Random(0)
-    steps = [
-        *tank.graph,
-        "cycle",
-        "exponential",
-        "rate",
-        "modes",
-        "repair",
-        "mttr",
-        "life_table",
-        "file",
-        "target",
-        "1",
-        "",
-    ]
-    for _ in range(1500):
-        name = ".".join(rng.choice(steps) for _ in range(rng.randint(1, 4)))
-        value = rng.choice([*VALUES, None, True, 0.5, [], {}, {"rate": "1 /h"}, object()])
-        survives(lambda: tank.with_values({name: value}))  # noqa: B023
+def settings(name, data):
+    """Each field under a name, as `--set` calls it, with its value."""
+    if isinstance(data, dict):
+        for key, item in data.items():
+            yield from settings(f"{name}.{key}", item)
+    elif isinstance(data, list):
+        for number, item in enumerate(data, 1):
+            yield from settings(f"{name}.{number}", item)
+    elif number := re.match(r"([\d.]+(?:e-?\d+)?)((?: \D+)?)$", str(getattr(data, "text", data))):
+        yield name, float(number[1]), number[2]
+
+
+@pytest.mark.parametrize("path", SEEDS, ids=lambda path: path.stem)
+def test_random_settings(path):
+    """Most draws scale a true field, up to the ends of the range of numbers. The others spoil its name or its value."""
+    rng, model = random.Random(path.stem), te.load(path)
+    draws = 150 if path.parent == MODELS else 30  # the model of every construct is slow to quantify
+    written = {name: one.to_data() for name, one in {**model.events, **model.common_cause}.items()}
+    written |= {**model.parameters, "mission_time": model.mission_time}
+    fields = [field for name, data in written.items() for field in settings(name, data)]
+    steps = sorted({"", "1", *model.graph, *(step for name, _, _ in fields for step in name.split("."))})
+    answered = 0
+    for _ in range(draws):
+        name, number, unit = rng.choice(fields)
+        value = f"{number * rng.choice(FACTORS)!r}{unit}"
+        fault = rng.random()
+        if fault < 0.15:
+            name = ".".join([*name.split(".")[: rng.randint(0, 3)], rng.choice(steps)])
+        elif fault < 0.3:
+            value = rng.choice([*VALUES, None, True, 0.5, [], {}, {"rate": "1 /h"}, object()])
+        answered += answer(lambda: model.with_values({name: value})) is not None  # noqa: B023
+    assert answered > 0.3 * draws

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 from open_psa_files import T, close, define, needs_scram, one_event, scram, six_digits, tag, use
-from running import codes, command, json_of
+from running import codes, command, json_of, refusal
 
 import topevent as te
 
@@ -159,6 +159,7 @@ def test_the_option_reaches_every_file_that_a_command_reads_and_the_reproducing_
 def test_with_units_ignored_a_parameter_in_years_is_set_as_a_plain_number():
     model = te.loads(one_event(failing(tag("div", YEARLY, YEAR)), *GIVEN), ignore_units=True)
     assert te.quantify(model, time="1 year", set={"yearly": 0.2}).probability == close(-math.expm1(-0.2))
+    assert "give a plain number" in refusal(model.with_values, {"yearly": "0.2 /year"})
 
 
 def test_ignoring_the_units_of_yaml_warns():
