@@ -77,6 +77,8 @@ if _TYPE_CHECKING:
     from topevent.render.plots import plot as plot
     from topevent.render.report import Report as Report
     from topevent.render.report import report as report
+    from topevent.render.view import View as View
+    from topevent.render.view import view as view
 
 __version__ = _VERSION
 
@@ -130,6 +132,7 @@ _HOMES = {
     "draw": "render.draw",
     "plot": "render.plots",
     "report": "render.report",
+    "view": "render.view",
     "Result": "analysis.core.result",
     "Verdict": "analysis.core.targets",
     "Notice": "errors",
@@ -147,6 +150,7 @@ _HOMES = {
     "GroupsResult": "analysis.groups",
     "Drawing": "render.draw",
     "Report": "render.report",
+    "View": "render.view",
 }
 __all__ = sorted(_HOMES)
 

@@ -35,7 +35,8 @@ def is_result(public):
     """Users read such an object, and never make one."""
     import topevent as te
 
-    return isinstance(public, type) and issubclass(public, (te.Result, te.Verdict, te.Notice, te.Drawing, te.Report))
+    read_only = (te.Result, te.Verdict, te.Notice, te.Drawing, te.Report, te.View)
+    return isinstance(public, type) and issubclass(public, read_only)
 
 
 def attributes(result):

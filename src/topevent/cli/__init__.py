@@ -30,6 +30,7 @@ COMMANDS = {
     "solve": "what_if",
     "uncertainty": "what_if",
     "draw": "draw",
+    "view": "view",
     "report": "report",
     "life": "life_data",
     "fit": "life_data",
