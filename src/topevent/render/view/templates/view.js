@@ -44,15 +44,15 @@ class LiveTree extends TreeView {
     const count = content.sheets.length;
     byId("sheet").replaceChildren(...content.sheets.map((top, n) => new Option(`Sheet ${n + 1} of ${count}: ${top}`)));
     byId("sheet").hidden = count === 1;
-    const landmark = landmarks.find(({ name, appearances }) => boxesOf.get(name)?.length === appearances);
-    const box = landmark && boxesOf.get(landmark.name)[landmark.appearance];
+    const landmark = landmarks.find((one) => appearances(one.name, one.developed).length === one.among);
+    const box = landmark && appearances(landmark.name, landmark.developed)[landmark.rank];
     this.load(content.details, box ? [...this.view.children].indexOf(box.closest(".sheet")) : 0);
     if (moved) this.place(x, y, scale);
     if (moved && box) {
       const now = anchorOf(box);
       this.place(x + landmark.x - now.x, y + landmark.y - now.y, scale);
     }
-    this.select(boxesOf.get(selected)?.find((one) => this.sheet.contains(one)));
+    this.select(box && landmark.name === selected ? box : boxesOf.get(selected)?.find((one) => this.sheet.contains(one)));
   }
 
   // The boxes of the sheet: the selected one if it is in sight, and then from the middle of the frame outwards.
@@ -63,12 +63,16 @@ class LiveTree extends TreeView {
       return name === this.selected && across < frame.width / 2 && down < frame.height / 2 ? -1 : Math.hypot(across, down);
     };
     const landmark = (box) => {
-      const { name } = box.dataset, boxes = boxesOf.get(name);
-      return { name, appearance: boxes.indexOf(box), appearances: boxes.length, ...anchorOf(box) };
+      const { name } = box.dataset, developed = isDeveloped(box), alike = appearances(name, developed);
+      return { name, developed, rank: alike.indexOf(box), among: alike.length, ...anchorOf(box) };
     };
     return [...this.sheet.querySelectorAll(".te-node")].map(landmark).sort((a, b) => distance(a) - distance(b));
   }
 }
+
+// A gate has its symbol in one place, however many transfers lead there.
+const isDeveloped = (box) => box.querySelector(".te-symbol") !== null;
+const appearances = (name, developed) => (boxesOf.get(name) ?? []).filter((box) => isDeveloped(box) === developed);
 
 function anchorOf(box) {
   const { left, top, width } = box.querySelector(".te-box").getBoundingClientRect();
