@@ -70,6 +70,18 @@ def test_what_the_data_lack_at_young_ages_matters_once_the_part_is_renewed():
     assert warning.code == "no_failure_seen" and "as new after a repair" in warning.message
 
 
+@pytest.mark.parametrize(
+    "service", ["repair: 8", "proof_test: {interval: 30}", "repair: 8, proof_test: {interval: 30}"]
+)
+@pytest.mark.parametrize("young_units", ["", "0,10,F\n0,20,S\n"])
+def test_a_renewed_part_needs_the_ages_at_which_no_unit_was_watched(young_units, service, tmp_path):
+    (file := tmp_path / "late.csv").write_text(f"entry,time,status\n{young_units}100,150,F\n100,200,F\n100,400,S\n")
+    life = f"life_table: {{file: '{file}'}}, age: 100"
+    assert te.quantify(alone(life, 100)).probability == near(2 / 3)
+    with pytest.raises(te.InputError, match="no unit was watched"):
+        te.quantify(alone(f"{life}, {service}", 100))
+
+
 def test_the_long_run_of_an_old_part_is_that_of_a_new_one():
     story = te.event(alone("gamma: {shape: 2, scale: 100}, age: 300, repair: {mttr: 50}"), "e")
     assert (story.mttf_h, story.availability.steady_state) == near((125, 200 / 250), 1e-6)
