@@ -15,6 +15,7 @@ RUNS = {
     "quantify_scenario": "quantify everything.yaml --scenario out --top-only --set 010=0.2 --time 400day",
     "quantify_open_psa": "quantify exchanged.xml --time 1000h",
     "quantify_counts": "quantify counts.yaml",
+    "quantify_in_service": "quantify in_service.yaml --set old.age=10year --set instant.proof_test.1.first=1month",
     "check": "check everything.yaml",
     "cutsets": "cutsets everything.yaml --top groups --limit 3",
     "importance": "importance everything.yaml --top accident",
