@@ -45,7 +45,7 @@ class Page:
         line = [sys.executable, "-m", "topevent", "view", "model.yaml", "--folder", "pages", *arguments]
         no_display = {key: os.environ[key] for key in os.environ.keys() - {"DISPLAY", "WAYLAND_DISPLAY", "BROWSER"}}
         os.mkdir("pages")
-        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+        pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
         running = self.closing.enter_context(subprocess.Popen(line, env=no_display, process_group=0, **pipes))
         self.closing.callback(running.kill)
         self.browser.get(running.stdout.readline().split()[-1])
@@ -248,6 +248,9 @@ def test_the_command_takes_the_usual_options_and_stops_on_ctrl_c(page):
     running = page.run(*line.split(), "--budget", "100")
     page.until_top(f"mean {0.8 * math.exp(-1):.3g}")
     assert page.text(node("b", "")) is None and "Scenario 'worse'" in page.text("#summary")
+    if sys.platform == "linux":
+        held = [os.path.realpath(link) for link in Path(f"/proc/{running.pid}/fd").iterdir()]
+        assert held and not any("socket:" in name for name in held)
     os.killpg(running.pid, signal.SIGINT)
     _, told = running.communicate(timeout=PATIENCE)  # which also waits for the worker, since that shares the pipe
     assert (running.returncode, os.listdir("pages")) == (0, []) and "Drawn" in told and "Traceback" not in told

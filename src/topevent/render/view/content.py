@@ -58,7 +58,7 @@ def content_of_model(model: Model, depth: int | None, options: Options) -> dict[
 def _summary(drawing: Drawing) -> list[Part]:
     warnings = [Warnings([notice.message for notice in drawing.warnings])] if drawing.warnings else []
     if (result := drawing._result) is None:
-        return [*warnings]
+        return [Paragraph("The top event has no value yet, and no target is judged.", strong=True), *warnings]
     # The panel scrolls, so the warnings stand straight under the answer and the verdict, before any table.
     parts = summary(result)
     tables = [facts for part in parts if isinstance(part, Table) for facts in _as_facts(part)]

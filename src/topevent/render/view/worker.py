@@ -5,6 +5,7 @@ Messages travel as pickles over its standard input and output. `multiprocessing`
 
 from __future__ import annotations
 
+import gc
 import os
 import pickle
 import subprocess
@@ -12,6 +13,7 @@ import sys
 import threading
 import traceback
 from contextlib import suppress
+from importlib import import_module
 from queue import SimpleQueue
 from typing import IO, Any, NamedTuple
 
@@ -94,10 +96,12 @@ def serve() -> None:
     with reads_told_to(tell_read):
         while True:
             _send(answers, _outcome(requests.get()))
+            import_module("numba")  # while nobody waits; once it is loaded, middling trees get the compiled solver too
 
 
 def _load_libraries() -> None:
     content_of_model(Model(gates={"top": {"or": ["event"]}}, events={"event": 0.0}), None, {})
+    gc.freeze()
 
 
 def _outcome(request: Request) -> Outcome:
