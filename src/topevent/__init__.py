@@ -67,6 +67,9 @@ if _TYPE_CHECKING:
     from topevent.formats.schema import schema as schema
     from topevent.model.common_cause import CommonCause as CommonCause
     from topevent.model.event import Event as Event
+    from topevent.model.event_trees.records import EventSequence as EventSequence
+    from topevent.model.event_trees.records import EventTree as EventTree
+    from topevent.model.event_trees.records import Outcome as Outcome
     from topevent.model.gate import Gate as Gate
     from topevent.model.gate import Target as Target
     from topevent.model.model import Model as Model
@@ -99,6 +102,9 @@ _HOMES = {
     "Event": "model.event",
     "CommonCause": "model.common_cause",
     "Risk": "model.scenario",
+    "EventTree": "model.event_trees.records",
+    "EventSequence": "model.event_trees.records",
+    "Outcome": "model.event_trees.records",
     "Scenario": "model.scenario",
     "House": "failure.models.probability",
     "Probability": "failure.models.probability",

@@ -8,6 +8,7 @@ from typing import Any
 from topevent.errors import InputError, Notice, Place, Problems
 from topevent.files.text import InputFile
 from topevent.model.event import Event
+from topevent.model.event_trees.records import EventTree, Outcome
 from topevent.model.gate import Gate
 from topevent.model.model import SECTIONS, Model, internals
 from topevent.model.resolved import UNREADABLE
@@ -53,6 +54,10 @@ class Definitions:
             self.define(section, name, UNREADABLE, place)
         elif section == "events":
             self.define(section, name, Event(0.0), place)
+        elif section == "outcomes":
+            self.define(section, name, Outcome(), place)
+        elif section == "event_trees":
+            self.define(section, name, EventTree(sequences={"unreadable": {}}), place)
         elif section == "gates":
             stand_in = "\0unreadable"
             self.sections["events"][stand_in] = Event(0.0)

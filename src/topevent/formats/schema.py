@@ -9,6 +9,7 @@ from topevent.formats.model_file.reading import FORMAT
 from topevent.model.common_cause import CommonCause
 from topevent.model.definition import MEASURE
 from topevent.model.event import Event
+from topevent.model.event_trees.records import EventTree, Outcome
 from topevent.model.scenario import Risk, Scenario
 from topevent.model.templates.template import GATE_OR_USE, Template
 from topevent.quantities.fields.field_types import Schema, UnitOfTime, Words
@@ -55,6 +56,8 @@ def schema() -> dict[str, Any]:
             "gates": _section(GATE_OR_USE.schema()),
             "events": _section(Event.schema()),
             "common_cause": _section(CommonCause.schema()),
+            "event_trees": _section(EventTree.schema()),
+            "outcomes": _section(Outcome.schema()),
             "scenarios": _section(Scenario.schema()),
             "risk": Risk.schema(),
         },

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from topevent.failure.base import FailureModel
 from topevent.model.common_cause import CommonCause
 from topevent.model.event import Event
+from topevent.model.event_trees.records import EventTree, Outcome
 from topevent.model.gate import Gate
 from topevent.model.scenario import Risk, Scenario
 from topevent.quantities.fields.field_types import Choice
@@ -39,6 +40,8 @@ class ModelDefinition:
     gates: Takes[Mapping[str, Gate | Data]] = field(default_factory=dict)
     events: Takes[Mapping[str, Event | FailureModel | QuantityLike]] = field(default_factory=dict)
     common_cause: Takes[Mapping[str, CommonCause | Data]] = field(default_factory=dict)
+    event_trees: Takes[Mapping[str, EventTree | Data]] = field(default_factory=dict)
+    outcomes: Takes[Mapping[str, Outcome | Data]] = field(default_factory=dict)
     scenarios: Takes[Mapping[str, Scenario | Data]] = field(default_factory=dict)
     risk: Takes[Risk | Data] = None
 

@@ -10,6 +10,7 @@ from topevent.arrays import Values
 from topevent.errors import Notice
 from topevent.files.text import InputFile
 from topevent.model.event import Event
+from topevent.model.event_trees.end_states import EndStates
 from topevent.model.resolved import ResolvedModel
 
 
@@ -24,7 +25,9 @@ class ModelInternals:
     group_of
         The common-cause group of each event that is in one.
     judged_gates
-        The gates that have a target or a consequence.
+        The gates that have a target or a consequence, and the outcomes that do, by their names as tops.
+    end_states
+        The paths through the event trees, by the sequence or outcome in which they end.
     forced
         Gates, and members of common-cause groups, that are set to failed (True) or to working (False).
     changes
@@ -52,6 +55,7 @@ class ModelInternals:
     events_as_read: Mapping[str, Event]
     drafts_as_read: tuple[str, ...] = ()
     flight_time_as_read: Values | None = None
+    end_states: EndStates = field(default_factory=EndStates)
     judged_gates: tuple[str, ...] = ()
     forced: Mapping[str, bool] = field(default_factory=dict)
     changes: Mapping[str, Any] = field(default_factory=dict)

@@ -11,6 +11,9 @@ from topevent.errors import InputError, Problems
 from topevent.model.common_cause import CommonCause
 from topevent.model.definition import MEASURE, ModelDefinition
 from topevent.model.event import Event
+from topevent.model.event_trees.end_states import end_states_of
+from topevent.model.event_trees.records import EventTree, Outcome, read_event_tree
+from topevent.model.gate import Gate
 from topevent.model.graph import build_graph, structure_notices
 from topevent.model.internals import ModelInternals
 from topevent.model.names import check_names, group_membership
@@ -73,6 +76,10 @@ class Model(ModelDefinition, Displayable):
         The basic events. A bare number is a constant probability.
     common_cause : mapping of str to CommonCause or dict, optional
         Groups of events that can fail together.
+    event_trees : mapping of str to EventTree or dict, optional
+        What can follow each initiating event.
+    outcomes : mapping of str to Outcome or dict, optional
+        The end states of the event trees, with their consequences and targets.
     scenarios : mapping of str to Scenario or dict, optional
         Named sets of changed values.
     risk : Risk or dict, optional
@@ -111,14 +118,22 @@ class Model(ModelDefinition, Displayable):
         graph = build_graph(self.gates, self.events, problems)
         own = ModelInternals(group_of=group_membership(self, problems), events_as_read=self.events)
         self.__dict__.update(_graph=graph, _internals=own)
+        if self.event_trees or self.outcomes:
+            own.end_states = end_states_of(self, problems)
+        self._check_top(problems)
         self._resolve(problems)
         own.drafts_as_read = tuple(name for name, event in self.events.items() if event.is_draft)
         own.flight_time_as_read = own.point_values.flight_time
         for name, scenario in self.scenarios.items() if not problems else ():
             with problems.gathering(f"scenario '{name}'", scenario.place):
                 self.with_values(scenario.set)
+        for name, tree in self.event_trees.items() if not problems else ():
+            if isinstance(tree, EventTree) and tree.set:
+                with problems.gathering(f"event tree '{name}'", tree.place):
+                    self.with_values(tree.set)
         problems.raise_any()
-        own.notices = tuple(structure_notices(graph, self.gates, set(own.judged_gates), self.top, own.group_of))
+        wanted = {*own.judged_gates, *own.end_states.used}
+        own.notices = tuple(structure_notices(graph, self.gates, wanted, self.top, own.group_of))
         if expansion:
             own.notices += tuple(template_notices(self, expansion, own.group_of))
         self.__dict__["top"] = self.top and str(self.top)
@@ -147,6 +162,12 @@ class Model(ModelDefinition, Displayable):
             with problems.gathering("risk"):
                 self.__dict__["risk"] = Risk.from_data(self.risk, FROM_OUTSIDE)
 
+    def _check_top(self, problems: Problems) -> None:
+        ends = internals(self).end_states
+        if self.top is not None and self.top not in self.gates and not ends.top_of(self.top) and not ends.faults:
+            message = f"the top '{self.top}' is {'an event' if self.top in self.events else 'not defined'}."
+            problems.add_unknown(message, str(self.top), [*self.gates, *ends.paths], place_of(self.top), "Name a gate.")
+
     def _lend_flight_time(self) -> None:
         """Let quantities use the flight time by name: it becomes a parameter, unless the name is taken."""
         name, written = "flight_time", self.flight_time
@@ -167,9 +188,10 @@ class Model(ModelDefinition, Displayable):
     def _resolve(self, problems: Problems, earlier: ResolvedModel | None = None, changed: tuple[str, ...] = ()) -> None:
         """Evaluate every quantity at its point value, which finds the wrong ones."""
         own = internals(self)
-        if earlier is None or earlier.model.gates is not self.gates:
-            own.judged_gates = tuple(name for name, gate in self.gates.items() if gate.target or gate.consequence)
-        own.point_values = ResolvedModel(self, own.group_of)
+        if earlier is None or earlier.model.gates is not self.gates or earlier.model.outcomes is not self.outcomes:
+            tops = {**self.gates, **{own.end_states.outcomes[name]: one for name, one in self.outcomes.items()}}
+            own.judged_gates = tuple(name for name, top in tops.items() if top.target or top.consequence)
+        own.point_values = ResolvedModel(self, own.group_of, own.end_states)
         own.point_values.start(problems, earlier, changed)
         own.point_values.check_all(problems, own.judged_gates)
 
@@ -226,6 +248,11 @@ def internals(model: Model) -> ModelInternals:
     return found
 
 
+def definition_of(model: Model, top: str) -> Gate | Outcome:
+    """The label, consequence and target of a top: a gate, an outcome or a sequence."""
+    return internals(model).point_values.written(top)
+
+
 def without_settings(model: Model, names: Collection[str]) -> Model:
     """The model with these gates and events as they were read, and every other setting kept."""
     own = internals(model)
@@ -242,5 +269,7 @@ SECTIONS: dict[str, tuple[str, Callable[[Any, Origin], Any]]] = {
     "gates": ("gate", GATE_OR_USE.read),
     "events": ("event", Event.from_data),
     "common_cause": ("common_cause", CommonCause.from_data),
+    "event_trees": ("event tree", read_event_tree),
+    "outcomes": ("outcome", Outcome.from_data),
     "scenarios": ("scenario", Scenario.from_data),
 }

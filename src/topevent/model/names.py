@@ -38,10 +38,6 @@ def check_names(model: ModelDefinition, problems: Problems) -> None:
         # Open-PSA marks its references, so its parameters may have any name.
         if quantity.checked and quantity is not UNREADABLE and (cause := why_no_parameter_name(name)):
             problems.add(f"'{name}' cannot be a parameter's name: {cause}. Rename it.", quantity.place)
-    if model.top is not None and model.top not in model.gates:
-        found = "an event" if model.top in model.events else "not defined"
-        message = f"the top '{model.top}' is {found}."
-        problems.add_unknown(message, str(model.top), model.gates, place_of(model.top), "Name a gate.")
 
 
 def group_membership(model: ModelDefinition, problems: Problems) -> dict[str, str]:

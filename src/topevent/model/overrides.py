@@ -33,6 +33,13 @@ def owner_of(model: ModelDefinition, name: str) -> tuple[str, str, list[str]]:
     for head, path in _splits(name.split(".")):
         if head in model.common_cause and path and keyword(path[0]) in declared(CommonCause):
             return "common_cause", head, path
+        if (
+            head in model.outcomes
+            and head not in model.gates
+            and path
+            and keyword(path[0]) in ("consequence", "target")
+        ):
+            return "outcomes", head, path
         for section in ("parameters", "events", "gates"):
             if head in getattr(model, section):
                 return section, head, path

@@ -19,6 +19,8 @@ from topevent.model.common_cause_parts import CcfEvent, chosen_split, large_prob
 from topevent.model.common_cause_symmetry import difference, same_intervals
 from topevent.model.definition import ModelDefinition, template_parts
 from topevent.model.event import Event
+from topevent.model.event_trees.end_states import EndStates
+from topevent.model.event_trees.records import Outcome
 from topevent.model.gate import Gate
 from topevent.model.graph import loops
 from topevent.model.templates.provenance import told_once
@@ -42,8 +44,10 @@ def _same(one: Value | None, other: Value | None) -> bool:
 class ResolvedModel:
     """Events are resolved when first asked for, and kept."""
 
-    def __init__(self, model: ModelDefinition, group_of: Mapping[str, str], sampling: Sampling | None = None) -> None:
-        self.model, self._group_of = model, group_of
+    def __init__(
+        self, model: ModelDefinition, group_of: Mapping[str, str], ends: EndStates, sampling: Sampling | None = None
+    ) -> None:
+        self.model, self._group_of, self._ends = model, group_of, ends
         self.scope = Scope(sampling, other_names=model.graph)
         self.mission_time: Values | None = None
         self.flight_time: Values | None = None
@@ -56,7 +60,7 @@ class ResolvedModel:
 
     def afresh(self, sampling: Sampling | None) -> ResolvedModel:
         """The same model with nothing resolved yet. With `sampling`, its uncertain quantities are drawn."""
-        return ResolvedModel(self.model, self._group_of, sampling)
+        return ResolvedModel(self.model, self._group_of, self._ends, sampling)
 
     def start(self, problems: Problems, earlier: ResolvedModel | None = None, changed: Collection[str] = ()) -> None:
         """Evaluate the parameters and the mission time. What `earlier` has resolved is kept unless it has changed."""
@@ -177,9 +181,13 @@ class ResolvedModel:
         self._events.update(pickle.loads(state))
         self._parts.clear()
 
-    def gate(self, name: str) -> Gate:
-        written: Gate = self.model.gates[name]
-        return self._resolved(written, name, f"gate '{name}'")
+    def written(self, top: str) -> Gate | Outcome:
+        gate: Gate | None = self.model.gates.get(top)
+        return gate or self._ends.definition(self.model, top)
+
+    def gate(self, name: str) -> Gate | Outcome:
+        """A gate, or an outcome or a sequence by its name as a top."""
+        return self._resolved(self.written(name), name, f"{'gate' if name in self.model.gates else 'outcome'} '{name}'")
 
     @property
     def risk_exponent(self) -> Values:

@@ -13,7 +13,7 @@ from topevent.quantities.source_location import Origin, describe, foreign
 from topevent.signatures import Data, Takes
 
 
-class _Settings(Kind):
+class SettingsField(Kind):
     """Values by the names that `--set` takes. They are read when they are applied."""
 
     def read(self, data: Any, origin: Origin) -> Any:
@@ -55,7 +55,7 @@ class Scenario(Metadata):
     0.02
     """
 
-    set: Annotated[Takes[Data], _Settings()]
+    set: Annotated[Takes[Data], SettingsField()]
 
 
 @dataclass(frozen=True, kw_only=True)

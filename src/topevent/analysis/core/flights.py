@@ -92,9 +92,9 @@ class Flights:
         if not any(somewhere(rounded(time) < time * (1 - _ROUNDING)) for time in times):
             return None
         tests: list[ProofTest] = [
-            test.with_numbers(interval=rounded(test.interval), first=rounded(test.start)) for test in event.proof_tests
+            test.with_fields(interval=rounded(test.interval), first=rounded(test.start)) for test in event.proof_tests
         ]
-        return event.with_numbers(proof_test=tests[0] if len(tests) == 1 else tuple(tests))
+        return event.with_fields(proof_test=tests[0] if len(tests) == 1 else tuple(tests))
 
     def kind(self, name: str) -> str:
         event, behaviour = self._events[name], self._written.resolved.behaviour(name)

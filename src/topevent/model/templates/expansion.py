@@ -9,6 +9,7 @@ import networkx as nx
 
 from topevent.errors import Problem, Problems, did_you_mean
 from topevent.model.definition import ModelDefinition
+from topevent.model.event_trees.end_states import EndStates
 from topevent.model.graph import loops
 from topevent.model.resolved import UNREADABLE, ResolvedModel
 from topevent.model.templates.blueprint import Blueprint
@@ -143,6 +144,6 @@ def _try_out(unused: list[Blueprint], model: ModelDefinition, problems: Problems
     sections["parameters"] = dict.fromkeys(named, UNREADABLE) | model.parameters | trial.sections["parameters"]
     copy = ModelDefinition(**sections)
     copy.__dict__.update(_graph=nx.DiGraph(), _parts=trial.parts)
-    resolved = ResolvedModel(copy, {})
+    resolved = ResolvedModel(copy, {}, EndStates())
     resolved.start(problems)
     resolved.check_all(problems, copy.gates)

@@ -157,12 +157,6 @@ class Record:
             if value is not default and not (isinstance(value, str) and value == default):
                 yield key, kind, value
 
-    def with_numbers(self, **fields: Any) -> Self:
-        """A copy of a resolved record, with other values in these fields."""
-        changed = self._copy()
-        changed.__dict__.update(fields)
-        return changed
-
     def resolve(self, scope: Scope, name: str) -> Self:
         """A copy with numbers, in hours, in place of quantities. `name` is the record's name for `--set`."""
         resolved = self._copy()
