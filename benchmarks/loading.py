@@ -43,7 +43,15 @@ def templates(folder):
     return written(Path(folder, "templates.yaml"), [*HEAD, *uses, *template])
 
 
-FORMS = {"10,000 events from 1,000 uses of a template": templates}
+def csv_table(folder):
+    """The gates are in the table too, and each row names its parent."""
+    gates = [f"loop_{n},top,OR," for n in range(LOOPS)]
+    events = [f"loop_{n}/part_{k},loop_{n},,{rate(n)}" for n in range(LOOPS) for k in range(PARTS)]
+    written(Path(folder, "tree.csv"), ["name,parent,gate,rate (/h)", "top,,OR,", *gates, *events])
+    return written(Path(folder, "table.yaml"), [HEAD[0], "include: tree.csv"])
+
+
+FORMS = {"10,000 events from CSV": csv_table, "10,000 events from 1,000 uses of a template": templates}
 
 
 def written(path, lines):

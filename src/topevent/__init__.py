@@ -60,6 +60,7 @@ if _TYPE_CHECKING:
     from topevent.failure.models.steady_state import SteadyState as SteadyState
     from topevent.failure.models.weibull import Weibull as Weibull
     from topevent.formats.conversion.convert import convert as convert
+    from topevent.formats.conversion.convert import save as save
     from topevent.formats.examples import example as example
     from topevent.formats.examples import examples as examples
     from topevent.formats.loading import load as load
@@ -93,6 +94,7 @@ _HOMES = {
     "load": "formats.loading",
     "loads": "formats.loading",
     "convert": "formats.conversion.convert",
+    "save": "formats.conversion.convert",
     "example": "formats.examples",
     "examples": "formats.examples",
     "schema": "formats.schema",

@@ -109,3 +109,11 @@ def answers(model):
 def test_templates_give_the_answers_of_the_model_written_out(seed):
     plain, templated = random_model(seed)
     assert answers(te.loads(yaml.safe_dump(templated))) == near(answers(te.Model(**plain)), 1e-7)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_workbook_gives_the_answers_of_the_model_that_it_was_written_from(seed, tmp_path):
+    plain, templated = random_model(seed)
+    expected = near(answers(te.Model(**plain)), 1e-7)
+    for data in (plain, templated):
+        assert answers(te.load(te.save(te.Model(**data), tmp_path / "model.xlsx").output)) == expected

@@ -23,12 +23,13 @@ from topevent.cli.output import say_written, summary_option
 def convert(
     models: Sequence[str], output: str, freeze: bool, time: str | None, ignore_units: bool, form: str | None
 ) -> None:
-    """Convert a model between YAML and Open-PSA XML.
+    """Convert a model between YAML, workbooks and Open-PSA XML.
 
     The extension of OUTPUT chooses the format. Several files become one.
 
     \b
     Examples:
+      topevent convert plant.yaml plant.xlsx
       topevent convert tree.xml data.xml plant.yaml
       topevent convert pressure_tank.yaml tank.xml --freeze
     """

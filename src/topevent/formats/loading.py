@@ -1,4 +1,4 @@
-"""One model from its files: YAML or Open-PSA, with their includes."""
+"""One model from its files: YAML, tables or Open-PSA, with their includes."""
 
 from __future__ import annotations
 
@@ -14,16 +14,18 @@ from topevent.model.model import Model
 
 MAX_INCLUDE_DEPTH = 20
 
+_TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
+
 
 def load(path: StrPath, *more: StrPath, ignore_units: bool = False) -> Model:
-    """Read a model from one or more YAML or Open-PSA files.
+    """Read a model from one or more files: YAML, Open-PSA, or tables in CSV, TSV or XLSX.
 
     Parameters
     ----------
     path : str or os.PathLike
         The model file. The files that it includes, and its data files, are found from its folder.
     *more : str or os.PathLike
-        Further files of the same model, of either kind.
+        Further files of the same model, of any of these kinds.
     ignore_units : bool, default False
         Read Open-PSA files as SCRAM does: take each number as it is written, whatever its `unit`. This is for files
         that convert their units by hand. YAML files keep their units.
@@ -118,6 +120,14 @@ def _is_xml(file: InputFile) -> bool:
     return file.path.lower().endswith(".xml") or (start.startswith(b"<") and not start.startswith(b"<<"))
 
 
+def _read(file: InputFile, into: Definitions, *, included: bool) -> list[tuple[str, Place | None]]:
+    if not file.path.lower().endswith(_TABLES):
+        return read_model(decode(file), file.path, into, included=included)
+    from topevent.formats.model_table.reading import read_model_table
+
+    return read_model_table(file, into, included=included)
+
+
 class _Loader:
     def __init__(self, named: frozenset[str] = frozenset(), *, ignore_units: bool) -> None:
         """A file that the user `named` keeps its settings, even if another reaches it first."""
@@ -147,17 +157,12 @@ class _Loader:
 
     def add(self, file: InputFile) -> None:
         self._definitions.inputs.append(file)
-        if file.path.lower().endswith((".xlsx", ".csv", ".tsv")):
-            self._give_up(
-                InputError("this is a table, not a model. For records, use `life` or `fit`."), Place(file.path)
-            )
-            return
         if _is_xml(file):
             self._open_psa.append(file)
             return
         included = bool(self._including) and os.path.realpath(file.path) not in self._named
         try:
-            includes = read_model(decode(file), file.path, self._definitions, included=included)
+            includes = _read(file, self._definitions, included=included)
         except InputError as error:
             self._give_up(error, Place(file.path))
             return

@@ -5,11 +5,14 @@ from dataclasses import dataclass
 from typing import Annotated, Any
 
 from topevent.errors import InputError
+from topevent.failure.base import FailureModel
 from topevent.model.metadata import Metadata
-from topevent.quantities.expression import OUTSIDE
+from topevent.quantities.expression import OUTSIDE, Quantity
 from topevent.quantities.fields.field_types import Kind, Positive, Schema, Wording
 from topevent.quantities.fields.record import Record
+from topevent.quantities.reading import opened
 from topevent.quantities.source_location import Origin, describe, foreign
+from topevent.quantities.unparse import spelt
 from topevent.signatures import Data, Takes
 
 
@@ -20,6 +23,17 @@ class SettingsField(Kind):
         if not isinstance(data, Mapping) or not data:
             raise InputError(f"found {describe(data)}. Write the changes as in {{pump_a: failed}}.")
         return foreign(data, origin if origin.time_unit else origin._replace(time_unit=OUTSIDE))
+
+    def write(self, value: Any) -> Any:
+        """From Python, a value may be an object such as an `Exponential`."""
+        if isinstance(value, Record):
+            data = self.write(value.to_data())
+            return {value.key: data} if isinstance(value, FailureModel) else data
+        if isinstance(value, Quantity):
+            return self.write(opened(value)) or spelt(value.expression)
+        if isinstance(value, Mapping):
+            return {key: self.write(item) for key, item in value.items()}
+        return [self.write(item) for item in value] if isinstance(value, list) else value
 
     def schema(self) -> Schema:
         return {"type": "object", "minProperties": 1}

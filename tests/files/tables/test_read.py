@@ -123,7 +123,7 @@ def test_several_sheets_need_a_choice(tmp_path):
 def test_a_cell_without_a_usable_value_is_refused_where_it_is_needed(tmp_path, value, cause):
     table = read_table(workbook(tmp_path, Data=[["a", "b"], [1, value]]))
     assert table.numbers(table.rows[1:], {0: "a"})[0] == {0: [1]}
-    with pytest.raises(InputError, match=rf"t\.xlsx:2:2: .*{cause}"):
+    with pytest.raises(InputError, match=rf"t\.xlsx, sheet 'Data', cell B2: .*{cause}"):
         last_column(table)
 
 

@@ -91,12 +91,12 @@ def test_a_merged_count_could_be_a_sum(workbook):
 @pytest.mark.parametrize("columns", [None, {"failed": "Failed"}])
 def test_a_status_that_nothing_calculated_is_refused(workbook, results, columns):
     path = workbook([["Hours", "Failed"], [10, 1], [20, "=A3<25"], [30, "=A4<25"]], results=results)
-    with pytest.raises(te.InputError, match=r"t\.xlsx:3:2: .*formula"):
+    with pytest.raises(te.InputError, match=r"t\.xlsx, sheet 'Sheet', cell B3: .*formula"):
         mean(path, columns=columns)
 
 
 def test_a_run_that_nothing_calculated_is_refused(workbook):
-    with pytest.raises(te.InputError, match=r"t\.xlsx:3:1: .*formula"):
+    with pytest.raises(te.InputError, match=r"t\.xlsx, sheet 'Sheet', cell A3: .*formula"):
         runs(workbook([["p"], [0.1], ["=A2*2"]], results=[0]))
 
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from topevent.errors import InputError, Notice, Place, Problems
 from topevent.files.output import StrPath
-from topevent.files.tables.cells import Cell, Row, cells_of, in_unit, quoted, text_of
+from topevent.files.tables.cells import Cell, Row, cells_of, in_unit, number_and_unit, quoted, text_of
 from topevent.files.tables.read import Table, read_table
 from topevent.files.text import InputFile
 from topevent.model.event import STATES
@@ -21,10 +21,6 @@ from topevent.quantities.source_location import keyword
 _LABELS = ("label", "name", "case", "run", "scenario", "description", "note", "notes", "comment", "comments", "remarks")
 _SUMMARIES = ("total", "totals", "sum", "mean", "average")
 _WITH_UNIT = re.compile(r"(?P<name>.+?)\s*[(\[](?P<unit>[^()\[\]]+)[)\]]")
-# A number in any locale, and the unit that may follow it.
-_NUMBER_FIRST = re.compile(
-    r"(?P<number>[-+−]?[.,]?\d(?:[\d.,]|[\s'’](?=\d))*(?:[eE][-+−]?\d+)?)\s*(?P<unit>(?:/|per\s)?\s*(?:[^\W\d]+\.?|%))?"
-)
 _ROWS_SEARCHED = 30
 
 
@@ -69,7 +65,7 @@ def with_heading(model: Model, header: str, cell: Any) -> tuple[str, Any]:
         raise InputError(f"a run has no value for '{name}'. Fill it in, or put None to keep the model's value.")
     if not unit or not isinstance(cell, Real | str):
         return name, cell
-    number, rest = _split(str(cell))
+    number, rest = number_and_unit(str(cell))
     return name, f"{number} {rest or unit}" if number else _joined(None, rest, unit)
 
 
@@ -118,7 +114,7 @@ def _values(
     unit_of = {column: heading.unit for column, heading in headings.items()}
     numeric, units = [], []
     for row in body:
-        pairs = [_split(in_unit(cell, unit_of.get(column, ""))) for column, cell in enumerate(row.cells)]
+        pairs = [number_and_unit(in_unit(cell, unit_of.get(column, ""))) for column, cell in enumerate(row.cells)]
         numeric.append(Row(row.line, tuple(number for number, _ in pairs)))
         units.append(Row(row.line, tuple(unit for _, unit in pairs)))
     numbers, notices = table.numbers(numeric, {column: f"'{heading.name}'" for column, heading in headings.items()})
@@ -127,14 +123,6 @@ def _values(
         cells = zip(numbers[column], cells_of(units, column), strict=True)
         values[heading.name] = [_joined(number, str(rest), heading.unit) for number, rest in cells]
     return values, notices
-
-
-def _split(cell: Cell) -> tuple[Cell, str]:
-    """The number in a cell and its unit; or no number, and the whole text."""
-    if not isinstance(cell, str):
-        return cell, ""
-    found = _NUMBER_FIRST.fullmatch(cell)
-    return (found["number"], found["unit"] or "") if found else ("", cell)
 
 
 def _joined(number: Any, rest: str, header_unit: str) -> float | str | None:

@@ -12,6 +12,10 @@ MAX_CELLS = 5_000_000
 
 _CELLS = itemgetter(1)  # of a row
 _PERCENT = re.compile(r"%|per ?cent|\bpct\b", re.IGNORECASE)
+# A number in any locale, and the unit that may follow it.
+_NUMBER_FIRST = re.compile(
+    r"(?P<number>[-+−]?[.,]?\d(?:[\d.,]|[\s'’](?=\d))*(?:[eE][-+−]?\d+)?)\s*(?P<unit>(?:/|per\s)?\s*(?:[^\W\d]+\.?|%))?"
+)
 
 
 class Unreadable(NamedTuple):
@@ -74,6 +78,14 @@ def text_of(cell: Cell) -> str:
 def in_unit(cell: Cell, unit: str) -> Cell:
     """The cell as a number of its header's unit: under "%", one that shows 5 % is 5, and not the 0.05 that it holds."""
     return float(f"{100 * cell:.15g}") if isinstance(cell, Percent) and _PERCENT.search(unit) else cell
+
+
+def number_and_unit(cell: Cell) -> tuple[Cell, str]:
+    """The number in a cell and its unit; or no number, and the whole text."""
+    if not isinstance(cell, str):
+        return cell, ""
+    found = _NUMBER_FIRST.fullmatch(cell)
+    return (found["number"], found["unit"] or "") if found else ("", cell)
 
 
 def quoted(cell: Cell) -> str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import islice, repeat
 
 from topevent.errors import InputError, Place
@@ -16,20 +16,20 @@ ONE_COLUMN = "\0"  # the delimiter of a file that has none: decoded text never h
 
 # In order of preference. The comma is last, because it also occurs inside numbers.
 _DELIMITERS = "\t;|,"
-_SAMPLE_ROWS = 200
+_SAMPLE_ROWS, _TITLE_ROWS = 200, 30
 _ODD_SPACES = "\t\v\f\r\x1c\x1d\x1e\x1f"
 _DECLARED = re.compile(r'"?sep=([^\w\n"])"?[ ,;\t]*(?=\n)', re.IGNORECASE)
 _FENCE = re.compile(r"^```\w*$", re.MULTILINE)  # around a table pasted from Markdown
 _QUANTITY = re.compile(r"[-+−]?\d+(?:[.,]\d+)*+[^;\t,|]*")
 
 
-def read_delimited(text: str, path: str) -> tuple[list[Row], str]:
+def read_delimited(text: str, path: str, is_header: Callable[[str], bool] = lambda _: False) -> tuple[list[Row], str]:
     """The rows that are not empty, and the delimiter."""
     text = _FENCE.sub("", text) if "```" in text else text
     if declared := _DECLARED.match(text):
         text, delimiter = text[declared.end() :], declared[1]
     else:
-        delimiter = _delimiter(text)
+        delimiter = _delimiter(text, is_header)
     if text.count(delimiter) + text.count("\n") > MAX_CELLS:
         raise InputError(f"this table has more than the limit of {MAX_CELLS:,} cells. Split it.", Place(path))
     with collector_paused():
@@ -67,14 +67,19 @@ def _rows(text: str, delimiter: str, path: str) -> Iterator[Row]:
         raise InputError(message, Place(path, line)) from None
 
 
-def _delimiter(text: str) -> str:
-    """The delimiter that sets most numbers free."""
+def _delimiter(text: str, is_header: Callable[[str], bool]) -> str:
+    """The delimiter that sets most headers free, in one row; or else most numbers."""
     samples = {delimiter: _sample(text, delimiter) for delimiter in _DELIMITERS}
     splitting = [delimiter for delimiter, rows in samples.items() if any(len(row) > 1 for row in rows)]
     if not splitting:
         return ONE_COLUMN if all(samples.values()) else ","
-    best = max(splitting, key=lambda delimiter: sum(map(_quantities, samples[delimiter])))
+    headers = {delimiter: _most_headers(samples[delimiter], is_header) for delimiter in splitting}
+    best = max(splitting, key=lambda delimiter: (headers[delimiter], sum(map(_quantities, samples[delimiter]))))
     return ONE_COLUMN if best == "," and _is_one_column(samples[best]) else best
+
+
+def _most_headers(rows: list[list[str]], is_header: Callable[[str], bool]) -> int:
+    return max(sum(is_header(tidy(cell)) for cell in row) for row in rows[:_TITLE_ROWS])
 
 
 def _is_one_column(rows: list[list[str]]) -> bool:

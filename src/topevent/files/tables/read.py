@@ -5,11 +5,12 @@ It gives rows of cells and reads their numbers. Which row is the header, and wha
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 from topevent.errors import InputError, Notice, Place, Problems
 from topevent.files.output import StrPath
+from topevent.files.tables.cell_place import cell_place
 from topevent.files.tables.cells import Row, cells_of, quoted
 from topevent.files.tables.delimited import read_delimited
 from topevent.files.tables.locale_numbers import both_readings, parse, parse_all, readings, why_no_number
@@ -33,10 +34,16 @@ class Table:
     sheet: str | None = None
     delimiter: str | None = None
     merged: frozenset[tuple[int, int]] = frozenset()
+    hidden: bool = False
 
     def place(self, row: Row, column: int | None = None) -> Place:
         """Where a row or a cell is. The place's column counts cells, from 1."""
-        return Place(self.file.path, row.line, 0 if column is None else column + 1)
+        position = row.line, 0 if column is None else column + 1
+        return (
+            Place(self.file.path, *position)
+            if self.sheet is None
+            else cell_place(self.file.path, self.sheet, *position)
+        )
 
     def numbers(
         self,
@@ -82,9 +89,7 @@ def read_table(path: StrPath, sheet: str | None = None) -> Table:
     """Read a table. The content tells a workbook from text, whatever the file's name."""
     file = read_file(path)
     place = Place(file.path)
-    if file.content.startswith(_OLD_WORKBOOK):
-        raise InputError("this is an old .xls workbook, or has a password. Save it as plain .xlsx or .csv.", place)
-    if file.content.startswith(_ZIP):
+    if is_workbook(file):
         from topevent.files.tables.xlsx import read_sheet
 
         name, rows, merged = read_sheet(file, sheet)
@@ -97,3 +102,20 @@ def read_table(path: StrPath, sheet: str | None = None) -> Table:
     if not rows:
         raise InputError("this table is empty. It needs a header, and a row of data below it.", place)
     return table
+
+
+def read_tables(file: InputFile, is_header: Callable[[str], bool]) -> list[Table]:
+    """Each sheet of a workbook, or the one table of a text file. Its known headers help to tell its delimiter."""
+    if not is_workbook(file):
+        rows, delimiter = read_delimited(decode(file), file.path, is_header)
+        return [Table(file, rows, delimiter=delimiter)]
+    from topevent.files.tables.xlsx import read_sheets
+
+    return [Table(file, rows, name, merged=merged, hidden=hidden) for (name, rows, merged), hidden in read_sheets(file)]
+
+
+def is_workbook(file: InputFile) -> bool:
+    if file.content.startswith(_OLD_WORKBOOK):
+        message = "this is an old .xls workbook, or has a password. Save it as plain .xlsx or .csv."
+        raise InputError(message, Place(file.path))
+    return file.content.startswith(_ZIP)

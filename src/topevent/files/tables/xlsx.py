@@ -8,6 +8,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import count
 from typing import Any, NamedTuple
 
@@ -29,6 +30,7 @@ _NOT_COMPUTED = (
 # A saved 0, as it is read in a cell formatted as a number, a date or a duration.
 _ZEROS = (0.0, Timed(datetime.time()), Timed(datetime.timedelta()))
 _LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]')  # in a number format: what is shown, and scales nothing
+_ESCAPED = re.compile("_x(005F|000D)_")  # an underscore or a carriage return, which openpyxl leaves as it finds them
 # In its read-only mode, openpyxl tells none of these.
 _FORMULA = re.compile(rb"<(?:\w+:)?f[\s>/]")
 _MERGED = re.compile(rb"""<(?:\w+:)?mergeCell\s+ref=["']([A-Z]+\d+:[A-Z]+\d+)""")
@@ -44,11 +46,27 @@ class Sheet(NamedTuple):
 
 def read_sheet(file: InputFile, sheet: str | None) -> Sheet:
     """The sheet of that name, or the one that holds a table."""
+    with _opened(file) as (values, formulas):
+        return _chosen_sheet(values, formulas, file, sheet)
+
+
+def read_sheets(file: InputFile) -> list[tuple[Sheet, bool]]:
+    """Every sheet, and whether it is hidden."""
+    with _opened(file) as (values, formulas):
+        return [(_sheet(one, formulas[one.title], file), one.sheet_state != "visible") for one in values.worksheets]
+
+
+@contextmanager
+def _opened(file: InputFile) -> Iterator[tuple[Any, ...]]:
+    """openpyxl gives either the saved values or the formulas, and only the two together show a value to be missing."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # openpyxl warns of the styles and extensions that it leaves out
             _check_archive(file)
-            return _chosen_sheet(file, sheet)
+            yield tuple(
+                openpyxl.load_workbook(io.BytesIO(file.content), read_only=True, data_only=saved, keep_links=False)
+                for saved in (True, False)
+            )
     except (InputError, MemoryError):
         raise
     except Exception:  # a damaged workbook can raise nearly anything in zipfile, zlib, the XML parser or openpyxl
@@ -72,12 +90,7 @@ def _was_calculated(file: InputFile) -> bool:
     return settings is not None and not _PENDING.search(settings[0])
 
 
-def _chosen_sheet(file: InputFile, wanted: str | None) -> Sheet:
-    # openpyxl gives either the saved values or the formulas, and only the two together show a value to be missing.
-    values, formulas = (
-        openpyxl.load_workbook(io.BytesIO(file.content), read_only=True, data_only=saved, keep_links=False)
-        for saved in (True, False)
-    )
+def _chosen_sheet(values: Any, formulas: Any, file: InputFile, wanted: str | None) -> Sheet:
     names = [sheet.title for sheet in values.worksheets]
     listing = ", ".join(f"'{name}'" for name in names)
     if wanted is not None:
@@ -163,6 +176,6 @@ def _cell(saved: Any) -> Cell:
     if isinstance(value, bool):
         return "TRUE" if value else "FALSE"
     if not isinstance(value, int | float):
-        return tidy(str(value))
+        return tidy(_ESCAPED.sub(lambda found: "_" * (found[1] == "005F"), str(value)))
     style = saved.number_format
     return Percent(value) if "%" in style and "%" in _LITERAL.sub("", style) else float(value)

@@ -1,4 +1,4 @@
-"""A model from one format to the other. What is written has been read back, and found to give the same numbers."""
+"""A model to a file of any format. What is written has been read back, and found to give the same numbers."""
 
 from __future__ import annotations
 
@@ -23,7 +23,9 @@ from topevent.model.model import Model, internals
 from topevent.model.traversal import input_files
 from topevent.script_warnings import warns_caller
 
-_WRITERS: dict[str, type[YamlWriter | OpenPsaWriter]] = {"yaml": YamlWriter, "yml": YamlWriter, "xml": OpenPsaWriter}
+Content = str | bytes
+
+_KINDS = ("yaml", "yml", "xml", "xlsx")
 # The time at which a model that has no mission time is compared with its copy.
 _TRIAL_HOURS = 1000.0
 
@@ -45,14 +47,14 @@ def convert(
     time: str | None = None,
     ignore_units: bool = False,
 ) -> Converted:
-    """Write the model in one or more files as one file, in YAML or in Open-PSA.
+    """Write the model in one or more files as one file: YAML, a workbook or Open-PSA.
 
     Parameters
     ----------
     source : str, os.PathLike, or a list of them
-        The files of the model, of either kind.
+        The files of the model, of any kind that `load` reads.
     output : str or os.PathLike
-        The file to write. Its extension chooses the format: .yaml, .yml or .xml.
+        The file to write. Its extension chooses the format: .yaml, .yml, .xlsx or .xml.
     freeze : bool, default False
         Write what the format cannot hold as its value at the mission time. Otherwise that is refused.
     time : str, optional
@@ -85,10 +87,60 @@ def convert(
     sources = list(source) if isinstance(source, Iterable) and not isinstance(source, str) else [source]
     if not sources:
         raise InputError("there is no file to convert. Name one or more.")
-    path, writer_of = os.fspath(output), _WRITERS[kind_of(output, _WRITERS)]
+    kind_of(output, _KINDS)
     definitions = gather(*sources, ignore_units=ignore_units)
-    model = definitions.model()
-    inputs = [file.path for file in input_files(model)]
+    return _written(definitions.model(), os.fspath(output), definitions.not_kept, freeze=freeze, time=time)
+
+
+@warns_caller
+def save(model: Model, path: StrPath, *, freeze: bool = False, time: str | None = None) -> Converted:
+    """Write a model as a file: YAML, a workbook or Open-PSA.
+
+    Parameters
+    ----------
+    model : Model
+        It may be built in Python or loaded. Values that `with_values` changed are written as they now are.
+    path : str or os.PathLike
+        The file to write. Its extension chooses the format: .yaml, .yml, .xlsx or .xml. A file that the model was
+        read from is never overwritten.
+    freeze : bool, default False
+        Write what the format cannot hold as its value at the mission time. Otherwise that is refused.
+    time : str, optional
+        A mission time in place of the model's, with its unit: "5 year".
+
+    Returns
+    -------
+    Converted
+        `output` is the path written, and `warnings` tell what the file does not hold as the model did.
+
+    Notes
+    -----
+    The file is read back and checked before it is written, as by `convert`. Data files are named in it, not copied.
+
+    Examples
+    --------
+    >>> import topevent as te
+    >>> import pathlib, tempfile
+    >>> model = te.Model(gates={"no_flow": {"and": ["a", "b"]}}, events={"a": 0.01, "b": 0.02})
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     written = te.save(model, pathlib.Path(folder, "pumps.xlsx"))
+    ...     print(round(te.quantify(te.load(written.output)).probability, 6))
+    0.0002
+    """
+    if not isinstance(model, Model):
+        raise InputError(f"save takes a model and then a path, and was given {type(model).__name__} first.")
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"save takes the name of a file, not {type(path).__name__}.")
+    if held := internals(model).forced:
+        raise InputError(
+            f"a file cannot hold {listed(held)} as failed or working, since that keeps no definition. "
+            "Save the model as it was, with a scenario that sets them."
+        )
+    return _written(model, os.fspath(path), (), freeze=freeze, time=time)
+
+
+def _written(model: Model, path: str, not_kept: Iterable[Notice], *, freeze: bool, time: str | None) -> Converted:
+    writer_of, inputs = _writer_for(kind_of(path, _KINDS)), [file.path for file in input_files(model)]
     check_target(path, inputs)
     if time is not None:
         model = model.with_values({"mission_time": time})
@@ -97,13 +149,20 @@ def convert(
         expanded = without_templates(model, losses)
         writer = writer_of(expanded, losses, path)
         losses.problems.raise_any()
-        text = _checked_text(expanded, writer.text, path, losses)
-    write_whole(path, text, inputs=inputs)
-    notices = (*internals(model).notices, *definitions.not_kept, *losses.notices())
-    return Converted(path, tuple(dict.fromkeys(notices)))
+        content = _checked_content(expanded, writer.content, path, losses)
+    write_whole(path, content, inputs=inputs)
+    return Converted(path, tuple(dict.fromkeys((*internals(model).notices, *not_kept, *losses.notices()))))
 
 
-def _checked_text(model: Model, write: Callable[[list[str]], str], path: str, losses: Losses) -> str:
+def _writer_for(kind: str) -> type[YamlWriter | OpenPsaWriter]:
+    if kind != "xlsx":
+        return OpenPsaWriter if kind == "xml" else YamlWriter
+    from topevent.formats.model_table.writing import WorkbookWriter
+
+    return WorkbookWriter
+
+
+def _checked_content(model: Model, write: Callable[[list[str]], Content], path: str, losses: Losses) -> Content:
     """With those scenarios that still give their numbers."""
     kept = list(model.scenarios)
     try:
@@ -121,9 +180,11 @@ def _checked_text(model: Model, write: Callable[[list[str]], str], path: str, lo
     return write(kept)
 
 
-def _read_back(text: str, path: str) -> Model:
+def _read_back(content: Content, path: str) -> Model:
     try:
-        return load_file(InputFile(path, text.encode("utf-8", "backslashreplace")))
+        return load_file(
+            InputFile(path, content.encode("utf-8", "backslashreplace") if isinstance(content, str) else content)
+        )
     except InputError as error:
         causes = [problem._replace(place=None) for problem in error.problems]
         raise InputError(
@@ -131,9 +192,9 @@ def _read_back(text: str, path: str) -> Model:
         ) from None
 
 
-def _can_be_read(text: str, path: str) -> bool:
+def _can_be_read(content: Content, path: str) -> bool:
     try:
-        _read_back(text, path)
+        _read_back(content, path)
     except InputError:
         return False
     return True

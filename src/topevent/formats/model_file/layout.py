@@ -18,7 +18,7 @@ _NOT_TEXT = {"y", "n", "yes", "no", "on", "off", "true", "false", "null"}
 
 
 def entry(key: str, value: Any, indent: int = 0, comment: str = "") -> Iterator[str]:
-    lead, flow = f"{' ' * indent}{_scalar(key)}:", _flow(value)
+    lead, flow = f"{' ' * indent}{_scalar(key)}:", on_one_line(value)
     if comment:
         one_line = "".join(letter if letter.isprintable() else " " for letter in comment)
         yield f"{' ' * indent}# {one_line}"
@@ -30,14 +30,14 @@ def entry(key: str, value: Any, indent: int = 0, comment: str = "") -> Iterator[
         for name, item in value.items():
             yield from entry(name, item, indent + 2)
     else:
-        yield from (f"{' ' * indent}  - {_flow(item)}" for item in value)
+        yield from (f"{' ' * indent}  - {on_one_line(item)}" for item in value)
 
 
-def _flow(value: Any) -> str:
+def on_one_line(value: Any) -> str:
     if isinstance(value, Mapping):
-        return f"{{{', '.join(f'{_scalar(key)}: {_flow(item)}' for key, item in value.items())}}}"
+        return f"{{{', '.join(f'{_scalar(key)}: {on_one_line(item)}' for key, item in value.items())}}}"
     if isinstance(value, list):
-        return f"[{', '.join(map(_flow, value))}]"
+        return f"[{', '.join(map(on_one_line, value))}]"
     if isinstance(value, str):
         return _scalar(value)
     return "" if value is None else str(value).lower()

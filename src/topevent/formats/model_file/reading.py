@@ -37,13 +37,21 @@ _KEYS = ("format", *_OWN_SETTINGS, "time_unit", "include", "risk", *SECTIONS)
 
 def read_model(text: str, name: str, into: Definitions, *, included: bool) -> list[tuple[str, Place | None]]:
     """Add one file's definitions, and return the files that it includes."""
-    document, problems = read_yaml(text, name, into.problems), into.problems
+    document = read_yaml(text, name, into.problems)
     origin = Origin(Place(name, 1, 1), folder=os.path.dirname(name))
     if not isinstance(document, Mapping):
         message = f"this is not a model: found {describe(document)}, where gates and events belong."
         raise InputError(f"{message} `topevent example` has some to start from.", origin.place)
-    _check_format(document, origin)
     into.notices += _doubtful_times(text, name)
+    return read_document(document, origin, into, included=included)
+
+
+def read_document(
+    document: Mapping[str, Any], origin: Origin, into: Definitions, *, included: bool
+) -> list[tuple[str, Place | None]]:
+    """The same, for the data that a model file or a table holds."""
+    problems = into.problems
+    _check_format(document, origin)
     filled = {key: value for key, value in document.items() if value is not None or keyword(key) not in SECTIONS}
     given = read_keys(filled, _KEYS, origin, problems)
     if "time_unit" in given:

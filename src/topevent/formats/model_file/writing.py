@@ -38,6 +38,7 @@ class YamlWriter:
         self._dimensions = Dimensions(model)
         self._names = Names([*model.parameters, *model.graph])
         self._renamed = {name: self._identifier(name) for name in model.parameters if not is_parameter_name(name)}
+        self.parameter_labels = {self._renamed.get(name, name): one.label for name, one in model.parameters.items()}
         self._deviates: dict[tuple[str, int], str] = {}
         self._parts_named = 0
         self._parameters: dict[str, Any] = {}
@@ -54,10 +55,20 @@ class YamlWriter:
             changes = listed(f"{old}' to '{new}" for old, new in self._renamed.items())
             losses.warn("renamed", f"a parameter's name must be an identifier and not a unit, so: {changes}.")
 
-    def text(self, scenarios: Collection[str]) -> str:
-        return "\n".join(self._lines(scenarios)) + "\n"
+    def content(self, scenarios: Collection[str]) -> str | bytes:
+        return "\n".join(self._lines(self.document(scenarios))) + "\n"
 
-    def _lines(self, scenarios: Collection[str]) -> Iterator[str]:
+    def _lines(self, document: Mapping[str, Any]) -> Iterator[str]:
+        for key, value in document.items():
+            if key not in SECTIONS:
+                yield from entry(key, value)
+                continue
+            yield from ("", f"{key}:")
+            for name, data in value.items():
+                yield from entry(name, data, 2, self.parameter_labels.get(name, "") if key == "parameters" else "")
+
+    def document(self, scenarios: Collection[str]) -> dict[str, Any]:
+        """What the file holds, as plain data."""
         model, give_up = self._model, self._losses.about("setting", "mission_time", None)
         settings = {
             "format": FORMAT,
@@ -69,14 +80,8 @@ class YamlWriter:
             "measure": model.measure,
             "risk": model.risk and self._record("setting", "risk", model.risk),
         }
-        for key, value in settings.items():
-            yield from entry(key, value) if value else ()
-        labels = {self._renamed.get(name, name): quantity.label for name, quantity in model.parameters.items()}
         kept = {name: _relocated(model.scenarios[name].to_data(), self._folder) for name in scenarios}
-        for section, entries in (self._sections | {"scenarios": kept}).items():
-            yield from ("", f"{section}:") if entries else ()
-            for name, data in entries.items():
-                yield from entry(name, data, 2, labels.get(name, "") if section == "parameters" else "")
+        return {key: value for key, value in (settings | self._sections | {"scenarios": kept}).items() if value}
 
     def _identifier(self, name: str) -> str:
         word = "".join(letter if f"_{letter}".isidentifier() and re.match(r"\w", letter) else "_" for letter in name)

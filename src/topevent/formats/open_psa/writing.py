@@ -65,7 +65,7 @@ class OpenPsaWriter:
         self._add_definitions()
         self._warn()
 
-    def text(self, scenarios: Collection[str]) -> str:
+    def content(self, scenarios: Collection[str]) -> str:
         model, root = self._model, etree.Element("opsa-mef")
         carried = {
             "mission_time": model.mission_time and self._written(model.mission_time, TIME),

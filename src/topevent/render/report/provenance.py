@@ -40,11 +40,11 @@ def parts(findings: Findings, request: Request, *, sampled: bool) -> list[Part]:
     lead = (
         "Run this in the model's folder."
         if internals(model).named_files
-        else "The model was made in Python. Save it, then run this."
+        else 'The model was made in Python. Save it with te.save(model, "model.yaml"), then run this.'
     )
     lead += " The same inputs and version give the same report, except for results that the budget cuts short."
     # An included file must not be named as well: it would then bring its own top and mission time.
-    names = [shown_path(model, path) for path in internals(model).named_files] or ["MODEL"]
+    names = [shown_path(model, path) for path in internals(model).named_files] or ["model.yaml"]
     return [
         Paragraph(lead),
         Code(

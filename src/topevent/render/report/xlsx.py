@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 import datetime
-import io
 import math
 import re
-import zipfile
 from collections.abc import Sequence
 from typing import Any
 
@@ -14,8 +12,8 @@ from openpyxl import Workbook
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.worksheet.hyperlink import Hyperlink
 from openpyxl.worksheet.worksheet import Worksheet
-from openpyxl.writer.excel import ExcelWriter
 
+from topevent.files.tables.xlsx_writing import put_text, saved
 from topevent.render.blocks import Cell, Code, Heading, Number, Paragraph, Table, cell_text, is_numeric
 from topevent.render.fonts import visible_lines
 from topevent.render.report.document import KIND_OF_DOCUMENT, Alarm, Caution, Document, Part, Warnings
@@ -28,7 +26,7 @@ _LEFT, _RIGHT = (Alignment(horizontal=side, vertical="top", wrap_text=True) for 
 _BOXED = Border(left=Side("thin"), right=Side("thin"), top=Side("thin"), bottom=Side("thin"))
 _REPORT_WIDTHS = (30, 40, 28, 16)
 _WIDEST = 70
-_LONGEST_TEXT, _LONGEST_NAME = 32_767, 31  # Excel's limits for a cell and for the name of a sheet
+_LONGEST_NAME = 31  # Excel's limit for the name of a sheet
 _MOST_DECIMALS = 8  # of a percentage, in the narrowest column
 _EXACT_INTEGERS = 10**15
 
@@ -50,7 +48,7 @@ def write(document: Document) -> bytes:
     book.properties.title = visible_lines(document.title)
     book.properties.creator = visible_lines(document.author) or "topevent"
     book.properties.created = book.properties.modified = datetime.datetime.combine(document.date, datetime.time())
-    return _saved(book)
+    return saved(book)
 
 
 class _Front:
@@ -156,12 +154,7 @@ def _put(sheet: Worksheet, row: int, column: int, content: Cell, side: Alignment
         if _is_estimate(content):
             cell.fill = _CAUTION
     elif content not in (None, ""):
-        # Excel would read _x0041_ as the letter A.
-        text = re.sub("_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", visible_lines(cell_text(content)))
-        cell.value = text if len(text) <= _LONGEST_TEXT else text[: _LONGEST_TEXT - 1] + "…"
-        # Text stays text, when the file is opened and when the cell is edited.
-        cell.data_type = "s"
-        cell.quotePrefix = text.startswith(("=", "+", "-", "@", "'"))
+        put_text(cell, visible_lines(cell_text(content)))
     return cell
 
 
@@ -196,13 +189,3 @@ def _sheet_name(title: str, section: str, taken: Sequence[str]) -> str:
     candidates = [title, f"{section} {title.lower()}", section] if plain else [section]
     candidates += [f"{section} {number}" for number in range(2, len(taken) + 2)]
     return next(name for name in candidates if len(name) <= _LONGEST_NAME and name not in taken)
-
-
-def _saved(book: Workbook) -> bytes:
-    """`Workbook.save` stamps the file and each of its parts with the time."""
-    draft, final = io.BytesIO(), io.BytesIO()
-    ExcelWriter(book, zipfile.ZipFile(draft, "w")).save()
-    with zipfile.ZipFile(draft) as source, zipfile.ZipFile(final, "w") as target:
-        for name in source.namelist():
-            target.writestr(zipfile.ZipInfo(name), source.read(name), zipfile.ZIP_DEFLATED)
-    return final.getvalue()

@@ -1,0 +1,161 @@
+"""Find the tables in a sheet: each header below any title, and its rows without headings, notes and totals."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+from topevent.errors import Place
+from topevent.files.tables.cells import Cell, Row, cells_of, text_of, width_of
+from topevent.files.tables.locale_numbers import is_number
+from topevent.files.tables.read import Table
+from topevent.formats.model_table.field_paths import TREE
+from topevent.formats.model_table.header_units import NO_UNIT, read_unit
+from topevent.formats.model_table.headers import NAME_KEYS, SECTION_KEYS, Header, Role, key_of, read_header
+from topevent.model.gate import KINDS
+
+_MOST_TITLE_ROWS = 100
+_MOST_COLUMNS = 1000
+_BRACKETED = re.compile(r"\s*[(\[].*")
+_NAME_WORDS = frozenset((*NAME_KEYS, *SECTION_KEYS, "gate"))
+_FIRST_LETTERS = frozenset(key[:2] for key in _NAME_WORDS)
+_TITLES = {key_of(section): section for section in SECTION_KEYS.values()} | SECTION_KEYS
+
+
+@dataclass
+class Block:
+    """One header with its rows. `headers` has an entry for every column that the rows reach."""
+
+    table: Table
+    section: str
+    header: Row
+    headers: list[Header]
+    rows: list[Row] = field(default_factory=list)
+
+    def place(self, row: Row, column: int | None = None) -> Place:
+        return self.table.place(row, column)
+
+    def columns(self, *roles: Role) -> list[int]:
+        return [column for column, header in enumerate(self.headers) if header.role in roles]
+
+    def filled(self, column: int) -> Iterator[tuple[Row, Cell]]:
+        return ((row, cell) for row in self.rows if (cell := row.cell(column)) != "")
+
+    @property
+    def defines(self) -> bool:
+        """Whether it has more than names and words."""
+        return any(header.defines for header in self.headers)
+
+
+def is_header_word(text: str) -> bool:
+    return _key(text) in _NAME_WORDS or read_header(TREE, text).role is not Role.OTHER
+
+
+def blocks_of(table: Table) -> tuple[list[Row], list[Block]]:
+    """The rows above the first header, and the tables that follow one another below."""
+    candidates = [(index, _block_at(table, row)) for index, row in enumerate(table.rows[:_MOST_TITLE_ROWS])]
+    found = [(index, block) for index, block in candidates if block]
+    if not found:
+        return list(table.rows), []
+    # A title block may hold "Name | Description" too.
+    start, first = next(((index, block) for index, block in found if block.defines), found[0])
+    blocks = [first]
+    for row in table.rows[start + 1 :]:
+        block = _block_at(table, row) if _may_be_header(row, blocks[-1]) else None
+        if block and (block.defines or row.cells == first.header.cells):
+            blocks.append(block)
+        else:
+            blocks[-1].rows.append(row)
+    for block in blocks:
+        _complete(block)
+    return list(table.rows[:start]), blocks
+
+
+def _key(cell: Cell) -> str:
+    return key_of(_BRACKETED.sub("", cell)) if isinstance(cell, str) else ""
+
+
+def _may_be_header(row: Row, above: Block) -> bool:
+    """It has a word for names, and nothing that a definition would have. The first test is quick: every row gets it."""
+    words = (cell for cell in row.cells if isinstance(cell, str) and cell[:2].lower() in _FIRST_LETTERS)
+    if not any(_key(cell) in _NAME_WORDS for cell in words):
+        return False
+    is_gate = any(text_of(row.cell(column)).lower() in KINDS for column in above.columns(Role.LOGIC))
+    return not is_gate and not any(text_of(cell)[:1].isdigit() for cell in row.cells)
+
+
+def _block_at(table: Table, row: Row) -> Block | None:
+    """If the row is a header: it names the column of names and at least one more, and holds no number."""
+    cells = row.cells[:_MOST_COLUMNS]
+    keys = [_key(cell) for cell in cells]
+    names = [column for column, key in enumerate(keys) if key in NAME_KEYS]
+    section = _TITLES.get(key_of(table.sheet or ""), TREE)
+    if (
+        not names
+        and (own := next((column for column, key in enumerate(keys) if key in SECTION_KEYS), None)) is not None
+    ):
+        names, section = [own], SECTION_KEYS[keys[own]]
+    if not names and "gate" not in keys:
+        return None
+    headers = [read_header(section, text_of(cell)) for cell in cells]
+    if not names and sum(header.role is Role.LOGIC for header in headers) > 1:  # "Gate | Type | Inputs"
+        names = [keys.index("gate")]
+    known = [header for column, header in enumerate(headers) if header.role is not Role.OTHER and column not in names]
+    if not names or not known or (sum(map(is_number, cells)) >= len(known)):
+        return None
+    for column in names:
+        headers[column] = Header(headers[column].text, Role.NAME)
+    return Block(table, section, row, headers)
+
+
+def _complete(block: Block) -> None:
+    headers = block.headers
+    for _ in range(len(headers), width_of(block.rows) if block.rows else 0):
+        headers.append(Header(""))
+    for column, header in enumerate(headers[1:], 1):
+        if not header.text and headers[column - 1].role is Role.INPUTS:  # one input to a cell
+            headers[column] = headers[column - 1]
+    for column in block.columns(Role.UNIT):
+        if not any(_is_unit(text_of(cell)) for _, cell in block.filled(column)):  # it tells of a part of the plant
+            headers[column] = Header(headers[column].text)
+    _choose_names(block)
+    if block.rows and _is_row_of_units(block, block.rows[0]):
+        units = block.rows.pop(0)
+        for column, header in enumerate(headers):
+            if header.holds_quantities and (unit := text_of(units.cell(column))):
+                together = unit if read_unit(unit) == header.unit else f"{header.unit_text} {unit}".strip()
+                headers[column] = header._replace(unit_text=together, unit=read_unit(together))
+
+
+def _is_unit(text: str) -> bool:
+    """Or was meant for one. A lone D or 100 may be a name."""
+    is_known = read_unit(text) not in (None, NO_UNIT) and not text.isdigit() and not (len(text) == 1 and text.isupper())
+    return is_known or text.lower().startswith(("/", "1/", "per ", "‰"))
+
+
+def _choose_names(block: Block) -> None:
+    """Of "ID" and "Name", the first gives the names and the other the labels, unless the first only counts the rows."""
+    headers = block.headers
+    keys = {column: _key(headers[column].text) for column in block.columns(Role.NAME)}
+    if len(keys) == 1 or len(set(keys.values())) < len(keys):
+        return
+    rivals = sorted(keys, key=lambda column: NAME_KEYS.index(keys[column]))
+    links = [cell for column in block.columns(Role.INPUTS, Role.PARENT) for _, cell in block.filled(column)]
+    if counts_rows(block.rows, rivals[0]) and not any(text_of(cell)[:1].isdigit() for cell in links):
+        rivals.append(rivals.pop(0))
+    for column in rivals[1:]:
+        is_label = keys[column].endswith(("name", "event")) and all(header.path != ("label",) for header in headers)
+        headers[column] = read_header(TREE, "label" if is_label else "")._replace(text=headers[column].text)
+
+
+def counts_rows(rows: Sequence[Row], column: int) -> bool:
+    numbers = [text_of(cell) for cell in cells_of(rows, column) if cell != ""]
+    return any(numbers == [str(number) for number in range(first, first + len(numbers))] for first in (0, 1))
+
+
+def _is_row_of_units(block: Block, row: Row) -> bool:
+    cells = [text_of(row.cell(column)) for column, header in enumerate(block.headers) if header.holds_quantities]
+    name = _key(row.cell(block.columns(Role.NAME)[0])).strip("([])")
+    are_units = all(not is_number(cell) and (read_unit(cell) is not None or cell[0] in "([") for cell in cells if cell)
+    return name in ("", "–", "unit", "units") and any(cells) and are_units

@@ -1,0 +1,145 @@
+"""What a table holds beside the model. Nothing that could change an answer is passed over in silence."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterator, Sequence
+
+from topevent.errors import Notice, Problems, did_you_mean
+from topevent.files.tables.cells import Cell, Row, Unreadable, number_and_unit, quoted, text_of
+from topevent.files.tables.locale_numbers import is_date, is_number
+from topevent.files.tables.read import Table
+from topevent.formats.model_table.blocks import Block, counts_rows, is_header_word
+from topevent.formats.model_table.field_paths import TREE
+from topevent.formats.model_table.header_units import NO_UNIT, read_unit
+from topevent.formats.model_table.headers import Role, key_of
+from topevent.formats.model_table.values import NOTHING, names_in_text
+
+_TOTAL = re.compile(r"(grand |sub-?)?totals?:?|sum:?|summe:?|gesamt:?", re.IGNORECASE)
+_NOTE = re.compile(r"#+ |\*+ |©|(source|notes?|exported|generated|printed|created|page|end of)\b.* ", re.IGNORECASE)
+_SHEET_OF_NOTES = re.compile(r"(notes?|read ?me|about|cover|legend|revisions?|history|change ?log)\b", re.IGNORECASE)
+_ROW_NUMBERS = ("", "#", "no", "nr", "n", "row", "item", "itemno", "index", "line", "pos", "id", "unnamed:0")
+_USUAL = ("probability", "rate", "mttf", "mttr", "test interval", "exposure", "age", "error factor", "parent", "inputs")
+# Headers and entries that tell of something that would change the answer, and what to do about each.
+_ADVICE = {
+    r"qty|quantity|count|number of\b.*": "For several like parts in series, head it 'exponential.count'.",
+    r"mission( time)?|duration": "For an event's own time at risk, head it 'exposure'.",
+    r".*\b(ccf|common cause)\b.*|beta( factor)?": "Common causes are groups, defined apart from their events.",
+    r"enabled?|active|included?|excluded?|disabled|in use|deleted|obsolete": "Every row counts, whatever it says.",
+    r"(failure )?(model|distribution)|dist": "A rate is constant, and an error factor makes it lognormal.",
+    r"latent|dormant|hidden|tested|repairable": "Only a 'test interval' or an 'mttr' restores an event.",
+    r"initiat(or|ing)( event)?": "An initiating event has its rate under 'frequency'.",
+    r"negated?|inverted|not|complement": "To negate an input, put a NOT gate above it.",
+}
+
+
+def drop_other_rows(block: Block, linked: Collection[str]) -> Iterator[Notice]:
+    """Take out headings, footnotes and totals. A row that a gate names is none of these."""
+    name = block.columns(Role.NAME)[0]
+    kept: list[Row] = []
+    dropped: list[Row] = []
+    links = block.columns(Role.LOGIC, Role.PARENT, Role.INPUTS)
+    words = [column for column, header in enumerate(block.headers) if not header.defines]
+    for row in block.rows:
+        filled = [column for column, cell in enumerate(row.cells) if cell != ""]
+        first = text_of(row.cells[filled[0]])
+        is_note = set(filled) <= set(words) and (name not in filled or (len(filled) == 1 and _NOTE.match(first)))
+        is_total = _TOTAL.fullmatch(first) and all(row.cell(column) == "" for column in links)
+        is_other = (is_note or is_total) and text_of(row.cell(name)) not in linked
+        (dropped if is_other or _is_merged_heading(block, row, filled) else kept).append(row)
+    block.rows = kept
+    if dropped:
+        others = f", like {len(dropped) - 1} more" if len(dropped) > 1 else ""
+        shown = quoted(" ".join(dict.fromkeys(map(text_of, dropped[0].cells))))
+        yield Notice(
+            "row_left_out", f"{block.place(dropped[0])}: the row {shown} defines nothing, and was left out{others}."
+        )
+
+
+def _is_merged_heading(block: Block, row: Row, filled: list[int]) -> bool:
+    """The reader has repeated it in each cell that it covers."""
+    if block.table.sheet is None or block.section != TREE or len(filled) < 2 or len(set(row.cells) - {""}) > 1:
+        return False
+    return isinstance(row.cells[filled[0]], str) and any(block.headers[column].defines for column in filled)
+
+
+def check_rows_above(rows: Sequence[Row], block: Block, problems: Problems) -> None:
+    """Sorting a sheet can move its header down among its rows."""
+    names = {text_of(cell) for _, cell in block.filled(block.columns(Role.NAME)[0])}
+    for row in rows:
+        links = (text_of(row.cell(column)) for column in block.columns(Role.PARENT, Role.INPUTS))
+        if len(set(row.cells) - {""}) > 1 and any(names.intersection(names_in_text(text)) for text in links):
+            problems.add("this row stands above the header. Move it below.", block.place(row))
+
+
+def unused_columns(block: Block, problems: Problems) -> Iterator[Notice]:
+    for column in block.columns(Role.OTHER):
+        header = block.headers[column].text
+        filled = [(row, cell) for row, cell in block.filled(column) if cell not in NOTHING]
+        if not filled or (key_of(header) in _ROW_NUMBERS and column == 0 and counts_rows(block.rows, column)):
+            continue
+        if not header:
+            (row, cell), place = filled[0], block.place(filled[0][0], column)
+            if block.table.delimiter is None:
+                yield Notice("unused_column", f"{place}: {quoted(cell)} stands under no header, and is not used.")
+            else:
+                remedy = f"If a cell holds '{block.table.delimiter}', put it in quotes; otherwise name the column."
+                problems.add(f"{quoted(cell)} stands under no header. {remedy}", block.place(row, column))
+        elif (advice := advice_on(header)) or any(_is_quantity(cell) for _, cell in filled):
+            advice = advice or did_you_mean(re.split(r"\s*[(\[]", header)[0], _USUAL).strip()
+            yield Notice(
+                "unused_column",
+                f"{block.place(block.header, column)}: the column {quoted(header)} is not used in any result. "
+                + " ".join(filter(None, [advice, f"If it is only a record, head it 'attributes.{header}'."])),
+            )
+
+
+def advice_on(text: str) -> str:
+    words = " ".join(re.findall(r"[^\W_]+", re.split(r"[(\[]", text)[0].lower()))
+    return next((advice for pattern, advice in _ADVICE.items() if re.fullmatch(pattern, words)), "")
+
+
+def _is_quantity(cell: Cell) -> bool:
+    """Or a unit, or a formula that may give either."""
+    if not isinstance(cell, str):
+        return isinstance(cell, float | Unreadable)
+    number, rest = number_and_unit(cell)
+    if number:
+        return is_number(number) and read_unit(rest) is not None and (bool(rest) or not is_date(cell))
+    return len(cell) > 1 and read_unit(cell) not in (None, NO_UNIT)
+
+
+def split_cells(block: Block, names: Collection[str]) -> Iterator[Notice]:
+    """A delimiter in a cell without quotes pushes the rest of it into the next column, where words may belong."""
+    for column, header in enumerate(block.headers[1:] if block.table.delimiter else (), 1):
+        before = block.headers[column - 1]
+        if header.defines or header.role is Role.NAME or not header.text:
+            continue
+        is_list = before.role in (Role.INPUTS, Role.PARENT)
+        if not is_list and not (before.holds_quantities and block.table.delimiter == ","):
+            continue
+        name = block.columns(Role.NAME)[0]
+        for row, cell in block.filled(column):
+            left, right = text_of(row.cell(column - 1)), text_of(cell)
+            is_name = is_list and left and right in names and right != row.cell(name)
+            if is_name or (not is_list and left.isdigit() and right[0].isdigit() and _is_quantity(right)):
+                yield Notice(
+                    "split_cell",
+                    f"{block.place(row, column)}: {quoted(right)} was read as {quoted(header.text)}. If it is the rest "
+                    f"of {quoted(left)} before it, put both between one pair of quotes.",
+                )
+                break
+
+
+def unread_sheet(table: Table, why: str) -> Iterator[Notice]:
+    """A sheet of plain words needs no warning."""
+    if _SHEET_OF_NOTES.match(table.sheet or "") and not table.hidden:
+        return
+    headers = (cell for row in table.rows[:100] if len(row.cells) > 1 for cell in row.cells if isinstance(cell, str))
+    has_numbers = sum(any(map(_is_quantity, row.cells)) for row in table.rows[:100]) > 1
+    if has_numbers or (len(table.rows) > 1 and sum(map(is_header_word, headers)) > 1):
+        yield Notice(
+            "sheet_left_out",
+            f"{table.file.path}: the sheet '{table.sheet}' is not read, because {why}. "
+            "If it is no part of the model, start its name with #.",
+        )

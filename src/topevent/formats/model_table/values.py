@@ -1,0 +1,120 @@
+"""Cells to the values that a model file would hold, each with its place."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from topevent.errors import InputError, Place, Problems
+from topevent.files.tables.cells import Cell, Timed, Unreadable, quoted, text_of
+from topevent.formats.model_file.document import read_yaml
+from topevent.formats.model_table.field_paths import Path
+from topevent.quantities.fields.field_types import Kind, ListOf, Name, Words
+from topevent.quantities.source_location import NOWHERE, Entries, Items, Text, place_of, text_at
+
+# What people and programs write in a cell that has no value.
+NOTHING = frozenset({"", "-", "--", "–", "—", "n/a", "N/A", "n.a.", "NA", "NaN"})
+
+_SEPARATOR = re.compile(r"[,;\n]")
+_SPACES = str.maketrans(dict.fromkeys("\u00a0\u2007\u2009\u202f\u3000", " ") | dict.fromkeys("\u200b\ufeff"))
+
+
+def name_in(cell: Cell, place: Place) -> Text:
+    """A whole number can be a name. Any other number may have lost digits: 1.10 has become 1.1, and "1,2" 1.2."""
+    if isinstance(cell, Unreadable):
+        raise InputError(f"{quoted(cell)} {cell.cause}", place)
+    if isinstance(cell, Timed) or (isinstance(cell, float) and not (cell.is_integer() and abs(cell) < 1e15)):
+        raise InputError(
+            f"the spreadsheet holds {quoted(cell)} as a {'date' if isinstance(cell, Timed) else 'number'}, which may "
+            "not be the name that was typed. Format the column as text, and type the name again.",
+            place,
+        )
+    text = text_of(cell)
+    return text_at(text if text.isascii() else text.translate(_SPACES), place)
+
+
+def names_in(cell: Cell, place: Place) -> Items:
+    """Names between commas, semicolons or line breaks; or a YAML list, in which a name may hold those."""
+    text = name_in(cell, place)
+    if text.startswith("[") and text.endswith("]"):
+        names: Items = structure_in(text, place)
+        for name in names:
+            Name().read(name, NOWHERE)
+        return names
+    return items_at([text_at(name, place) for name in names_in_text(text)], place)
+
+
+def names_in_text(text: str) -> list[str]:
+    return list(filter(None, map(str.strip, _SEPARATOR.split(text))))
+
+
+def is_structure(cell: Cell) -> bool:
+    return isinstance(cell, str) and cell.startswith(("{", "["))
+
+
+def structure_in(text: str, place: Place) -> Any:
+    """A list or a mapping, written in a cell as on one line of a model file."""
+    problems = Problems()
+    with problems.gathering():
+        data = read_yaml(str(text), place.file, problems)
+    if problems:
+        raise InputError([problem._replace(place=place) for problem in problems])
+    return _moved(data, place)
+
+
+def _moved(data: Any, place: Place) -> Any:
+    if isinstance(data, Mapping):
+        return entries_at({text_at(key, place): _moved(value, place) for key, value in data.items()}, place)
+    if isinstance(data, list):
+        return items_at([_moved(item, place) for item in data], place)
+    return None if data is None else text_at(data, place)
+
+
+def field_in(cell: Cell, kind: Kind, place: Place) -> Any:
+    """The value of a field that is no quantity."""
+    if isinstance(kind, Name):
+        return name_in(cell, place)
+    if isinstance(kind, Words):
+        return text_at(text_of(cell), place)
+    if isinstance(kind, ListOf) and isinstance(kind.item, Name):
+        return names_in(cell, place)
+    if isinstance(cell, Unreadable):
+        raise InputError(f"{quoted(cell)} {cell.cause}", place)
+    text = text_of(cell)
+    if isinstance(kind, ListOf) and re.search(r"\d,\d", text) and re.search(", |;", text):
+        raise InputError(f"a comma splits a number in {quoted(cell)}. Write the list as in [0.1, 0.25].", place)
+    return structure_in(text, place) if is_structure(cell) else text_at(text, place)
+
+
+def put(data: Entries, path: Path, value: Any, place: Place) -> None:
+    """Set the field at the end of a path, and make the mappings on the way."""
+    for depth, key in enumerate(path, 1):
+        if key not in data:
+            data[text_at(key, place)] = value if depth == len(path) else entries_at({}, place)
+        elif depth == len(path) or not isinstance(data[key], Entries):
+            first = place_of(data[key])
+            raise InputError(f"{'.'.join(path[:depth])} is also given at {first}. Keep one.", place)
+        data = data[key]
+
+
+def make_list(data: Entries, path: Path) -> None:
+    """Make a list of the numbered entries at the end of a path, as `proof_test.2.interval` leaves them."""
+    for key in path[:-1]:
+        data = data[key]
+    numbered = data[path[-1]]
+    if not all(map(str.isdecimal, numbered)):
+        raise InputError(f"some columns of {'.'.join(path)} have a number, and some not. Number all.", numbered.place)
+    data[path[-1]] = items_at([numbered[key] for key in sorted(numbered, key=int)], numbered.place)
+
+
+def entries_at(entries: Mapping[Any, Any], place: Place | None) -> Entries:
+    placed = Entries(entries)
+    placed.place = place
+    return placed
+
+
+def items_at(items: list[Any], place: Place | None) -> Items:
+    placed = Items(items)
+    placed.place = place
+    return placed
