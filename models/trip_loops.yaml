@@ -43,11 +43,11 @@ gates:
   wellhead_trip:
     label: Wellhead pressure trip fails
     use: loop
-    with: {valve_supply: oil_return, interval: 6 month}
+    with: {valve_supply: oil_return}
   level_trip:
     label: High level trip fails
     use: loop
-    with: {valve_supply: air_vent, sensor_rate: 600 FIT}
+    with: {valve_supply: air_vent, sensor_rate: 600 FIT, interval: 6 month}
     target: {mean_probability: 1e-2}
 
 events:
@@ -56,8 +56,16 @@ events:
     source: Illustrative
     exponential: 10 FIT
     proof_test: {interval: 2 year}
-  air_vent: {label: Air vent is blocked, source: Illustrative, probability: 2e-4}
-  oil_return: {label: Hydraulic return is blocked, source: Illustrative, probability: 1e-4}
+  air_vent:
+    label: Air vent is blocked
+    source: Illustrative
+    exponential: 50 FIT
+    proof_test: {interval: 1 year}
+  oil_return:
+    label: Hydraulic return is blocked
+    source: Illustrative
+    exponential: 20 FIT
+    proof_test: {interval: 1 year}
 
 common_cause:
   transmitters:
@@ -65,13 +73,12 @@ common_cause:
     source: Illustrative
     members: [inlet_trip/transmitter, wellhead_trip/transmitter]
     beta: 0.05
-    repaired_together: true
   valves:
     label: Both pressure valves
     source: Illustrative
     members: [inlet_trip/valve, wellhead_trip/valve]
     beta: 0.1
-    repaired_together: true
 
 scenarios:
-  yearly_tests: {label: The wellhead trip is tested yearly, set: {wellhead_trip/interval: 1 year}}
+  yearly_tests: {label: The level trip too is tested yearly, set: {level_trip/interval: 1 year}}
+  longer_run: {label: The pressure trips are tested every two years, set: {loop.interval: 2 year}}

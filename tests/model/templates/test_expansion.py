@@ -244,6 +244,16 @@ def test_convert_writes_the_uses_out_and_keeps_their_draws(folder, kind, written
     assert probability(copy, scenario="worse") == near(probability(te.load("m.yaml"), scenario="worse"))
 
 
+def test_convert_keeps_the_unit_of_a_target_from_another_file(folder):
+    Path("t.yaml").write_text(
+        "time_unit: day\ntemplates: {t: {gates: {g: {or: [e]}}, events: {e: {exponential: 1e-3}}}}"
+    )
+    Path("m.yaml").write_text("include: t.yaml\ntime_unit: h\ngates: {u: {use: t, target: {mean_frequency: 1e-4}}}")
+    te.convert("m.yaml", "out.yaml")
+    (verdict,) = te.quantify(te.load("out.yaml"), time="1 h").targets
+    assert (verdict.limit, verdict.value) == near((1e-4, 1e-3 / 24))
+
+
 def test_convert_refuses_to_part_draws_that_belong_together(folder):
     Path("m.yaml").write_text(two_sensors(sensor="{uncertain: uniform, min: 0, max: p}", second="{p: 0.02}"))
     done = command("convert m.yaml out.yaml")

@@ -10,8 +10,8 @@ import re
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
+from topevent.formats.conversion.explicit_units import explicit
 from topevent.formats.conversion.losses import Losses
 from topevent.formats.conversion.unique_names import Names
 from topevent.model.model import Model, internals
@@ -24,8 +24,6 @@ from topevent.model.traversal import inside
 from topevent.quantities.expression import Constant, Operation, Quantity, Reference, Uncertain
 from topevent.quantities.unparse import spelt
 from topevent.units import HOURS, NUMBER
-
-_RECORDS = ("gates", "events", "common_cause")
 
 
 def without_templates(model: Model, losses: Losses) -> Model:
@@ -40,17 +38,22 @@ def without_templates(model: Model, losses: Losses) -> Model:
     def plain(quantity: Quantity, name: str = "") -> Quantity:
         return with_references(draws.rewritten(quantity, name), renamed)
 
+    def field(quantity: Quantity, dimension: int) -> Quantity:
+        return plain(quantity)
+
+    def with_unit(quantity: Quantity, dimension: int) -> Quantity:
+        """A use's target may come from a file with another `time_unit` than the gate that it stands on."""
+        return plain(quantity._replace(expression=explicit(quantity, dimension, internals(model).point_values.scope)))
+
     parameters = {renamed.get(name, name): plain(quantity, name) for name, quantity in model.parameters.items()}
-    sections: dict[str, Any] = {
-        section: {
-            name: with_quantities(record, lambda quantity, _: plain(quantity))
-            for name, record in getattr(model, section).items()
-        }
-        for section in _RECORDS
-    }
-    factors = {name: with_references(factor, renamed) for name, factor in draws.factors.items()}
+    gates = {name: with_quantities(gate, with_unit) for name, gate in model.gates.items()}
+    events = {name: with_quantities(event, field) for name, event in model.events.items()}
+    groups = {name: with_quantities(group, field) for name, group in model.common_cause.items()}
+    parameters |= {name: with_references(factor, renamed) for name, factor in draws.factors.items()}
     scenarios = {name: _with_new_names(scenario, model, renamed) for name, scenario in model.scenarios.items()}
-    expanded = replace(model, templates={}, parameters=parameters | factors, scenarios={}, **sections)
+    expanded = replace(
+        model, templates={}, scenarios={}, parameters=parameters, gates=gates, events=events, common_cause=groups
+    )
     expanded.__dict__["scenarios"] = scenarios  # the conversion finds and leaves out one that no longer applies
     internals(expanded).forced = internals(model).forced
     message = "templates are not kept: each use is written out in full, with its own gates and events."
@@ -81,7 +84,7 @@ class _SharedDraws:
         self.factors: dict[str, Quantity] = {}
         self._factor_of: dict[str, str | None] = {}
         copies: dict[str, list[Quantity]] = defaultdict(list)
-        records = (record for section in _RECORDS for record in getattr(model, section).values())
+        records = (*model.gates.values(), *model.events.values(), *model.common_cause.values())
         fields = (("", part) for record in records for part in inside(record) if isinstance(part, Quantity))
         for name, quantity in (*model.parameters.items(), *fields):
             if (draw := quantity.drawn_as or name) and isinstance(quantity.expression, Uncertain):

@@ -22,6 +22,7 @@ _MEANT = {
     "mttr": (("repair", "Write repair: {mttr: 8 h}."),),
     "test_interval": (("proof_test", "Write proof_test: {interval: 1 year}."),),
     "frequency": (("initiator", "Write initiator: {frequency: 0.1 /year}."),),
+    **dict.fromkeys(("uses", "template", "with"), (("nand", "For a copy of a template, write use: NAME."),)),
     "use": (("exposure", "A use of a template is a gate: put it under gates."),),
     "description": (("label", "Write label, or notes."),),
     "beta": (("location", "Weibull's beta is the shape."),),
