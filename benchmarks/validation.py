@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from scipy import stats
+from scipy import special, stats
 from scipy.integrate import quad
 from scipy.linalg import expm
 from scipy.optimize import brentq
@@ -240,6 +240,73 @@ def life_data(folder):
     yield Row("`fit`", f"{case}: Weibull", score, found, 1 - math.exp(-((1000 / scale) ** shape)), 1e-6)
 
 
+def late_entry():
+    entry, time = np.array([0, 0, 100, 250, 400, 500, 700, 900]), np.array([450, 800, 950, 700, 1300, 1100, 1500, 1250])
+    failed = np.array([1, 0, 1, 1, 0, 1, 0, 1])
+    records, case = {"entry age": entry, "hours": time, "failed": failed}, "5 failures, 3 suspensions, 6 late entries"
+
+    def aged(life):
+        events = {"e": te.Event(life, age="450 h")}
+        return te.Model(mission_time="500 h", gates={"top": {"or": ["e"]}}, events=events)
+
+    estimate = next(row.reliability for row in te.life(records).rows if row.time == 950)
+    yield Row("Late entry", f"{case}: R(950 h)", "Product limit", estimate, 4 / 5 * 4 / 5 * 4 / 5)
+    found = te.quantify(aged(te.LifeTable(file=records))).probability
+    yield Row("Late entry", f"{case}: life table from 450 h to 950 h", "Product limit", found, 1 - 4 / 5 * 4 / 5)
+
+    def score(shape):
+        slope = (special.xlogy(time**shape, time) - special.xlogy(entry**shape, entry)).sum()
+        return 1 / shape + np.log(time[failed == 1]).mean() - slope / (time**shape - entry**shape).sum()
+
+    fit = te.fit(records)
+    found, expected = fit.fits["weibull"].parameters["shape"], brentq(score, 0.1, 10.0)
+    yield Row("Late entry", f"{case}: Weibull shape", "Root of the likelihood equation", found, expected, 1e-6)
+    expected = stats.chi2.ppf(0.95, 12) / 2 / (time - entry).sum()
+    yield Row("Late entry", f"{case}: 95 % bound on the rate", "χ²", fit.rate_upper, expected)
+    inspected = {"entry age": [0, 0, 300, 300], "lower": [0, 100, 300, 400], "upper": [100, np.inf, 400, np.inf]}
+    found = te.fit(inspected | {"count": [2, 18, 3, 7]}, distribution="exponential").fits["exponential"].mean
+    case = "5 of 30 found failed 100 h after entry: exponential mean"
+    yield Row("Late entry", case, "Closed form", found, -100 / math.log(25 / 30), 1e-6)
+
+
+def what_data_leave_open():
+    times = np.array([120, 340, 410, 560, 800, 950, 1200, 1500, 1820, 2300])
+
+    def tree(life):
+        return te.Model(mission_time="100 h", gates={"top": {"or": ["e"]}}, events={"e": life})
+
+    def weibull_quantile(level, prior_failures, spread_power):
+        """Given the shape β, H(100 h)·Σ (t / 100 h)^β has a gamma distribution; β is integrated out."""
+
+        def density(shape):
+            return shape ** (9 - spread_power) * special.softmax(shape * np.log(times)).prod()
+
+        def below(shape, hazard):
+            return density(shape) * special.gammainc(10 + prior_failures, hazard * ((times / 100) ** shape).sum())
+
+        whole = quad(density, 0, 10, epsabs=0)[0]
+        return -math.expm1(-brentq(lambda hazard: quad(below, 0, 10, (hazard,), epsabs=0)[0] / whole - level, 0, 5))
+
+    case, reference = "10 failures in 10,000 h; F(100 h)", "scipy's quadrature"
+    found = te.quantify(tree(te.Fitted(file={"hours": times}, distribution="weibull", confidence=0.95))).probability
+    expected = max(weibull_quantile(0.95, 1, power) for power in (0, 1))
+    yield Row("Confidence bound", f"{case}: Weibull, 95 %", reference, found, expected, 1e-2)
+    constant = -math.expm1(-stats.gamma.ppf(0.95, 10.5) / 100)
+    table = te.LifeTable(times=[0, 100], survivors=[40, 34], time_unit="h")
+    for what, life, source, expected in (
+        (f"{case}: exponential", te.Fitted(file={"hours": times}, distribution="exponential"), "Gamma", constant),
+        (
+            f"{case}: Weibull",
+            te.Fitted(file={"hours": times}, distribution="weibull"),
+            reference,
+            weibull_quantile(0.95, 0.5, 0.5),
+        ),
+        ("Life table, 6 of 40 failed", table, "Beta", stats.beta.ppf(0.95, 6.5, 34.5)),
+    ):
+        found = te.uncertainty(tree(life), samples=200_000).percentiles["95"]
+        yield Row("Uncertainty of data", f"{what}, 95th percentile", source, found, expected, 1e-2)
+
+
 def counts():
     def posterior_mean(fields):
         with warnings.catch_warnings(action="ignore"):  # one case contradicts its prior on purpose
@@ -281,7 +348,7 @@ def what_if():
 def main():
     with tempfile.TemporaryDirectory() as folder:
         sections = trees(), failure_models(), in_service(), common_cause(), over_time(), life_data(Path(folder))
-        rows = list(itertools.chain(*sections, counts(), what_if()))
+        rows = list(itertools.chain(*sections, late_entry(), what_data_leave_open(), counts(), what_if()))
     print(HEADER, "|---|---|---|---:|---:|---:|---:|---|", *rows, sep="\n")
     return int(not all(row.holds for row in rows))
 

@@ -137,10 +137,6 @@ def test_a_test_interval_is_clipped_short_of_zero():
     assert te.uncertainty(model, samples=400, measure="mean_probability").clipped == {"e.proof_test.interval": 101}
 
 
-def test_records_that_are_not_sampled_are_named(tank):
-    assert "data_not_sampled" in codes(te.uncertainty(tank, samples=10))
-
-
 def test_a_dask_cluster_gives_the_same_result_though_a_worker_is_lost(layers):
     from distributed import LocalCluster
     from distributed.diagnostics.plugin import SchedulerPlugin

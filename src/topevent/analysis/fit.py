@@ -14,6 +14,8 @@ import numpy as np
 from topevent.analysis.core.result import Result, Row
 from topevent.analysis.groups import GroupsResult, whole_or_by_class
 from topevent.errors import InputError, Notice, Place
+from topevent.failure.model_line import ModelLine
+from topevent.failure.models.from_distribution import failure_model_of
 from topevent.lifedata.data import LifeData
 from topevent.lifedata.distributions import DISTRIBUTIONS, Distribution, Exponential
 from topevent.lifedata.importing.options import ReadKeywords, ReadOptions
@@ -23,6 +25,7 @@ from topevent.lifedata.mle.goodness_of_fit import misfit_notices
 from topevent.lifedata.mle.yaml_snippet import distribution_text
 from topevent.lifedata.nonparametric.kaplan_meier import check_confidence
 from topevent.script_warnings import warns_caller
+from topevent.units import time_unit
 
 # A result names these parameters as statisticians do: mu is ln median.
 _REPORTED_AS = {"mttf": "mean", "median": "mu"}
@@ -30,9 +33,20 @@ _REPORTED_AS = {"mttf": "mean", "median": "mu"}
 
 @dataclass(frozen=True, kw_only=True)
 class FittedDistribution:
-    """`bounds` are two-sided. `model` is the line for a model file.
+    """One distribution among the `fits` of a `FitResult`. Times are in the data's own unit.
 
-    `b10` is the time by which a tenth fail, and NaN where a normal fit puts that below 0.
+    Attributes
+    ----------
+    parameters : mapping of str to float
+        The maximum-likelihood estimates.
+    bounds : mapping of str to (float, float)
+        Their two-sided Wald bounds, which are rough with fewer than about ten failures.
+    log_likelihood, aicc : float
+        The maximum of ln L, and Akaike's criterion corrected for small samples. A lower AICc is better.
+    mean, median, b10 : float
+        The mean life, and the times by which a half and a tenth fail. `b10` is NaN where a normal fit puts it below 0.
+    model : str
+        The line for a model file, which an `Event` also takes as its failure model or its `repair`.
     """
 
     parameters: Mapping[str, float]
@@ -47,10 +61,36 @@ class FittedDistribution:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Fit(Result):
-    """Times and rates are in the data's own unit. `fits` is in order of AICc; `not_fitted` gives the reasons.
+class FitResult(Result):
+    """What `fit` returns. It also has the attributes of every `Result`. Times and rates are in the data's own unit.
 
-    `best` is the first of them. `recommended` is the first that a model can use as it is, and `model` is its line.
+    Attributes
+    ----------
+    unit : str or None
+        The unit of the times.
+    population, failures, suspensions, late_entries : int
+        The units; those that failed; those that still worked when last seen; those that were not watched from new.
+    best, recommended : str
+        The distribution with the lowest AICc, and the first in that order that puts no lives below 0.
+    fits : mapping of str to FittedDistribution
+        Each fit, in order of AICc, with its `parameters`, their `bounds`, and its own `model`.
+    not_fitted : mapping of str to str
+        For each distribution that the data do not support, the reason.
+    rate_upper : float or None
+        The one-sided upper bound on the failure rate, if that is constant.
+    model : str
+        The recommended fit, as a line for a model file. An `Event` also takes it as its failure model. It holds the
+        estimate alone: `Fitted` keeps the data too, so that `uncertainty` can sample what they leave open.
+
+    Examples
+    --------
+    >>> import topevent as te
+    >>> pumps = te.fit([200, 300, 500, 1000], unit="h", distribution="exponential")
+    >>> pumps.model
+    'exponential: {mttf: 500 h}'
+    >>> model = te.Model(mission_time="50 h", gates={"top": {"or": ["pump"]}}, events={"pump": pumps.model})
+    >>> round(te.quantify(model).probability, 4)
+    0.0952
     """
 
     command: ClassVar[str] = "fit"
@@ -88,7 +128,7 @@ def fit(
     repair: bool = False,
     by: None = None,
     **options: Unpack[ReadKeywords],
-) -> Fit: ...
+) -> FitResult: ...
 @overload
 def fit(
     data: Source,
@@ -99,7 +139,7 @@ def fit(
     repair: bool = False,
     by: str,
     **options: Unpack[ReadKeywords],
-) -> GroupsResult[Fit]: ...
+) -> GroupsResult[FitResult]: ...
 @warns_caller
 def fit(
     data: Source,
@@ -110,7 +150,7 @@ def fit(
     repair: bool = False,
     by: str | None = None,
     **options: Unpack[ReadKeywords],
-) -> Fit | GroupsResult[Fit]:
+) -> FitResult | GroupsResult[FitResult]:
     """Fit one life distribution, or all five, to a set of records, and rank them.
 
     Parameters
@@ -132,14 +172,15 @@ def fit(
 
     Returns
     -------
-    Fit or GroupsResult
+    FitResult or GroupsResult
         The `fits`, in order of AICc, and the `model` of the recommended one. With `by`, one such result for each
         class. `plot` draws either.
 
     Notes
     -----
     The fit maximises the likelihood. A failure at t contributes f(t), one between a and b F(b) − F(a), and a
-    suspension R(t). For a unit that was first watched at the age e, this is divided by R(e).
+    suspension R(t). For a unit that was first watched at the age e, this is divided by R(e). A warning tells
+    when the data contradict the recommended fit.
 
     Examples
     --------
@@ -169,7 +210,7 @@ def _fit(
     shape: float | None,
     confidence: float,
     repair: bool,
-) -> Fit:
+) -> FitResult:
     names = _names(distribution, shape)
     if repair and not records.failures:
         raise InputError("no repair has been finished, so the data set no upper limit to its time. Wait for one.")
@@ -196,7 +237,7 @@ def _fit(
     rate_upper = None
     with suppress(InputError):
         rate_upper = 1 / scale_lower_bound(records, confidence)
-    return Fit(
+    return FitResult(
         unit=records.unit,
         population=records.units,
         failures=records.failures,
@@ -248,7 +289,7 @@ def _fitted(found: Estimate, confidence: float, *, repair: bool) -> FittedDistri
         mean=mean,
         median=median,
         b10=b10 if b10 >= 0 else math.nan,
-        model=distribution_text(distribution, found.data.unit, repair=repair),
+        model=_model(distribution, found.data.unit, repair=repair),
         _distribution=distribution,
     )
 
@@ -264,9 +305,15 @@ def _without_failures(data: LifeData, confidence: float) -> FittedDistribution:
         mean=math.inf,
         median=math.inf,
         b10=math.inf,
-        model=distribution_text(bound, data.unit, repair=False),
+        model=_model(bound, data.unit, repair=False),
         _distribution=bound,
     )
+
+
+def _model(distribution: Distribution, unit: str | None, *, repair: bool) -> ModelLine:
+    time = time_unit(unit or "")
+    failure_model = failure_model_of(distribution, time) if time else None
+    return ModelLine.of(distribution_text(distribution, unit, repair=repair), failure_model, of_repair=repair)
 
 
 def _no_failures(confidence: float) -> Notice:

@@ -10,6 +10,8 @@ from typing import ClassVar, NamedTuple, Unpack, overload
 from topevent.analysis.core.result import Result, Row
 from topevent.analysis.groups import GroupsResult, whole_or_by_class
 from topevent.errors import Notice
+from topevent.failure.model_line import ModelLine
+from topevent.failure.models.polynomial import Polynomial
 from topevent.lifedata.data import LifeData, Reading
 from topevent.lifedata.importing.options import ReadKeywords, ReadOptions
 from topevent.lifedata.importing.source import Source
@@ -20,6 +22,7 @@ from topevent.lifedata.nonparametric.life_table import LifeTableEstimate, life_t
 from topevent.lifedata.nonparametric.polynomial_density import DensityPolynomial, fit_polynomial
 from topevent.lifedata.nonparametric.watched_ranges import fullest, watched_ranges
 from topevent.script_warnings import warns_caller
+from topevent.units import time_unit
 
 _POOR_MISFIT = 0.1
 
@@ -39,8 +42,40 @@ class LifeRow(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Life(Result):
-    """Times are in the data's own unit. With `lower_bound`, the mean, sd and moments are at least what they say."""
+class LifeResult(Result):
+    """What `life` returns. It also has the attributes of every `Result`. Times are in the data's own unit.
+
+    Attributes
+    ----------
+    unit : str or None
+        The unit of the times.
+    population, failures, suspensions, late_entries : int
+        The units; those that failed; those that still worked when last seen; those that were not watched from new.
+    grouped : bool
+        Whether any failures are counted in intervals, and not timed.
+    mean, median, sd, skewness, kurtosis : float
+        Of the lives. The median is None until half have failed.
+    moments : tuple of float
+        The means of t, t², t³ and t⁴.
+    lower_bound : bool
+        Whether units outlive the data, so that the mean, `sd` and the moments are at least what they say.
+    phases : tuple of Phase
+        The parts of the bathtub curve that the data show, each with `kind`, `from_`, `to`, `failures` and `rate`.
+    polynomial : DensityPolynomial or None
+        The polynomial density, if one was asked for.
+    model : str or None
+        That polynomial as a line for a model file. An `Event` also takes it as its failure model.
+    rows : tuple of LifeRow
+        The table. If its first time is above 0, no unit was watched before, and every figure is of the units that
+        reach that age.
+
+    Examples
+    --------
+    >>> import topevent as te
+    >>> table = te.life({"entry": [0, 0, 5], "time": [10, 20, 30], "status": ["F", "F", "S"]})
+    >>> [round(row.reliability, 3) for row in table.rows]
+    [1.0, 0.667, 0.333, 0.333]
+    """
 
     command: ClassVar[str] = "life"
 
@@ -83,7 +118,7 @@ def life(
     confidence: float = 0.95,
     by: None = None,
     **options: Unpack[ReadKeywords],
-) -> Life: ...
+) -> LifeResult: ...
 @overload
 def life(
     data: Source,
@@ -94,7 +129,7 @@ def life(
     confidence: float = 0.95,
     by: str,
     **options: Unpack[ReadKeywords],
-) -> GroupsResult[Life]: ...
+) -> GroupsResult[LifeResult]: ...
 @warns_caller
 def life(
     data: Source,
@@ -105,7 +140,7 @@ def life(
     confidence: float = 0.95,
     by: str | None = None,
     **options: Unpack[ReadKeywords],
-) -> Life | GroupsResult[Life]:
+) -> LifeResult | GroupsResult[LifeResult]:
     """The life table of a set of records: what they show before any distribution is assumed.
 
     Parameters
@@ -127,7 +162,7 @@ def life(
 
     Returns
     -------
-    Life or GroupsResult
+    LifeResult or GroupsResult
         The `rows` of the table, with the `mean`, the `median` and the `phases`. With `by`, one such result for each
         class. `plot` draws either.
 
@@ -163,7 +198,7 @@ def _life(
     repair: bool,
     polynomial: int | None,
     confidence: float,
-) -> Life:
+) -> LifeResult:
     ranges = watched_ranges(records)
     watched = fullest(ranges)
     curve = life_table(watched, confidence)
@@ -171,7 +206,7 @@ def _life(
     # The gaps between single failures make no histogram.
     histogram = life_table(watched, confidence, natural_bin(watched)) if bin is None and not watched.grouped else table
     density = None if polynomial is None else fit_polynomial(histogram, polynomial)
-    return Life(
+    return LifeResult(
         unit=records.unit,
         population=records.population,
         failures=records.failures,
@@ -182,7 +217,7 @@ def _life(
         lower_bound=bool(curve.reliability[-1] > 0),
         phases=phases(watched),
         polynomial=density,
-        model=polynomial_text(density, records.unit, repair=repair) if density else None,
+        model=_model(density, records.unit, repair=repair) if density else None,
         rows=_rows(table),
         warnings=(*records.notices, *_unwatched(watched, ranges), *_notices(watched, curve, density)),
         settings={
@@ -198,6 +233,12 @@ def _life(
         _curve=curve,
         _histogram=histogram,
     )
+
+
+def _model(fitted: DensityPolynomial, unit: str | None, *, repair: bool) -> ModelLine:
+    time = time_unit(unit or "")
+    model = Polynomial(density=fitted.density, from_=fitted.from_, to=fitted.to, time_unit=time) if time else None
+    return ModelLine.of(polynomial_text(fitted, unit, repair=repair), model, of_repair=repair)
 
 
 def _rows(table: LifeTableEstimate) -> tuple[LifeRow, ...]:

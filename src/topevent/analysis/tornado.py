@@ -9,6 +9,9 @@ from typing import Any
 import numpy as np
 
 from topevent import progress
+from topevent.analysis.batch.data_sets import DataSet, data_sets, with_data_drawn
+from topevent.analysis.batch.latin_hypercube import Design
+from topevent.analysis.batch.parallel import columns_at_once
 from topevent.analysis.batch.run_cases import Question, run_together
 from topevent.analysis.batch.sweep_cases import constant, plan
 from topevent.analysis.core.gate_measures import GateMeasures
@@ -17,7 +20,7 @@ from topevent.analysis.core.proof_test_notices import short_mission_notices, sho
 from topevent.analysis.core.result import Row, TreeResult
 from topevent.analysis.core.setup import AnalysisSetup
 from topevent.analysis.core.tree_evaluation import TreeEvaluation
-from topevent.errors import InputError, Notice, Problems, distinct
+from topevent.errors import BudgetError, InputError, Notice, Problems, distinct
 from topevent.model.graph import listed
 from topevent.model.model import internals
 from topevent.model.traversal import inside
@@ -28,6 +31,8 @@ from topevent.units import NUMBER, unit_name
 FACTOR = 2.0
 # Where the full step leaves an input's range, these powers of it are tried.
 _STEPS = (1.0, 0.5, 0.25, 0.1, 0.01)
+# The draws of a set of life data; fewer where each needs a numerical solution of its own.
+_DRAWS, _SLOW_DRAWS = 1000, 60
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -81,6 +86,11 @@ def rank_inputs(setup: AnalysisSetup, vary: Mapping[str, Any]) -> TornadoResult:
         swings = [_over_values(setup, measure, name, values, notices) for name, values in vary.items()]
     else:
         swings = list(_over_all_inputs(setup, measures.evaluation, measure, value, notices))
+        for data in data_sets(setup.model, measures.evaluation.tree.events):
+            try:
+                swings.append(_over_draws(setup, measures, measure, data))
+            except (InputError, BudgetError) as error:
+                notices.append(Notice("not_ranked", f"{data.name} is not ranked: {error}"))
     ranked = tuple(sorted(swings, key=lambda swing: (-swing.swing, swing.name)))
     own = [*measure_notices(measures, measure), *setup.ranking_notices(measures), *measures.evaluation.warnings()]
     about = setup.about_tree(measures, measure, distinct([own, notices]), tornado=True, vary=list(vary))
@@ -100,6 +110,24 @@ def _over_values(setup: AnalysisSetup, measure: str, name: str, values: Any, not
     shown = runs.columns[0].shown()
     first, last = sorted((int(results.argmin()), int(results.argmax()))) if np.ptp(results) else (0, -1)
     return _swing(name, runs.columns[0].dimension, (shown[first], results[first]), (shown[last], results[last]))
+
+
+def _over_draws(setup: AnalysisSetup, base: GateMeasures, measure: str, data: DataSet) -> Swing:
+    """Between the top's 5th and 95th percentiles when only what these data leave open is sampled."""
+
+    def drawn(design: Design, rows: range) -> TreeEvaluation:
+        setup.budget.check("varying each input")
+        resolved = with_data_drawn(setup.model, [data], design, rows)
+        resolved.start(Problems(), internals(setup.model).point_values, data.events)
+        return TreeEvaluation(setup.model, (setup.top,), setup.budget, len(rows), resolved)
+
+    singly = any(behaviour.one_at_a_time for behaviour in drawn(Design(2, 1, latin=True), range(2)).behaviours)
+    design = Design(_SLOW_DRAWS if singly else _DRAWS, seed=1, latin=True)
+    size = columns_at_once([base], integrated=measure != "probability", singly=singly)
+    chunks = (drawn(design, range(design.samples)[start : start + size]) for start in range(0, design.samples, size))
+    values = np.concatenate([GateMeasures(chunk, setup.top).value(measure) for chunk in chunks])
+    low, high = np.percentile(values, [5, 95], method="hazen")
+    return _swing(data.name, NUMBER, ("5 %", low), ("95 %", high))
 
 
 def _swing(name: str, dimension: int, low: tuple[Any, float], high: tuple[Any, float]) -> Swing:

@@ -1,7 +1,8 @@
-"""How sure the answer is: the uncertain quantities sampled through the tree."""
+"""How sure the answer is: the uncertain quantities and the life data, sampled through the tree."""
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections import Counter
 from collections.abc import Iterator, Mapping
@@ -12,6 +13,7 @@ from typing import NamedTuple, Unpack
 
 import numpy as np
 
+from topevent.analysis.batch.data_sets import DataSet, data_sets, with_data_drawn
 from topevent.analysis.batch.latin_hypercube import Design
 from topevent.analysis.batch.parallel import Workers, columns_at_once, run_chunks
 from topevent.analysis.core.drafts import draft_notice, drafts_under, quantified
@@ -25,10 +27,8 @@ from topevent.analysis.core.tree_evaluation import TreeEvaluation
 from topevent.arrays import Array
 from topevent.budget import Budget
 from topevent.errors import InputError, Notice, Problems, concerning, distinct
-from topevent.failure.models.from_data import FromData
-from topevent.model.graph import listed
 from topevent.model.model import Model, internals
-from topevent.model.traversal import holds_distribution, inside
+from topevent.model.traversal import holds_distribution
 from topevent.quantities.evaluate import Sampling
 from topevent.quantities.source_location import keyword
 from topevent.script_warnings import warns_caller
@@ -129,6 +129,7 @@ class _Chunk(NamedTuple):
     values: Array
     misses: list[int]
     drawn: list[str]
+    severities: list[Array]
     clipped: dict[str, int]
     notices: list[Notice]
 
@@ -173,7 +174,8 @@ def uncertainty(
 
     Notes
     -----
-    A parameter is drawn once for all that use it. Each sample goes through the tree exactly.
+    A parameter is drawn once for all that use it. So is what a set of life data leaves open, for all the `Fitted` and
+    `LifeTable` events that use it; one with `confidence` keeps its bound. Each sample goes through the tree exactly.
 
     Examples
     --------
@@ -200,19 +202,19 @@ def uncertainty(
         is_met(own, by, limit)  # solves the gate here, once, for all the workers
         notices += target_notices(own, by, float(limit))
     all_measures = [measures, *(own for own, _, _ in targets)]
-    singly = any(
-        behaviour.one_at_a_time for behaviour in _drawn(tops, design, setup.model, range(2), setup.budget).behaviours
-    )
+    sampled = data_sets(setup.model, measures.evaluation.tree.events)
+    trial = _drawn(tops, design, sampled, setup.model, range(2), setup.budget)
+    singly = any(behaviour.one_at_a_time for behaviour in trial.behaviours)
     size = columns_at_once(all_measures, integrated=measure != "probability" or bool(targets), singly=singly)
     rows = [range(start, min(start + size, samples)) for start in range(0, samples, size)]
-    work = partial(_sample, tops, measure, design)
+    work = partial(_sample, tops, measure, design, sampled)
     enough = math.ceil(_FEWEST_SAMPLES / size)
     chunks = run_chunks("Sampling", work, setup.model, rows, Workers(jobs, executor, dask), setup.budget, enough)
     values = np.concatenate([chunk.values for chunk in chunks])
-    notices += _left_out(measures, len(values), samples)
+    notices += _left_out(len(values), samples)
     samples = len(values)
     clipped = dict(sum((Counter(chunk.clipped) for chunk in chunks), Counter[str]()))
-    notices += [*measure_notices(measures, measure), *_notices(chunks[0].drawn, clipped, samples)]
+    notices += [*measure_notices(measures, measure), *_notices(bool(chunks[0].drawn or sampled), clipped, samples)]
     notices = distinct([[*measures.evaluation.warnings(), *notices], *(chunk.notices for chunk in chunks)])
     misses = np.sum([chunk.misses for chunk in chunks], axis=0)
     scale = values.max() or 1.0  # squares of tiny values would underflow
@@ -231,29 +233,36 @@ def uncertainty(
             TargetChance(own.gate, by, float(limit), int(missed) / samples)
             for (own, by, limit), missed in zip(targets, misses, strict=True)
         ),
-        drivers=_drivers(design, chunks[0].drawn, values),
+        drivers=_drivers(design, sampled, chunks, values),
         clipped=clipped,
         histogram=_histogram(values),
         **setup.about_tree(measures, measure, notices, samples=design.samples, seed=seed, method=method),
     )
 
 
-def _drawn(tops: tuple[str, ...], design: Design, model: Model, rows: range, budget: Budget) -> TreeEvaluation:
+def _drawn(
+    tops: tuple[str, ...], design: Design, sampled: list[DataSet], model: Model, rows: range, budget: Budget
+) -> TreeEvaluation:
     point, problems = internals(model).point_values, Problems()
-    resolved = point.afresh(Sampling(partial(design.levels, rows=rows), point.scope))
+    resolved = with_data_drawn(model, sampled, design, rows, Sampling(partial(design.levels, rows=rows), point.scope))
     with concerning("in a sample"):
         # An event that nothing uncertain reaches keeps its point process, with whatever that has solved.
-        resolved.start(
-            problems,
-            internals(model).point_values,
-            [name for name, event in model.events.items() if holds_distribution(event)],
-        )
+        uncertain = [name for name, event in model.events.items() if holds_distribution(event)]
+        resolved.start(problems, point, [*uncertain, *(name for one in sampled for name in one.events)])
         problems.raise_any()
         return TreeEvaluation(model, tops, budget, len(rows), resolved)
 
 
-def _sample(tops: tuple[str, ...], measure: str, design: Design, model: Model, rows: range, budget: Budget) -> _Chunk:
-    evaluation = _drawn(tops, design, model, rows, budget)
+def _sample(
+    tops: tuple[str, ...],
+    measure: str,
+    design: Design,
+    sampled: list[DataSet],
+    model: Model,
+    rows: range,
+    budget: Budget,
+) -> _Chunk:
+    evaluation = _drawn(tops, design, sampled, model, rows, budget)
     with concerning("in a sample"):
         top = GateMeasures(evaluation, tops[0])
         values, targets = top.value(measure), list(targets_of(top))
@@ -262,27 +271,20 @@ def _sample(tops: tuple[str, ...], measure: str, design: Design, model: Model, r
         short = [notice for own in by_mean for notice in short_mission_notices(own)]
     sampling = evaluation.resolved.scope.sampling
     assert sampling is not None
-    return _Chunk(values, misses, list(sampling.drawn), sampling.clipped, [*evaluation.warnings(), *short])
+    severities = [one.severity(evaluation.resolved) for one in sampled if rows.start < _MOST_CORRELATED]
+    return _Chunk(values, misses, list(sampling.drawn), severities, sampling.clipped, [*evaluation.warnings(), *short])
 
 
-def _left_out(measures: GateMeasures, drawn: int, asked: int) -> Iterator[Notice]:
+def _left_out(drawn: int, asked: int) -> Iterator[Notice]:
     if drawn < asked:
         message = (
             f"the budget ran out after {drawn:,} of {asked:,} samples, and the figures are those of that many. "
             "For a result that repeats exactly, give fewer --samples or a larger --budget."
         )
         yield Notice("fewer_samples", message)
-    events = measures.evaluation.model.events
-    names = measures.evaluation.tree.events
-    if from_data := [name for name in names if any(isinstance(part, FromData) for part in inside(events[name]))]:
-        message = (
-            f"the spread leaves out the statistical uncertainty of the records behind {listed(from_data)}. "
-            "Give them a confidence level, or write their parameters as uncertain quantities."
-        )
-        yield Notice("data_not_sampled", message)
 
 
-def _notices(drawn: list[str], clipped: Mapping[str, int], samples: int) -> list[Notice]:
+def _notices(drawn: bool, clipped: Mapping[str, int], samples: int) -> list[Notice]:
     notices = [
         Notice(
             "draws_clipped", f"{count:,} of {samples:,} draws of '{name}' were out of range, and were clipped to it."
@@ -297,15 +299,26 @@ def _notices(drawn: list[str], clipped: Mapping[str, int], samples: int) -> list
     return notices
 
 
-def _drivers(design: Design, names: list[str], values: Array) -> tuple[Driver, ...]:
-    """An input's uniform numbers are its ranks, and are made again here rather than kept."""
+def _drivers(design: Design, sampled: list[DataSet], chunks: list[_Chunk], values: Array) -> tuple[Driver, ...]:
+    """A quantity's uniform numbers are its ranks, and are made again here rather than kept."""
     rows = range(min(len(values), _MOST_CORRELATED))
-    _, group, counts = np.unique(values[: len(rows)], return_inverse=True, return_counts=True)
-    if len(counts) == 1:
+    top = _ranks(values[: len(rows)])
+    if not np.ptp(top):
         return ()
-    ranks = (np.cumsum(counts) - counts / 2)[group]
-    correlations = {name: float(np.corrcoef(design.levels(name, rows), ranks)[0, 1]) for name in names}
-    return tuple(Driver(name, r, r * r) for name, r in sorted(correlations.items(), key=lambda pair: -abs(pair[1])))
+    severities = zip(
+        sampled, zip(*(chunk.severities for chunk in chunks if chunk.severities), strict=True), strict=True
+    )
+    inputs = itertools.chain(
+        ((name, design.levels(name, rows)) for name in chunks[0].drawn),
+        ((one.name, _ranks(np.concatenate(parts)[: len(rows)])) for one, parts in severities),
+    )
+    correlations = [(name, float(np.corrcoef(ranks, top)[0, 1]) if np.ptp(ranks) else 0.0) for name, ranks in inputs]
+    return tuple(Driver(name, r, r * r) for name, r in sorted(correlations, key=lambda pair: -abs(pair[1])))
+
+
+def _ranks(values: Array) -> Array:
+    _, group, counts = np.unique(values, return_inverse=True, return_counts=True)
+    return np.asarray((np.cumsum(counts) - counts / 2)[group])
 
 
 def _histogram(values: Array) -> Histogram:

@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 
 from topevent.errors import InputError, Problems, concerning
 from topevent.failure.base import FailureModel, Lifetime
+from topevent.failure.model_line import ModelLine
 from topevent.quantities.evaluate import Scope
 from topevent.quantities.fields.field_types import Kind, Schema
 from topevent.quantities.fields.keys import read_keys
@@ -27,6 +28,8 @@ class ModelChoice(Kind):
         return {key: model for key, model in self.catalogue.items() if issubclass(model, self.base)}
 
     def read(self, data: Any, origin: Origin) -> FailureModel:
+        if isinstance(data, ModelLine):
+            return data.as_model()
         if isinstance(data, self.base):
             return data
         problems = Problems()

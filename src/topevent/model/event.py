@@ -10,6 +10,7 @@ from topevent.failure.catalogue import MODELS
 from topevent.failure.maintenance.proof_test import ProofTest, coverage_notices
 from topevent.failure.maintenance.repair import TimeToRepair
 from topevent.failure.model_field import ANY_MODEL
+from topevent.failure.model_line import ModelLine
 from topevent.failure.models.probability import House, Probability
 from topevent.failure.models.unquantified import Unquantified
 from topevent.model.metadata import Metadata
@@ -25,7 +26,9 @@ STATES = {"failed": True, "working": False}
 
 
 def constant_model(value: Any, origin: Origin) -> FailureModel:
-    """What a lone value stands for: a probability, `failed` or `working`."""
+    """What a lone value stands for: a probability, `failed`, `working`, or the model of a fit."""
+    if isinstance(value, ModelLine):
+        return value.as_model()
     model = House if isinstance(value, str) and keyword(value) in STATES else Probability
     return model.written_at(origin, value=value)
 

@@ -54,12 +54,16 @@ class ForeignEntries(Entries):
     origin: Origin
 
 
+class ObjectAsText(str):
+    """Text that carries the object which it describes, and so is passed on as it is."""
+
+
 def foreign(data: Any, origin: Origin) -> Any:
     """The data, marked all through with the origin that it keeps."""
     marked: Foreign | ForeignEntries
     if isinstance(data, Mapping):
         marked = ForeignEntries({key: foreign(value, origin) for key, value in data.items()})
-    elif isinstance(data, str | Real | PathLike):
+    elif isinstance(data, str | Real | PathLike) and not isinstance(data, ObjectAsText):
         marked = Foreign(data)
     else:
         return [foreign(item, origin) for item in data] if isinstance(data, list) or type(data) is tuple else data

@@ -113,3 +113,49 @@ def test_a_model_with_a_bound_can_be_sent_to_another_process():
     original = model("fit: {file: lives.csv, distribution: gamma, confidence: 0.9}")
     expected = te.quantify(original, time="9 day").probability
     assert te.quantify(pickle.loads(pickle.dumps(original)), time="9 day").probability == expected
+
+
+@pytest.mark.parametrize(
+    ("age", "days", "warns"), [(0, 2000, False), (150, 30, False), (205, 10, False), (300, 1, True), (500, 10, True)]
+)
+def test_a_part_older_than_any_in_the_data_warns(age, days, warns):
+    aged = model(f"fit: {{file: lives.csv, distribution: weibull}}\n    age: {age} day")
+    assert [notice.code for notice in te.quantify(aged, time=f"{days} day").warnings] == ["fit_extrapolated"] * warns
+
+
+def test_the_hazard_of_a_bound_is_its_slope():
+    bounded = model("fit: {file: lives.csv, distribution: lognormal, confidence: 0.9}")
+    curve = te.curve(bounded, time="100 day", points=3)
+    assert curve.expected_failures == pytest.approx(te.quantify(bounded, time="100 day").probability, rel=1e-6)
+
+
+def with_event(event):
+    return te.Model(mission_time="1000 h", gates={"top": {"or": ["e"]}}, events={"e": event})
+
+
+@pytest.mark.parametrize("name", DISTRIBUTIONS)
+def test_the_model_of_a_fit_is_ready_for_an_event(name):
+    line = pickle.loads(pickle.dumps(te.fit("lives.csv").fits[name].model))
+    models = [with_event(event) for event in (line, te.Event(line, label="Pump"), te.Modes(modes={"wear": line}))]
+    expected = probability(f"fit: {{file: lives.csv, distribution: {name}}}", "1000 h")
+    for each in (*models, with_event(0.5).with_values({"e": line})):
+        assert te.quantify(each).probability == pytest.approx(expected, rel=1e-12)
+
+
+def test_the_polynomial_of_a_life_table_is_ready_for_an_event():
+    line = te.life("lives.csv", polynomial=3).model
+    assert te.quantify(with_event(line)).probability == pytest.approx(probability(line, "1000 h"), rel=1e-12)
+
+
+def test_the_model_of_a_repair_goes_under_repair():
+    line = te.fit([2, 4, 6], unit="h", distribution="exponential", repair=True).model
+    repaired = with_event(te.Event(te.Exponential(rate="1e-3 /h"), repair=line))
+    assert te.quantify(repaired).probability == pytest.approx(4 / 1004, rel=1e-7)
+    with pytest.raises(InputError, match="times to repair"):
+        with_event(line)
+
+
+@pytest.mark.parametrize("unit", [None, "km"])
+def test_a_model_without_a_unit_of_time_is_refused(unit):
+    with pytest.raises(InputError, match="no unit of time"):
+        with_event(te.fit(TIMES, unit=unit).model)

@@ -110,7 +110,9 @@ def plain(value: Any) -> Any:
     """Strict JSON data: infinity becomes "inf", and an undefined number becomes None."""
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None if math.isnan(value) else str(float(value))
-    if value is None or isinstance(value, str | int):
+    if isinstance(value, str):
+        return str(value)
+    if value is None or isinstance(value, int):
         return value
     if isinstance(value, np.ndarray | np.generic):
         return plain(value.tolist())

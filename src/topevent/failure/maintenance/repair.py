@@ -11,6 +11,7 @@ from topevent.errors import Notice
 from topevent.failure.age_and_exposure import at_age
 from topevent.failure.base import ConstantRate, EventBehaviour, FailureModel, Lifetime, State, TermFormatter
 from topevent.failure.model_field import ModelChoice
+from topevent.failure.model_line import ModelLine
 from topevent.quantities.evaluate import Scope
 from topevent.quantities.fields.field_types import PositiveRate, Schema, Time
 from topevent.quantities.source_location import Origin, keyword
@@ -67,6 +68,8 @@ class TimeToRepair(ModelChoice):
     """`{mttr: 8 h}`, `{rate: 0.1 /h}`, or any model that depends on time."""
 
     def read(self, data: Any, origin: Origin) -> FailureModel:
+        if isinstance(data, ModelLine):
+            return data.as_model(for_repair=True)
         names_model = isinstance(data, Mapping) and any(keyword(key) in self.catalogue for key in data)
         if names_model or isinstance(data, FailureModel):
             return super().read(data, origin)

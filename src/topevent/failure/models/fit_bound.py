@@ -9,7 +9,7 @@ from scipy.special import expit
 from topevent.arrays import Array, Values
 from topevent.failure.models.parametric import hazard_since_new
 from topevent.lifedata.mle.fitting import Estimate
-from topevent.lifedata.mle.posterior import UPPER_BOUND, posterior
+from topevent.lifedata.mle.posterior import FOR_BOUNDS, posterior
 
 
 class FitBound:
@@ -20,7 +20,7 @@ class FitBound:
 
     def __init__(self, found: Estimate, confidence: float, hours_per_unit: float) -> None:
         times = _table_times(found)
-        bound = posterior(found, UPPER_BOUND).upper_quantile(
+        bound = posterior(found, FOR_BOUNDS).upper_quantile(
             lambda law: hazard_since_new(law, times[:, None, None]), confidence
         )
         with np.errstate(all="ignore"):

@@ -52,10 +52,10 @@ class _Outcome:
 
     @cached_property
     def posterior(self) -> Posterior:
-        from topevent.lifedata.mle.posterior import JEFFREYS, posterior
+        from topevent.lifedata.mle.posterior import FOR_SAMPLES, posterior
 
         assert self.estimate is not None
-        return posterior(self.estimate, JEFFREYS)
+        return posterior(self.estimate, FOR_SAMPLES)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,21 +1,31 @@
 """What the failure models that rest on observed lives have in common."""
 
 import datetime
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from os import PathLike
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 from topevent import units
+from topevent.arrays import Array
 from topevent.errors import InputError, Notice
 from topevent.failure.base import Lifetime
 from topevent.failure.record_fields import CellValues, DataFile, Day, InMemory
 from topevent.lifedata.data import LifeData
+from topevent.quantities.evaluate import Scope
 from topevent.quantities.fields.field_types import Amount, Choice, MapOf, TimeUnit, Whole, Words
 from topevent.signatures import QuantityLike, Takes
 
 # The fields that say how a file is read.
 _READING = ("sheet", "columns", "as_of", "records_from", "date_order", "where")
+
+
+class DataScope(Scope):
+    """A scope in which data are sampled too. For a `draw_key`, `levels` gives two rows of uniform numbers, or None."""
+
+    def __init__(self, fresh: Scope, levels: Callable[[str], Array | None]) -> None:
+        super().__init__(fresh.sampling, fresh._other_names)
+        self.levels = levels
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,6 +49,22 @@ class FromData(Lifetime):
         super().__post_init__()
         if self.file is None and (idle := [name for name in _READING if getattr(self, name) is not None]):
             raise InputError(f"{idle[0]} says how a file is read, and there is no file. Remove it.", self.place)
+
+    def resolve(self, scope: Scope, name: str) -> Self:
+        resolved = super().resolve(scope, name)
+        levels = scope.levels(resolved.draw_key) if isinstance(scope, DataScope) else None
+        if levels is not None and not self.is_confidence_bound:
+            resolved._draw(levels)
+        return resolved
+
+    @property
+    def draw_key(self) -> str:
+        """Equal for all resolved models that rest on the same records, so that they share one draw."""
+        return f"{self.data.digest} {self.data_unit}"
+
+    def _draw(self, levels: Array) -> None:
+        """Put draws from the posterior in place of the estimate, one for each column of `levels`."""
+        raise NotImplementedError
 
     @property
     def is_confidence_bound(self) -> bool:

@@ -1,8 +1,9 @@
 """What the data leave open in a fit: its posterior distribution, for samples and for the upper bound on F(t).
 
-The prior is flat in the logarithm of the spread, as is usual for a location and a scale, and goes as E^k in ln E, where
-E is the number of failures that the distribution expects in the time watched. At a constant rate λ, that makes
-λT ~ Gamma(r + k) for r failures in a time T: k = ½ is Jeffreys' prior, and k = 1 gives the chi-square bound.
+The prior is E^k · spread^m in (ln E, ln spread), where E is the number of failures that the distribution expects in the
+time watched. At a constant rate λ, that makes λT ~ Gamma(r + k) for r failures in a time T: k = ½ is Jeffreys' prior,
+and k = 1 gives the chi-square bound. With m = 1 the prior is flat in the location and in ln spread, which suits a test
+that ends at a failure; m = 0 is Jeffreys' prior, which suits one that ends at a set time. Samples take the halves.
 
 It is integrated on a grid in the fit's coordinates (a, b). Each row of the grid has one b, and a range of a of its own.
 """
@@ -23,18 +24,27 @@ from topevent.lifedata.distributions import Distribution
 from topevent.lifedata.mle.coordinates import Coordinates, FreeShape
 from topevent.lifedata.mle.fitting import Estimate
 
-JEFFREYS, UPPER_BOUND = 0.5, 1.0
+
+class Prior(NamedTuple):
+    """The k and the m of the prior."""
+
+    failures: float
+    spread_power: float
+
+
+FOR_SAMPLES, FOR_BOUNDS = Prior(0.5, 0.5), Prior(1.0, 1.0)
 
 # Quantiles are kept at these normal scores, between which they are nearly straight lines.
 _SCORES = np.linspace(-6.5, 6.5, 27)
 _FINE_SCORES = np.linspace(-6.5, 6.5, 131)
 _ROWS, _COLUMNS, _REFINEMENT = 61, 33, 8
+_ACROSS = np.linspace(0, 1, _COLUMNS)
 # The grid reaches to where the logarithm of the density has fallen by this much.
 _NEGLIGIBLE = 25.0
 _FIRST_REACH = 9.0  # standard errors
 _FARTHEST_SPREAD = 12.0  # in b
 _WIDEST_SPREAD = 20.0  # in ln t: a Weibull shape of 0.05
-_MOST_ZOOMS = 25
+_MOST_ZOOMS = 16
 _VALUES_AT_ONCE = 2**18
 
 
@@ -62,8 +72,7 @@ class Posterior(NamedTuple):
         """That quantile of a cumulative hazard, at each of many times.
 
         `hazard_of` takes parameters with two axes, and puts an axis of times before them. The quantile is the
-        higher of two: the prior's own is exact for a test that ends at a failure, and that with the prior divided by
-        the spread suits one that ends at a set time.
+        higher of two: with the prior's own m, and with m − 1.
         """
         spread_scores = _FINE_SCORES if len(self.rows) > 1 else np.zeros(1)
         log_weights, log_spreads = -(spread_scores**2) / 2, np.interp(spread_scores, self.row_scores, self.rows)
@@ -92,11 +101,10 @@ def _score_of(levels: Array, rising: Array) -> Array:
     return np.asarray(_between(_SCORES[after - 1], _SCORES[after], share)[..., 0])
 
 
-def posterior(found: Estimate, prior_failures: float) -> Posterior:
-    """`prior_failures` is the k of the prior."""
+def posterior(found: Estimate, prior: Prior) -> Posterior:
     if found.free_parameters == 1:
         rows = np.zeros(1)
-        quantiles, _ = _along_rows(found, prior_failures, rows)
+        quantiles, _ = _along_rows(found, prior.failures, rows)
         return Posterior(found.coordinates, rows, rows, quantiles)
     error = float(np.linalg.norm(found.peak.axes[1]))
     reach = np.minimum(_FIRST_REACH * error, [_FARTHEST_SPREAD] * 2)
@@ -105,8 +113,8 @@ def posterior(found: Estimate, prior_failures: float) -> Posterior:
         below, above = np.arcsinh(reach / (2 * error))
         steps = np.linspace(-below, above, _ROWS)
         rows = found.peak.point[1] + 2 * error * np.sinh(steps)
-        quantiles, log_masses = _along_rows(found, prior_failures, rows)
-        log_masses = log_masses + _log_prior_of_spread(found, rows)
+        quantiles, log_masses = _along_rows(found, prior.failures, rows)
+        log_masses = log_masses + _log_prior_of_spread(found, prior.spread_power, rows)
         too_short = (log_masses[[0, -1]] > log_masses.max() - _NEGLIGIBLE + 5) & (reach < _FARTHEST_SPREAD)
         if not too_short.any():
             break
@@ -117,15 +125,15 @@ def posterior(found: Estimate, prior_failures: float) -> Posterior:
     return Posterior(found.coordinates, rows, np.interp(rows, points, scores[0]), quantiles)
 
 
-def _log_prior_of_spread(found: Estimate, rows: Array) -> Array:
-    """In (ln E, b), a prior that is flat in the location and in ln spread goes as the spread.
+def _log_prior_of_spread(found: Estimate, power: float, rows: Array) -> Array:
+    """The prior fades at spreads wider than the ages that the data tell apart.
 
-    It fades at spreads wider than the ages that the data tell apart. There the likelihood may level off, as it does
-    where all units entered late, and a flat prior would give an endless ridge all the weight.
+    There the likelihood may level off, as it does where all units entered late, and an endless ridge would take all
+    the weight.
     """
     assert isinstance(found.coordinates, FreeShape)
     spread = found.coordinates.spread(rows)
-    return np.asarray(np.log(spread) - np.log1p((spread / _widest_spread(found.data, found.name)) ** 2))
+    return np.asarray(power * np.log(spread) - np.log1p((spread / _widest_spread(found.data, found.name)) ** 2))
 
 
 def _widest_spread(data: LifeData, name: str) -> float:
@@ -141,28 +149,39 @@ def _widest_spread(data: LifeData, name: str) -> float:
 
 
 def _along_rows(found: Estimate, prior_failures: float, rows: Array) -> tuple[Array, Array]:
-    """Each row's quantiles of a, and the logarithm of its integral. Its range is moved until it fits the density."""
+    """Each row's quantiles of a, and ln of its integral. The density is the likelihood times |d(E^k) / da|."""
+    points, log_likelihood = _grid(found, rows)
+    low, width = points[:, :1], points[:, -1:] - points[:, :1]
+    with np.errstate(all="ignore"):
+        log_expected = np.log(_on_grid(found, found.likelihood.expected_failures, points, rows).clip(1e-300, 1e300))
+        log_density = log_likelihood + prior_failures * log_expected + np.log(abs(np.gradient(log_expected, axis=1)))
+    log_density = np.where(np.isfinite(log_density), log_density, -np.inf)
+    possible = np.isfinite(log_density.max(axis=1))
+    # The slope is taken per column and the area across the row, so the row's width cancels.
+    shares, scores, log_areas = _integrated(_ACROSS, np.where(possible[:, None], log_density, 0))
+    quantiles = low + width * np.array([np.interp(_SCORES, row, shares) for row in scores])
+    return quantiles, np.where(possible, log_areas, -np.inf)
+
+
+def _grid(found: Estimate, rows: Array) -> tuple[Array, Array]:
+    """The values of a in each row, and ln L there. A row's range is moved until it holds all that matters."""
     low, high = _first_ranges(found, rows)
-    across = np.linspace(0, 1, _COLUMNS)
-    log_density, unsettled = np.empty((len(rows), _COLUMNS)), np.arange(len(rows))
-    for zooms_left in reversed(range(_MOST_ZOOMS)):
-        points = _between(low[unsettled, None], high[unsettled, None], across)
-        log_density[unsettled] = values = _log_density(found, prior_failures, points, rows[unsettled, None])
+    points, log_likelihood = np.empty((2, len(rows), _COLUMNS))
+    unsettled = np.arange(len(rows))
+    for _ in range(_MOST_ZOOMS):
+        points[unsettled] = _between(low[:, None], high[:, None], _ACROSS)
+        log_likelihood[unsettled] = values = _on_grid(found, found.likelihood, points[unsettled], rows[unsettled])
         peaks = values.max(axis=1)
         matters = values > peaks[:, None] - _NEGLIGIBLE
         first, last = matters.argmax(axis=1), _COLUMNS - 1 - matters[:, ::-1].argmax(axis=1)
         spills_left, spills_right = first == 0, last == _COLUMNS - 1
         moves = np.isfinite(peaks) & (spills_left | spills_right | (last - first < _COLUMNS / 2))
-        if not (moves.any() and zooms_left):
+        if not moves.any():
             break
-        start = np.where(spills_left, -0.5, (first - 1) / (_COLUMNS - 1))[moves]
-        end = np.where(spills_right, 1.5, (last + 1) / (_COLUMNS - 1))[moves]
-        unsettled = unsettled[moves]
-        low[unsettled], high[unsettled] = _between(low[unsettled], high[unsettled], np.array([start, end]))
-    possible = np.isfinite(log_density.max(axis=1))
-    shares, scores, log_areas = _integrated(across, np.where(possible[:, None], log_density, 0))
-    quantiles = _between(low[:, None], high[:, None], np.array([np.interp(_SCORES, row, shares) for row in scores]))
-    return quantiles, np.where(possible, log_areas + np.log(high - low), -np.inf)
+        start = np.where(spills_left, -1, (first - 1) / (_COLUMNS - 1))
+        end = np.where(spills_right, 2, (last + 1) / (_COLUMNS - 1))
+        (low, high), unsettled = _between(low, high, np.array([start, end]))[:, moves], unsettled[moves]
+    return points, log_likelihood
 
 
 def _first_ranges(found: Estimate, rows: Array) -> tuple[Array, Array]:
@@ -176,18 +195,12 @@ def _first_ranges(found: Estimate, rows: Array) -> tuple[Array, Array]:
     return middle - reach, middle + reach
 
 
-def _log_density(found: Estimate, prior_failures: float, points: Array, rows: Array) -> Array:
-    """ln of the likelihood times |d(E^k) / da|."""
-    pairs = np.array(np.broadcast_arrays(points, rows)).reshape(2, -1, 1)
-    pieces = math.ceil(points.size * found.likelihood.terms / _VALUES_AT_ONCE)
-    laws = [found.coordinates(piece) for piece in np.array_split(pairs, min(pieces, points.size), axis=1)]
-    log_likelihood = np.concatenate([found.likelihood(law) for law in laws]).reshape(points.shape)
-    with np.errstate(all="ignore"):
-        expected = np.concatenate([found.likelihood.expected_failures(law) for law in laws]).reshape(points.shape)
-        log_expected = np.log(expected.clip(1e-300, 1e300))
-        slope = abs(np.gradient(log_expected, axis=1) / np.gradient(points, axis=1))
-        values = log_likelihood + prior_failures * log_expected + np.log(slope)
-    return np.where(np.isfinite(values), values, -np.inf)
+def _on_grid(found: Estimate, function: Callable[[Distribution], Values], points: Array, rows: Array) -> Array:
+    """A function of the distribution at each point, in pieces that bound the memory."""
+    pairs = np.array(np.broadcast_arrays(points, rows[:, None])).reshape(2, -1, 1)
+    pieces = min(math.ceil(points.size * found.likelihood.terms / _VALUES_AT_ONCE), points.size)
+    values = [function(found.coordinates(piece)) for piece in np.array_split(pairs, pieces, axis=1)]
+    return np.concatenate(values).reshape(points.shape)
 
 
 def _integrated(points: Array, log_density: Array) -> tuple[Array, Array, Array]:

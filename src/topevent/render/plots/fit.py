@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy import special
 
-from topevent.analysis.fit import Fit
+from topevent.analysis.fit import FitResult
 from topevent.arrays import Array, Values
 from topevent.lifedata.distributions import Distribution, Gamma
 from topevent.lifedata.nonparametric.plotting_positions import plotting_positions
@@ -26,7 +26,7 @@ _TICKS = (0.5, 0.9, 0.99, *_DECADES, 0.999, 0.3, 0.7, *(_DECADES / 2), *(_DECADE
 Paper = Callable[[Array], Array]
 
 
-def plot(result: Fit) -> Figure:
+def plot(result: FitResult) -> Figure:
     source = result.settings["data"]
     figure = new_figure(f"Fit to {source_name(Path(source).name, result._data.reading)}" if source else "Fit", 4.6)
     axes = figure.subplots()
@@ -62,7 +62,7 @@ def _unreliability(distribution: Distribution, t: Values) -> Values:
         return -np.expm1(-distribution.cumulative_hazard(t))
 
 
-def _paper(result: Fit) -> tuple[str, Paper]:
+def _paper(result: FitResult) -> tuple[str, Paper]:
     best = result.fits[result.best]._distribution
     if isinstance(best, Gamma):
         return "Gamma", lambda failed: np.log(np.maximum(Gamma(best.shape, 1).quantile(failed), 1e-300))
@@ -82,7 +82,7 @@ def _thinned(times: Array, failed: Array, paper: Paper) -> tuple[Array, Array]:
     return times[rows], failed[rows]
 
 
-def _draw_fits(axes: Axes, result: Fit, grid: Array, paper: Paper) -> list[Array]:
+def _draw_fits(axes: Axes, result: FitResult, grid: Array, paper: Paper) -> list[Array]:
     curves = []
     for name, fitted in result.fits.items():
         curves.append(_unreliability(fitted._distribution, grid).clip(1e-100, 1 - 1e-15))

@@ -9,7 +9,7 @@ from matplotlib import colormaps
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from topevent.analysis.fit import Fit
+from topevent.analysis.fit import FitResult
 from topevent.analysis.groups import GroupsResult
 from topevent.errors import InputError
 from topevent.lifedata.data import LifeData
@@ -35,7 +35,7 @@ def plot(result: GroupsResult[Any]) -> Figure:
         if len(largest) > _OWN_COLOURS:
             line.set_color(colormaps["tab10"](number))
         fit = result.groups.get(name)
-        if isinstance(fit, Fit) and fit.failures:
+        if isinstance(fit, FitResult) and fit.failures:
             times = np.linspace(0, classes[name].last_time, 200)[1:]
             fitted = fit.fits[fit.recommended]._distribution
             line.set_data(times, -np.expm1(-fitted.cumulative_hazard(times)))
@@ -69,7 +69,7 @@ def _draw_data(data: LifeData, line: Line2D, fitted: Distribution | None = None)
 
 
 def _caption(result: GroupsResult[Any]) -> str:
-    parts = ["Thin lines are the data"] if isinstance(next(iter(result.groups.values())), Fit) else []
+    parts = ["Thin lines are the data"] if isinstance(next(iter(result.groups.values())), FitResult) else []
     if len(result._classes) > _MOST_CLASSES:
         parts.append(f"The {_MOST_CLASSES} largest of {len(result._classes)} classes")
     if test := result.log_rank:

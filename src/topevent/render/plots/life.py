@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from topevent.analysis.life import Life
+from topevent.analysis.life import LifeResult
 from topevent.arrays import Array
 from topevent.render.plots.style import ACCENT, INK, MUTED, SHADE, label, new_figure
 from topevent.render.present.life import phase_name, source_name, wording
@@ -18,7 +18,7 @@ from topevent.units import time_unit
 _MOST_POINTS = 2000
 
 
-def plot(result: Life) -> Figure:
+def plot(result: LifeResult) -> Figure:
     words, source = wording(result), result.settings["data"]
     title = f"{words.title} of {source_name(Path(source).name, result._reading)}" if source else words.title
     if start := result.rows[0].time:
@@ -43,7 +43,7 @@ def plot(result: Life) -> Figure:
     return figure
 
 
-def _share(axes: Axes, result: Life, share: Array, low: Array, high: Array) -> None:
+def _share(axes: Axes, result: LifeResult, share: Array, low: Array, high: Array) -> None:
     """Exact times make steps; between inspections the line is straight, as a `life_table` event reads it."""
     rows = np.unique(np.linspace(0, len(share) - 1, _MOST_POINTS).round().astype(int))
     times, level = result._curve.times[rows], f"{100 * result.settings['confidence']:g} % bounds"
@@ -54,7 +54,7 @@ def _share(axes: Axes, result: Life, share: Array, low: Array, high: Array) -> N
     axes.set_ylim(0, min(1.02, 1.1 * high.max()))
 
 
-def _density(axes: Axes, result: Life) -> None:
+def _density(axes: Axes, result: LifeResult) -> None:
     table = result._histogram
     axes.stairs(table.density[:-1], table.times, fill=True, facecolor=SHADE, linewidth=0)
     axes.stairs(table.density[:-1], table.times, color=INK, linewidth=0.8, linestyle="-", label="data")
@@ -68,7 +68,7 @@ def _density(axes: Axes, result: Life) -> None:
         axes.legend(loc="upper left")
 
 
-def _hazard(axes: Axes, result: Life) -> None:
+def _hazard(axes: Axes, result: LifeResult) -> None:
     table = result._histogram
     rates = table.hazard[:-1]
     axes.stairs(rates, table.times, baseline=None, color=INK, linewidth=1.4, linestyle="-")

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from topevent.analysis.fit import Fit
+from topevent.analysis.fit import FitResult
 from topevent.lifedata.mle.yaml_snippet import CONVERSION
 from topevent.render.blocks import Block, Cell, Code, Heading, Number, Paragraph, Table, figure
 from topevent.render.present.life import how_read, source_name, wording
@@ -16,7 +16,7 @@ from topevent.units import HOURS, time_unit
 _CLOSE = 2.0
 
 
-def present(result: Fit) -> list[Block]:
+def present(result: FitResult) -> list[Block]:
     source, level = result.settings["data"], f"{100 * result.settings['confidence']:g} %"
     reading, repair = result._data.reading, result.settings["repair"]
     blocks: list[Block] = [
@@ -37,7 +37,7 @@ def present(result: Fit) -> list[Block]:
     return [*blocks, Paragraph(_pasting(result.unit, repair=repair)), Code(result.model)]
 
 
-def _counts(result: Fit) -> str:
+def _counts(result: FitResult) -> str:
     if operation := result._data.operation:
         return f"Units: {result.population:,}. Failures: {result.failures:,}. Total time: {operation.total_time:.10g}."
     words = wording(result)
@@ -47,7 +47,7 @@ def _counts(result: Fit) -> str:
     return " ".join(f"{name}: {count:,}." for name, count in counts.items())
 
 
-def _ranking(result: Fit) -> Table:
+def _ranking(result: FitResult) -> Table:
     repair = result.settings["repair"]
     rows: list[list[Cell]] = []
     for name, fitted in result.fits.items():
@@ -63,7 +63,7 @@ def _score(value: float) -> Number:
     return Number(value, f"{value:.2f}")
 
 
-def _parameters(result: Fit, level: str) -> Table:
+def _parameters(result: FitResult, level: str) -> Table:
     rows: list[list[Cell]] = []
     for name, fitted in result.fits.items():
         for parameter, value in fitted.parameters.items():
@@ -79,7 +79,7 @@ def _rate(rate: float, unit: str | None) -> str:
     return f"{figure(rate)} per {unit or 'unit of time'}"
 
 
-def _verdict(result: Fit) -> str:
+def _verdict(result: FitResult) -> str:
     if any(math.isinf(fitted.aicc) for fitted in result.fits.values()):
         return f"There are too few units to rank the fits; {result.best} comes first as the simplest."
     text = f"Best by AICc: {result.best}."

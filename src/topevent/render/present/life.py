@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from topevent.analysis.core.result import Result
-from topevent.analysis.life import Life
+from topevent.analysis.life import LifeResult
 from topevent.lifedata.data import Reading
 from topevent.lifedata.nonparametric.bathtub_phases import SIGNIFICANCE
 from topevent.render.blocks import Block, Cell, Code, Heading, Number, Paragraph, Table, figure
@@ -58,7 +58,7 @@ def wording(result: Result) -> Wording:
     return _REPAIR if result.settings["repair"] else _FAILURE
 
 
-def phase_name(result: Life, kind: str) -> str:
+def phase_name(result: LifeResult, kind: str) -> str:
     failing, repairing = _PHASES[kind]
     return f"{repairing} rate" if result.settings["repair"] else failing
 
@@ -71,7 +71,7 @@ def how_read(reading: Reading | None) -> list[Block]:
     return [Paragraph(f"Read as {reading.form}: {reading.columns}.")] if reading else []
 
 
-def present(result: Life) -> list[Block]:
+def present(result: LifeResult) -> list[Block]:
     words, source = wording(result), result.settings["data"]
     blocks: list[Block] = [
         Heading(f"{words.title} of {source_name(source, result._reading)}" if source else words.title),
@@ -94,7 +94,7 @@ def present(result: Life) -> list[Block]:
     return blocks
 
 
-def _facts(result: Life, words: Wording) -> list[list[Cell]]:
+def _facts(result: LifeResult, words: Wording) -> list[list[Cell]]:
     def time(value: float, lead: str = "") -> str:
         return f"{lead}{figure(value)} {result.unit or ''}".rstrip()
 
@@ -114,7 +114,7 @@ def _facts(result: Life, words: Wording) -> list[list[Cell]]:
     ]
 
 
-def _rows(result: Life, words: Wording) -> Table:
+def _rows(result: LifeResult, words: Wording) -> Table:
     level = f"{100 * result.settings['confidence']:g} %"
     time = f"Time ({result.unit})" if result.unit else "Time"
     shares = (words.reliability, f"{level} low", f"{level} high", words.unreliability)
@@ -129,7 +129,7 @@ def _time(value: float) -> Number:
     return Number(value, f"{value:.10g}")
 
 
-def _method(result: Life, words: Wording) -> str:
+def _method(result: LifeResult, words: Wording) -> str:
     text = f"The bounds are those of {words.reliability}. The last three columns look ahead to the next row."
     if result.suspensions or result.late_entries:
         text += " The estimate is Kaplan-Meier's."
@@ -140,7 +140,7 @@ def _method(result: Life, words: Wording) -> str:
     return text
 
 
-def _pasting(result: Life, misfit: float) -> str:
+def _pasting(result: LifeResult, misfit: float) -> str:
     text = f"The polynomial's distribution function is within {misfit:.2g} of the data's."
     if result.unit is None:
         return f"{text} Put the unit of time in place of 'unknown', and paste this under an event:"

@@ -8,7 +8,8 @@ from topevent.render.blocks import Block, Cell, Paragraph, Table
 
 _RANGES = (
     "Each input is varied alone: an uncertain one from its 5th to its 95th percentile, and any other from half to "
-    "twice its value, as far as its range allows."
+    "twice its value, as far as its range allows. A set of life data is sampled, and gives the result's 5th and 95th "
+    "percentiles."
 )
 
 

@@ -9,6 +9,7 @@ from topevent.analysis import curve as curves
 from topevent.analysis import cutsets
 from topevent.analysis import importance as weighing
 from topevent.analysis import uncertainty as sampling
+from topevent.analysis.batch.data_sets import data_sets
 from topevent.analysis.core.result import Result
 from topevent.analysis.core.targets import warnings_of
 from topevent.analysis.quantify import QuantifyResult
@@ -28,7 +29,7 @@ _SAW_TOOTH = (
     "at the tip of its tooth. So the rows may all be peaks, and show neither the troughs nor the mean."
 )
 # The warnings that change how the spread is to be read.
-_ABOUT_SAMPLING = ("fewer_samples", "data_not_sampled")
+_ABOUT_SAMPLING = ("fewer_samples",)
 
 
 def verdict(answer: QuantifyResult) -> str:
@@ -148,6 +149,8 @@ def risk(answer: QuantifyResult) -> list[Part]:
 
 def _is_uncertain(findings: Findings) -> bool:
     model, answer = findings.model, findings.answer
+    if data_sets(model, answer.events):
+        return True
     used = (
         *(model.events[name] for name in answer.events),
         *(model.common_cause[name] for name in groups_in_use(findings)),

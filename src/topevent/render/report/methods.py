@@ -65,7 +65,9 @@ _STATEMENTS = {
     ),
     "Life data": (
         "A life table gives the share that has failed, by Kaplan-Meier where units were suspended. A fit is by "
-        "maximum likelihood. The estimate is used as it is, unless the event asks for a confidence bound."
+        "maximum likelihood. A unit that entered late counts only from its entry. The estimate is used as it is, "
+        "unless the event asks for a confidence bound. The uncertainty analysis samples its posterior, with one draw "
+        "for all events that use the same data; a bound is not sampled."
     ),
     "Uncertainty": (
         "Results use the mean of each uncertain quantity. In Latin hypercube sampling, a parameter is drawn once for "

@@ -1,0 +1,75 @@
+"""The life data behind a tree's events, as inputs that are sampled."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Collection, Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from topevent.analysis.batch.latin_hypercube import Design
+from topevent.arrays import Array, Values
+from topevent.failure.models.from_data import DataScope, FromData
+from topevent.model.model import Model, internals
+from topevent.model.resolved import ResolvedModel
+from topevent.model.traversal import inside
+from topevent.quantities.evaluate import Sampling
+
+_MOST_NAMED = 3
+
+
+class DataSet(NamedTuple):
+    """Records that share one draw, with the events whose life or repair rests on them."""
+
+    key: str
+    source: str
+    events: list[str]
+
+    @property
+    def name(self) -> str:
+        more = f" and {len(self.events) - _MOST_NAMED} more" if len(self.events) > _MOST_NAMED else ""
+        return f"{self.source} ({', '.join(self.events[:_MOST_NAMED])}{more})"
+
+    def severity(self, drawn: ResolvedModel) -> Values:
+        """A figure that ranks the draws from good to bad: the hazard over the ages at which the first event uses it."""
+        event = drawn.event(self.events[0])
+        lives = [part for part in _sampled_in(event.model) if part.draw_key == self.key]
+        part = lives[0] if lives else next(one for one in _sampled_in(event.repair) if one.draw_key == self.key)
+        age = float(np.mean(event.age)) if lives and event.age is not None else 0.0
+        time_at_risk: Values = drawn.mission_time if event.exposure is None else event.exposure
+        span = float(np.mean(time_at_risk))
+        if event.repair is not None or event.proof_tests:  # then a typical life counts, however long the mission
+            span = min(span, float(np.median(part.data.ends)) * part.hours_per_unit / 2)
+        with np.errstate(all="ignore"):
+            hazard = part.from_age(age).hazard_over(age, np.array([span]))
+        return hazard if lives else -hazard
+
+
+def data_sets(model: Model, events: Iterable[str]) -> list[DataSet]:
+    """Those behind these events. An event that asks for a confidence bound keeps it, and is not sampled."""
+    found: dict[str, DataSet] = {}
+    for name in events:
+        if any(_sampled_in(model.events[name])):
+            for part in _sampled_in(internals(model).point_values.event(name)):
+                source = os.path.basename(part.file) if part.file else "life table"
+                users = found.setdefault(part.draw_key, DataSet(part.draw_key, source, [])).events
+                users += [] if name in users[-1:] else [name]
+    return list(found.values())
+
+
+def _sampled_in(definition: object) -> Iterator[FromData]:
+    return (part for part in inside(definition) if isinstance(part, FromData) and not part.is_confidence_bound)
+
+
+def with_data_drawn(
+    model: Model, sampled: Collection[DataSet], design: Design, rows: range, sampling: Sampling | None = None
+) -> ResolvedModel:
+    """The model with nothing resolved yet, in which these data sets will be drawn."""
+    levels: dict[str, Array] = {
+        one.key: np.array([design.levels(f"{one.key} {aspect}", rows) for aspect in ("life", "spread")])
+        for one in sampled
+    }
+    resolved = internals(model).point_values.afresh(sampling)
+    resolved.scope = DataScope(resolved.scope, levels.get)
+    return resolved
