@@ -18,7 +18,7 @@ from topevent.model.event import STATES, Event, constant_model
 from topevent.model.gate import KINDS, Gate
 from topevent.model.internals import ModelInternals
 from topevent.model.resolved import ResolvedModel
-from topevent.quantities.expression import OUTSIDE, Constant, Quantity
+from topevent.quantities.expression import OUTSIDE, Constant, Quantity, Reference
 from topevent.quantities.fields.record import Record, declared
 from topevent.quantities.reading import is_uncertain, opened, read_quantity
 from topevent.quantities.source_location import NOWHERE, Origin, describe, keyword, require_name
@@ -82,6 +82,9 @@ class Overrides:
         state = STATES.get(keyword(value)) if isinstance(value, str) else None
         if section == "events" and not path and _is_rate(value):
             path = _path_of_rate(owner, current)
+        is_no_field = section == "gates" and path and keyword(path[0]) not in declared(Gate)
+        if is_no_field and (meant := f"{owner}/{path[-1]}") in self._model.parameters:
+            raise InputError(f"a parameter of a use is named with a slash: set {meant}.")
         if section == "parameters":
             self.sections[section][owner] = _changed_parameter(current, path, value)
         elif path:
@@ -173,6 +176,9 @@ def _changed(current: Any, path: Sequence[str], value: Any) -> Any:
             )
         index = int(path[0]) - 1
         return (*current[:index], _changed(current[index], path[1:], value), *current[index + 1 :])
+    if isinstance(current, Quantity) and isinstance(current.expression, Reference):
+        followed = current.expression.name
+        raise InputError(f"there is no field '{path[0]}' inside it: it follows the parameter '{followed}'. Set that.")
     raise InputError(f"there is no field '{path[0]}' inside it.")
 
 

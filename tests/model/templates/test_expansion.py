@@ -8,7 +8,7 @@ from pathlib import Path
 import jsonschema
 import pytest
 import yaml
-from running import MODELS, codes, command, json_of, near
+from running import MODELS, codes, command, json_of, near, refusal
 
 import topevent as te
 
@@ -233,7 +233,7 @@ gates: {{top: {{or: [a, b]}}, a: {{use: pair}}, b: {{use: pair}}}}
     assert (result.mean, len(result.drivers)) == (near(2e-4 * TOGETHER, 0.03), 1)
 
 
-@pytest.mark.parametrize("kind", ["yaml", "xml"])
+@pytest.mark.parametrize("kind", ["yaml", "xml", "xlsx"])
 @pytest.mark.parametrize(("written", "mean", "draws"), DRAWS)
 def test_convert_writes_the_uses_out_and_keeps_their_draws(folder, kind, written, mean, draws):
     Path("m.yaml").write_text(two_sensors(**written))
@@ -252,6 +252,18 @@ def test_convert_keeps_the_unit_of_a_target_from_another_file(folder):
     te.convert("m.yaml", "out.yaml")
     (verdict,) = te.quantify(te.load("out.yaml"), time="1 h").targets
     assert (verdict.limit, verdict.value) == near((1e-4, 1e-3 / 24))
+
+
+def test_an_event_of_a_template_may_have_no_number_yet():
+    model = te.loads(LOOPS.replace("{probability: p}", "{label: Not known yet}"))
+    assert te.cut_sets(model).count == 5
+    assert "loop_2/sensor" in refusal(te.quantify, model)
+
+
+def test_a_table_may_name_the_parts_of_a_use(folder):
+    Path("more.csv").write_text("name,gate,inputs\nboth_sensors,AND,loop_1/sensor; loop_2/sensor\n")
+    Path("m.yaml").write_text(LOOPS + "include: more.csv")
+    assert probability(te.load("m.yaml"), top="both_sensors") == near(0.02)
 
 
 def test_convert_refuses_to_part_draws_that_belong_together(folder):

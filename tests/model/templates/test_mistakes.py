@@ -1,7 +1,7 @@
 """Mistakes with templates are refused or warned of, once, with the definition and the use."""
 
 import pytest
-from running import refusal
+from running import codes, refusal
 
 import topevent as te
 
@@ -182,3 +182,23 @@ def test_nesting_and_size_are_limited_before_anything_is_copied():
     assert list(te.Model(**nested(20, 1)).events) == ["top/" + "u0/" * 19 + "e"]
     assert "limit of 20 templates" in refusal(te.Model, **nested(2000, 1))
     assert "the limit is 1,000,000" in refusal(te.Model, **nested(10, 10))
+
+
+def test_the_warning_for_an_aliased_gate_points_to_templates():
+    result = te.check(te.loads("gates: {top: {and: [a, b]}, a: &a {or: [x]}, b: *a}\nevents: {x: 0.1}"))
+    assert codes(result) == ["aliased_gate"] and "templates" in result.warnings[0].message
+    inside = edited(("fails: {or: [sensor,", "a: &a {or: [sensor]}, b: *a, fails: {or: [a, b,"))
+    assert warnings_of(inside)["aliased_gate"].startswith("template 'loop': ")
+
+
+def test_an_unreadable_template_or_use_does_not_make_its_names_undefined():
+    group = "common_cause: {g: {members: [loop_1/sensor, loop_2/sensor], beta: 0.1}}"
+    assert "unknown key 'orr'" in only_problem(edited(("or: [sensor", "orr: [sensor")) + group).message
+    assert "unknown key 'wth'" in only_problem(edited(("with:", "wth:")) + group).message
+
+
+def test_a_setting_that_misses_is_told_the_right_name():
+    model = te.loads(edited(("1e-6 /h", "{uncertain: lognormal, mean: 1e-6 /h, error_factor: 3}")))
+    assert "set loop_1/interval" in refusal(model.with_values, {"loop_1.interval": "2 year"})
+    message = refusal(model.with_values, {"loop_1/sensor.exponential.rate.mean": "2e-6 /h"})
+    assert "'loop.sensor.exponential.rate'" in message

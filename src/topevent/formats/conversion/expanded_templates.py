@@ -6,16 +6,16 @@ cannot spell, and distributions that differ among the uses but are drawn togethe
 
 from __future__ import annotations
 
-import re
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 from topevent.formats.conversion.explicit_units import explicit
 from topevent.formats.conversion.losses import Losses
 from topevent.formats.conversion.unique_names import Names
+from topevent.model.event_trees.records import EventTree
 from topevent.model.model import Model, internals
-from topevent.model.names import is_parameter_name
 from topevent.model.overrides import owner_of
 from topevent.model.rewriting import with_quantities, with_references
 from topevent.model.scenario import Scenario
@@ -32,7 +32,7 @@ def without_templates(model: Model, losses: Losses) -> Model:
     if not model.templates and not generated:
         return model
     names = Names([*model.parameters, *model.graph])
-    renamed = {name: names.fresh(_identifier(name)) for name in generated}
+    renamed = {name: names.fresh_parameter(name) for name in generated}
     draws = _SharedDraws(model, names, losses)
 
     def plain(quantity: Quantity, name: str = "") -> Quantity:
@@ -51,11 +51,18 @@ def without_templates(model: Model, losses: Losses) -> Model:
     groups = {name: with_quantities(group, field) for name, group in model.common_cause.items()}
     parameters |= {name: with_references(factor, renamed) for name, factor in draws.factors.items()}
     scenarios = {name: _with_new_names(scenario, model, renamed) for name, scenario in model.scenarios.items()}
+    trees = {name: _with_new_names(tree, model, renamed) for name, tree in model.event_trees.items()}
     expanded = replace(
-        model, templates={}, scenarios={}, parameters=parameters, gates=gates, events=events, common_cause=groups
+        model,
+        templates={},
+        scenarios={},
+        parameters=parameters,
+        gates=gates,
+        events=events,
+        common_cause=groups,
+        event_trees=trees,
     )
     expanded.__dict__["scenarios"] = scenarios  # the conversion finds and leaves out one that no longer applies
-    internals(expanded).forced = internals(model).forced
     message = "templates are not kept: each use is written out in full, with its own gates and events."
     if example := next(iter(renamed.items()), None):
         message += f" Their parameters have new names, such as '{example[1]}' for '{example[0]}'."
@@ -63,17 +70,15 @@ def without_templates(model: Model, losses: Losses) -> Model:
     return expanded
 
 
-def _identifier(name: str) -> str:
-    word = "".join(letter if re.match(r"\w", letter) and f"_{letter}".isidentifier() else "_" for letter in name)
-    return word if is_parameter_name(word) else f"p_{word}"
-
-
-def _with_new_names(scenario: Scenario, model: Model, renamed: Mapping[str, str]) -> Scenario:
+def _with_new_names(holder: Any, model: Model, renamed: Mapping[str, str]) -> Any:
+    """A scenario or an event tree, which sets the parameters by their new names."""
+    if not isinstance(holder, Scenario | EventTree) or not holder.set:
+        return holder
     settings = {}
-    for name, value in scenario.set.items():
+    for name, value in holder.set.items():
         section, owner, path = owner_of(model, name)
         settings[".".join([renamed[owner], *path]) if section == "parameters" and owner in renamed else name] = value
-    return scenario.with_fields(set=settings)
+    return holder.with_fields(set=settings)
 
 
 class _SharedDraws:
@@ -94,7 +99,7 @@ class _SharedDraws:
                 continue
             factor = _unit_lognormal(first)
             if factor and all(_unit_lognormal(other) == factor for other in others):
-                self._factor_of[draw] = name = names.fresh(_identifier(f"{draw}_factor"))
+                self._factor_of[draw] = name = names.fresh_parameter(f"{draw}_factor")
                 self.factors[name] = Quantity(factor, spelt(factor), first.place, first.time_unit)
             else:
                 self._factor_of[draw] = None

@@ -7,7 +7,6 @@ from typing import Any
 
 from topevent.errors import InputError
 from topevent.formats.conversion.expression_rewrite import alike, scaled
-from topevent.model.rewriting import with_quantities as with_quantities
 from topevent.quantities.evaluate import Scope, Value
 from topevent.quantities.expression import Constant, Expression, Operation, Quantity, Uncertain
 from topevent.quantities.parser import parse

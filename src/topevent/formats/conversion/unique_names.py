@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
+
+from topevent.model.names import is_parameter_name
 
 
 class Names:
@@ -17,3 +20,8 @@ class Names:
             name = f"{wanted}_{number}"
         self._taken.add(name)
         return name
+
+    def fresh_parameter(self, wanted: str) -> str:
+        """One that arithmetic can spell."""
+        word = "".join(letter if f"_{letter}".isidentifier() and re.match(r"\w", letter) else "_" for letter in wanted)
+        return self.fresh(word if is_parameter_name(word) else f"p_{word}")

@@ -6,10 +6,10 @@ import math
 from collections import defaultdict
 from graphlib import TopologicalSorter
 
-from topevent.formats.conversion.explicit_units import with_quantities
 from topevent.formats.conversion.expression_rewrite import point_value, scaled, with_operands
 from topevent.formats.conversion.losses import GiveUp
 from topevent.model.model import Model, internals
+from topevent.model.rewriting import with_quantities
 from topevent.quantities.evaluate import Scope
 from topevent.quantities.expression import Constant, Expression, Operation, Reference, Uncertain, references
 from topevent.quantities.uncertainty_distributions import DEVIATES

@@ -16,6 +16,7 @@ from topevent.model.gate import KINDS
 from topevent.model.graph import listed
 from topevent.model.model import SECTIONS
 from topevent.model.scenario import Risk
+from topevent.model.templates.template import is_use
 from topevent.quantities.fields.field_types import FilePath, Name, UnitOfTime, Whole, Words
 from topevent.quantities.fields.keys import read_keys
 from topevent.quantities.reading import read_quantity
@@ -67,6 +68,10 @@ def read_document(
     for section in SECTIONS:
         _read_section(section, given.get(section, {}), origin, into)
     into.notices += _aliased_gates(given.get("gates", {}))
+    for name, template in given.get("templates", {}).items():
+        for key, gates in template.items() if isinstance(template, Mapping) else ():
+            if keyword(key) == "gates" and isinstance(gates, Mapping):
+                into.notices += (notice.within(f"template '{name}'") for notice in _aliased_gates(gates))
     includes = given.get("include", [])
     paths = includes if isinstance(includes, list) else [includes]
     return [(FilePath().read(path, origin.at(includes)), place_of(path)) for path in paths]
@@ -104,7 +109,8 @@ def _aliased_gates(gates: Mapping[str, Any]) -> Iterator[Notice]:
     for first, names in copies.items():
         message = (
             f"a YAML alias gives {listed(names)} the very inputs of '{first}', so they share its events "
-            "and are no separate copies. Give each its own events; if they do share these, write the names out."
+            "and are no separate copies. For copies with their own events, define the gate under templates, and give "
+            "each {use: NAME}. If they do share these, write the names out."
         )
         yield Notice("aliased_gate", message)
 
@@ -124,6 +130,7 @@ def _read_section(section: str, entries: Any, origin: Origin, into: Definitions)
         except InputError as error:
             into.problems.extend(error.within(f"{called} '{name}'", place))
             into.define_unreadable(section, name, place, _named_inputs(data))
+            into.incomplete |= section == "templates" or (section == "gates" and is_use(data))
 
 
 def _named_inputs(data: Any) -> Iterator[str]:

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import os
-import re
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 from topevent.failure.models.time_expression import TimeExpression
-from topevent.formats.conversion.explicit_units import Figure, explicit, with_quantities, written
+from topevent.formats.conversion.explicit_units import Figure, explicit, written
 from topevent.formats.conversion.expression_rewrite import with_operands
 from topevent.formats.conversion.losses import GiveUp, Losses
 from topevent.formats.conversion.unique_names import Names
@@ -19,6 +18,7 @@ from topevent.model.event import Event
 from topevent.model.graph import listed
 from topevent.model.model import SECTIONS, Model, internals
 from topevent.model.names import is_parameter_name
+from topevent.model.rewriting import with_quantities
 from topevent.quantities.expression import Expression, Quantity, Reference, Uncertain
 from topevent.quantities.fields.field_types import FilePath
 from topevent.quantities.fields.record import Record
@@ -37,7 +37,9 @@ class YamlWriter:
         self._from_open_psa = not all(quantity.checked for quantity in model.parameters.values())
         self._dimensions = Dimensions(model)
         self._names = Names([*model.parameters, *model.graph])
-        self._renamed = {name: self._identifier(name) for name in model.parameters if not is_parameter_name(name)}
+        self._renamed = {
+            name: self._names.fresh_parameter(name) for name in model.parameters if not is_parameter_name(name)
+        }
         self.parameter_labels = {self._renamed.get(name, name): one.label for name, one in model.parameters.items()}
         self._deviates: dict[tuple[str, int], str] = {}
         self._parts_named = 0
@@ -83,10 +85,6 @@ class YamlWriter:
         kept = {name: _relocated(model.scenarios[name].to_data(), self._folder) for name in scenarios}
         return {key: value for key, value in (settings | self._sections | {"scenarios": kept}).items() if value}
 
-    def _identifier(self, name: str) -> str:
-        word = "".join(letter if f"_{letter}".isidentifier() and re.match(r"\w", letter) else "_" for letter in name)
-        return self._names.fresh(word if is_parameter_name(word) else f"p_{word}")
-
     def _event(self, name: str, event: Event) -> Any:
         if isinstance(event.model, TimeExpression):
             self._losses.about("event", name, event.place)("this formula of the mission time")
@@ -126,7 +124,9 @@ class YamlWriter:
         # The members of a group share their draws, so they share these parameters.
         self._parts_named += 1
         group = internals(self._model).group_of.get(owner, "")
-        name = self._deviates.get((group, self._parts_named)) or self._identifier(f"{group or owner}_deviate")
+        name = self._deviates.get((group, self._parts_named)) or self._names.fresh_parameter(
+            f"{group or owner}_deviate"
+        )
         if group:
             self._deviates[group, self._parts_named] = name
         plain = self._with_new_names(self._dimensions.given(deviate, NUMBER))

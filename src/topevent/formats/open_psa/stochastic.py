@@ -17,7 +17,7 @@ from topevent.failure.models.repetitive_load import RepetitiveLoad
 from topevent.failure.models.steady_state import SteadyState
 from topevent.failure.models.time_expression import TimeExpression
 from topevent.failure.models.weibull import Weibull
-from topevent.formats.conversion.explicit_units import explicit, with_quantities
+from topevent.formats.conversion.explicit_units import explicit
 from topevent.formats.conversion.expression_rewrite import (
     ONE,
     ZERO,
@@ -33,6 +33,7 @@ from topevent.formats.open_psa.groups import MODELS, Split
 from topevent.formats.open_psa.ranges import ANY, PROBABILITY, Range, Ranges
 from topevent.model.common_cause import CommonCause
 from topevent.model.event import Event
+from topevent.model.rewriting import with_quantities
 from topevent.quantities.evaluate import Scope
 from topevent.quantities.expression import (
     MISSION_TIME,

@@ -11,7 +11,7 @@ from lxml import etree
 from topevent.errors import InputError
 from topevent.failure.models.probability import House, Probability
 from topevent.failure.models.time_expression import TimeExpression
-from topevent.formats.conversion.explicit_units import explicit, with_quantities, written
+from topevent.formats.conversion.explicit_units import explicit, written
 from topevent.formats.conversion.expression_rewrite import draws_twice, is_random
 from topevent.formats.conversion.losses import CannotHold, Losses
 from topevent.formats.conversion.unique_names import Names
@@ -29,6 +29,7 @@ from topevent.model.gate import Gate
 from topevent.model.graph import listed
 from topevent.model.metadata import Metadata
 from topevent.model.model import Model, internals
+from topevent.model.rewriting import with_quantities
 from topevent.model.traversal import inside
 from topevent.quantities.evaluate import Scope
 from topevent.quantities.expression import Constant, Expression, Quantity, Reference
