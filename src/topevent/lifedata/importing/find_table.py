@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -21,6 +22,7 @@ from topevent.lifedata.importing.header_words import (
     role_of,
     same_unit,
     unit_in,
+    words_of,
 )
 from topevent.lifedata.importing.options import ReadOptions
 from topevent.lifedata.importing.roles import Roles, header_roles, no_times
@@ -28,6 +30,7 @@ from topevent.lifedata.importing.roles import Roles, header_roles, no_times
 _NO_UNIT = ("", "-", "–", "#", "n", "pcs", "count", "units")
 _WITH_UNIT = re.compile(r"(.{0,30}\d)\s*([^\W\d]+)")
 _MOST_TITLE_ROWS = 100
+_MOST_VALUES = 1000
 _COMMENT = re.compile(r"#+ |#[a-z]")  # but not a spreadsheet's #N/A or #####
 _SUMMARY = re.compile(r"(grand )?totals?|sum|summe|gesamt|mean|average|median|mittelwert|mttf|mttr|mtbf", re.IGNORECASE)
 _FOOTNOTE = re.compile(r"(source|notes?|exported|generated|printed|created|page|end of|quelle)\b|[*©]", re.IGNORECASE)
@@ -106,7 +109,7 @@ def _one_unit(table: Table, header: Row, units: Sequence[str | None]) -> str | N
 def _selected(
     table: Table, header: Row, rows: list[Row], wanted: dict[str, list[str]]
 ) -> tuple[list[Row], list[Row], list[Notice]]:
-    """The rows that have the wanted values; the others; and a warning of those that have no value at all."""
+    """The rows that have the wanted values; the others; and a warning if one of those may belong."""
     others: list[Row] = []
     notices = []
     for name, values in wanted.items():
@@ -120,13 +123,25 @@ def _selected(
                 message = f"{subject} has '{value}' under '{name}'.{did_you_mean(value, known)} Found: {listing}."
                 raise InputError(message, table.place(header, column))
         taken = {cell for cell, text in found.items() if text in map(plain, values)}
-        if "" in found and "" not in taken:
-            place = table.place(next(row for row in rows if row.cell(column) == ""), column)
-            message = f"{place}: the rows with nothing under '{name}' were left out. If any belongs, fill it in."
+        if (stray := _stray_value(cells_of(rows, column), taken)) is not None:
+            place = table.place(next(row for row in rows if row.cell(column) == stray), column)
+            value = quoted(stray) if stray != "" else "nothing"
+            message = f"{place}: a row with {value} under '{name}' was left out. If it belongs, correct that cell."
             notices.append(Notice("class_missing", message))
         others += [row for row in rows if row.cell(column) not in taken]
         rows = [row for row in rows if row.cell(column) in taken]
     return rows, others, notices
+
+
+def _stray_value(cells: list[Cell], taken: set[Cell]) -> Cell | None:
+    """An empty cell, or another spelling of a value that is taken: its plural, or a lone one with more around it."""
+    wanted = {"".join(words_of(text_of(cell))).removesuffix("s") for cell in taken}
+    for cell, rows in Counter(cells).most_common()[:_MOST_VALUES]:
+        letters = "".join(words_of(text_of(cell))).removesuffix("s")
+        alike = any(word == letters or (rows == 1 and word in letters) for word in wanted if word.isalpha())
+        if cell not in taken and (cell == "" or (alike and len(letters) > 2)):
+            return cell
+    return None
 
 
 def _split_at_header(table: Table, chosen: Chosen) -> tuple[Row, dict[Role, int], Sequence[Row], dict[int, Notice]]:
