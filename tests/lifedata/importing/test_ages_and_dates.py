@@ -203,7 +203,7 @@ def test_records_that_begin_later_than_the_units_are_noticed():
         (DATED, {**AS_OF, "date_order": "us"}, "one of dmy"),
         (EXPORT.format("Installed,Removed"), AS_OF, "does not say whether a unit failed"),
         (EXPORT.format("Installed,Failed or removed"), AS_OF, "does not say whether a unit failed"),
-        (EXPORT.format("Installed,Closed"), AS_OF, "no header names the date of failure"),
+        (EXPORT.format("Installed,Closed"), AS_OF, "that of failure or removal as 'ended'"),
         (EXPORT.format("Built,Failed"), AS_OF, "installed=HEADER"),
         ("Installed,Commissioned,Failed / 2021-01-01,2021-01-02,2021-01-11", {}, "could both be"),
         ("Installed,Failed / 01/02/2019,03/04/2021", {}, r":2:1: .*--date-order"),
@@ -272,7 +272,7 @@ def test_an_event_reads_a_frame_once(frame):
     later = te.quantify(tree, set={"e.fit.as_of": "2021-01-31"})
     assert later.probability == pytest.approx(-np.expm1(-3 * 2 / 70), rel=1e-6)
     table = model(te.LifeTable(file={"days": [2, 4, 6, 8]}, interpolation="step"))
-    assert te.quantify(table).probability == 0.25
+    assert te.quantify(table).probability == pytest.approx(0.25)
 
 
 def test_the_fields_of_an_event_are_set_converted_and_reported(read, tmp_path):

@@ -43,7 +43,7 @@ _MONTHS = {
 }
 _FILLER = re.compile(r"st|nd|rd|th|of|de|er|[年月日]|(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?")
 _CLOCK = re.compile(
-    r"(?<![\d:])(?:t|at )?(?P<h>\d\d?):(?P<min>[0-5]\d)(?::(?P<s>[0-5]\d)(?:[.,]\d+)?)? ?(?:(?P<half>[ap])\.?m\.?)? ?"
+    r"(?:(?<=[a-z]{3}\d{4}):|(?<![\d:])(?:t|at )?)(?P<h>\d\d?):(?P<min>[0-5]\d)(?::(?P<s>[0-5]\d)(?:[.,]\d+)?)? ?(?:(?P<half>[ap])\.?m\.?)? ?"
     r"(?:z|utc|gmt|uhr|[a-z]{2,3}t)? ?(?:(?P<sign>[-+])(?P<zone_h>\d\d):?(?P<zone_min>\d\d)?)?$"
 )
 _THREE_NUMBERS = re.compile(r"\W*(\d\d?)[-/. ]+(\d\d?)[-/. ]+(\d{4}|\d\d)(?![\d:])")
@@ -62,7 +62,7 @@ def day_of(cell: Cell, order: str, *, numbered: bool = False) -> float | None:
         return None
     with suppress(ValueError):
         moment = datetime.datetime.fromisoformat(text)
-        if not text.isdigit() or (len(text) == 8 and text >= "19"):
+        if text[4:8:3] == "--" or (text[:8].isdigit() and text >= "19" and not text[8:9].isdigit()):
             return _days(moment)
     if numbered and (number := parse(cell, ".") or parse(cell, ",")) and _DAY_NUMBERS[0] < number < _DAY_NUMBERS[1]:
         return number

@@ -19,6 +19,7 @@ EMPTY = "(empty)"
 # A class plainly differs from the others if chance would hardly do it, and the difference is large enough to matter.
 _CHANCE = 1e-3
 _LEAST_RATIO = 1.5
+_CONTINUITY = 0.5
 _LEAST_FAILURES = 4  # observed or expected: below that, the normal approximation is too poor
 
 
@@ -44,7 +45,7 @@ def odd_class(classes: Mapping[str, LifeData], *, columns_tried: int) -> tuple[s
         lesser, greater = sorted((own * (expected.sum() - due), due * (observed.sum() - own)))
         enough = min(max(own, due), observed.sum() - min(own, due)) >= _LEAST_FAILURES
         if enough and variance > 1e-9 and greater >= _LEAST_RATIO * lesser:
-            chance = math.erfc(abs(own - due) / math.sqrt(2 * variance))
+            chance = math.erfc((abs(own - due) - _CONTINUITY) / math.sqrt(2 * variance))
             if chance * trials < _CHANCE:
                 found.append((own < due, chance, name, int(own), float(due)))
     return min(found)[2:] if found else None

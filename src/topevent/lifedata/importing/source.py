@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -51,11 +52,19 @@ def _records(source: Source, options: ReadOptions) -> Records | None:
         return Records(read_table(source, options.sheet), options)
     if options.sheet is not None:
         raise InputError("data in memory have no sheet. Leave the sheet out.")
+    if _holds_differences(source):
+        source = {"time": cast("Iterable[Any]", source)}
     if is_frame(source):
         return Records(frame_table(source), options)
     if set(options.given()) - {"unit", "population"}:
         raise InputError("a list of times has no columns to choose. Give a file, a data frame or a mapping of columns.")
     return None
+
+
+def _holds_differences(times: Any) -> bool:
+    if isinstance(times, list | tuple):
+        return bool(times) and isinstance(times[0], datetime.timedelta)
+    return getattr(getattr(times, "dtype", None), "kind", None) == "m"
 
 
 def _labelled(data: LifeData, source: Source, options: ReadOptions) -> LifeData:
