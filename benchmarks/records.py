@@ -2,7 +2,7 @@
 
     python benchmarks/records.py [TRIALS]
 
-The records are made up. Each line of the second table rests on TRIALS tables (default 2000; 0 leaves it out).
+The records are made up. Each line of the second table rests on TRIALS tables (default 1000; 0 leaves it out).
 """
 
 import statistics
@@ -102,6 +102,6 @@ def alarms(trials):
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
     missed = speed()
-    if trials := int(sys.argv[1]) if len(sys.argv) > 1 else 2000:
+    if trials := int(sys.argv[1]) if len(sys.argv) > 1 else 1000:
         alarms(trials)
     sys.exit(missed)

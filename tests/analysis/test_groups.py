@@ -135,7 +135,11 @@ def test_the_commands_give_groups_a_verdict_and_one_plot(tmp_path, monkeypatch, 
     rows = [table, *zip(*table.values(), strict=True)]
     (tmp_path / "t.csv").write_text("\n".join(",".join(map(str, row)) for row in rows))
     found = json_of(f"{command} t.csv --by Class --where Class=Pump --where Class=Fan")
-    assert (found["command"], list(found["groups"]), found["groups"]["Fan"]["population"]) == (command, ["Pump", "Fan"], 30)
+    assert (found["command"], list(found["groups"]), found["groups"]["Fan"]["population"]) == (
+        command,
+        ["Pump", "Fan"],
+        30,
+    )
     result = getattr(te, command)("t.csv", by="Class")
     assert any("The classes differ" in getattr(block, "text", "") for block in blocks_of(result))
     assert [text.get_text().split(":")[0] for text in te.plot(result).legends[0].get_texts()] == list(result.groups)

@@ -40,8 +40,9 @@ def test_the_schema_rejects_what_the_loader_does(text, validator):
     assert refusal(te.loads, text)
 
 
-def test_an_example_overwrites_nothing(tmp_path):
-    Path(tmp_path, "life_table_1050.csv").write_text("mine")
+@pytest.mark.parametrize("name", ["pressure_tank.yaml", "life_table_1050.csv"])
+def test_an_example_overwrites_nothing(tmp_path, name):
+    Path(tmp_path, name).write_text("mine")
     assert "exists already" in refusal(te.example, "pressure_tank", tmp_path)
-    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("life_table_1050.csv", "mine")]
+    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [(name, "mine")]
     assert "Did you mean 'pressure_tank'" in refusal(te.example, "presure_tank", tmp_path)

@@ -72,9 +72,9 @@ def example(name: str, folder: StrPath = ".") -> list[Path]:
     try:
         for target, content in copies.items():
             is_same = target.is_file() and target.read_bytes() == content
-        if target.is_symlink() or (target.exists() and not is_same):
-            message = "this file exists already, and is left as it is. Choose another folder with -o."
-            raise InputError(message, Place(str(target)))
+            if target.is_symlink() or (target.exists() and not is_same):
+                message = "this file exists already, and is left as it is. Choose another folder with -o."
+                raise InputError(message, Place(str(target)))
         Path(folder).mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"cannot use this folder: {error.strerror}.", Place(str(folder))) from None

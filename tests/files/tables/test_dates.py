@@ -43,7 +43,20 @@ def test_a_database_s_date_for_none_is_none(text):
 
 
 @pytest.mark.parametrize(
-    "text", ["2021", "2021-03", "March 2021", "31/02/2021", "3/31/2021", "08:15", "44286", "1/2/3", "123/1/2021", "ca. 1/2/2021", "2021-W13"]
+    "text",
+    [
+        "2021",
+        "2021-03",
+        "March 2021",
+        "31/02/2021",
+        "3/31/2021",
+        "08:15",
+        "44286",
+        "1/2/3",
+        "123/1/2021",
+        "ca. 1/2/2021",
+        "2021-W13",
+    ],
 )
 def test_what_names_no_one_day_is_no_date(text):
     assert day_of(text, "dmy") is None

@@ -66,6 +66,11 @@ def test_a_failure_that_an_inspection_found_lies_in_an_interval(read, text):
     assert found(read(text)) == (INSPECTED, [])
 
 
+@pytest.mark.parametrize("header", ["Age at exit,Status,Note", "Hours,Status,Exit", "Hours,Status,State end time"])
+def test_a_rare_name_gives_way_to_a_usual_one(read, header):
+    assert found(read(f"{header} / 10,F,10.5 / 20,S,20.5 / 30,F,30.5")) == (NEW, [])
+
+
 def test_intervals_may_have_an_entry_age(read):
     assert found(read("entry,lower,upper / 5,10,20 / 7,15,")) == ([(10, 20, 1, 5), (15, inf, 1, 7)], [])
 
@@ -75,6 +80,7 @@ def test_intervals_may_have_an_entry_age(read):
     [
         ("Entry", (1, 2, 3), "column_passed_over"),
         ("Entry", (502, 501, 503), "column_passed_over"),
+        ("Entry", (1001, 1007, 1030), "column_passed_over"),
         ("Entry", ("AB", "CD", "AB"), "column_passed_over"),
         ("Entry", ("", "", ""), "column_passed_over"),
         ("Truncated", (0, 1, 1), "column_passed_over"),
@@ -128,7 +134,10 @@ def test_events_beside_a_status_count_the_units(read, status):
         ("Installed,Removed,Status / 2021-01-01,2021-01-11,F / 2021-01-01,, / 2020-12-21,2021-01-20,F", {}),
         ("Start,End,Failed / 2021-01-01,2021-01-11,1 / 2020-01-01,2020-01-21,0 / 2020-12-21,2021-01-20,1", {}),
         ("Installed,Failed,Removed / 20210101,20210111,20210115 / 20200101,,20200121 / 20201221,20210120,", {}),
-        ("Installed,Failed,Days / 2021-01-01,2021-01-11,1 / 2021-01-01,,2.5 / 2020-12-21,2021-01-20,3", {"columns": {"time": "none"}}),
+        (
+            "Installed,Failed,Days / 2021-01-01,2021-01-11,1 / 2021-01-01,,2.5 / 2020-12-21,2021-01-20,3",
+            {"columns": {"time": "none"}},
+        ),
     ],
 )
 def test_dates_give_ages_in_days(read, text, options):
@@ -278,7 +287,9 @@ def test_an_event_reads_a_frame_once(frame):
 def test_the_fields_of_an_event_are_set_converted_and_reported(read, tmp_path):
     read(f"{DATED} / d,2020-01-01,2020-06-01", **AS_OF)
     fields = "file: t.csv, distribution: exponential, time_unit: year, as_of: 2021-01-21, where: {Tag: [a, b, c]}"
-    (tmp_path / "m.yaml").write_text(f"mission_time: 3 day\ngates: {{top: {{or: [e]}}}}\nevents:\n  e:\n    fit: {{{fields}}}")
+    (tmp_path / "m.yaml").write_text(
+        f"mission_time: 3 day\ngates: {{top: {{or: [e]}}}}\nevents:\n  e:\n    fit: {{{fields}}}"
+    )
     te.convert("m.yaml", "copy.yaml")
     copy = te.load("copy.yaml")
     assert te.quantify(copy).probability == pytest.approx(-np.expm1(-3 * 2 / 60), rel=1e-6)

@@ -91,7 +91,7 @@ def _inputs(written: Any, resolved: Any, path: str, kind: Kind | None = None) ->
         for number, pair in enumerate(zip(written, resolved, strict=True), 1):
             yield from _inputs(*pair, f"{path}.{number}")
     elif isinstance(written, tuple):
-        yield path, f"[{', '.join(getattr(item, 'text', item) for item in written)}]"
+        yield path, f"[{', '.join(item if isinstance(item, str) else item.text for item in written)}]"
     else:
         yield path, str(written).lower() if isinstance(written, bool) else str(written)
 

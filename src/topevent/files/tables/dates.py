@@ -43,7 +43,8 @@ _MONTHS = {
 }
 _FILLER = re.compile(r"st|nd|rd|th|of|de|er|[年月日]|(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?")
 _CLOCK = re.compile(
-    r"(?:(?<=[a-z]{3}\d{4}):|(?<![\d:])(?:t|at )?)(?P<h>\d\d?):(?P<min>[0-5]\d)(?::(?P<s>[0-5]\d)(?:[.,]\d+)?)? ?(?:(?P<half>[ap])\.?m\.?)? ?"
+    r"(?:(?<=[a-z]{3}\d{4}):|(?<![\d:])(?:t|at )?)"  # SAS writes 31MAR2021:18:00
+    r"(?P<h>\d\d?):(?P<min>[0-5]\d)(?::(?P<s>[0-5]\d)(?:[.,]\d+)?)? ?(?:(?P<half>[ap])\.?m\.?)? ?"
     r"(?:z|utc|gmt|uhr|[a-z]{2,3}t)? ?(?:(?P<sign>[-+])(?P<zone_h>\d\d):?(?P<zone_min>\d\d)?)?$"
 )
 _THREE_NUMBERS = re.compile(r"\W*(\d\d?)[-/. ]+(\d\d?)[-/. ]+(\d{4}|\d\d)(?![\d:])")

@@ -19,8 +19,6 @@ EMPTY = "(empty)"
 # A class plainly differs from the others if chance would hardly do it, and the difference is large enough to matter.
 _CHANCE = 1e-3
 _LEAST_RATIO = 1.5
-_CONTINUITY = 0.5
-_LEAST_FAILURES = 4  # observed or expected: below that, the normal approximation is too poor
 
 
 def classes_of(cells: Sequence[Cell]) -> tuple[list[str], NDArray[np.intp]]:
@@ -39,13 +37,18 @@ def odd_class(classes: Mapping[str, LifeData], *, columns_tried: int) -> tuple[s
         return None
     observed, expected, covariance = failure_counts(list(classes.values()))
     trials = columns_tried * (len(classes) if len(classes) > 2 else 1)
-    found = []
+    total, found = observed.sum(), []
     for name, own, due, variance in zip(classes, observed, expected, np.diag(covariance), strict=True):
         # Cross-multiplied, since any of the four may be 0.
-        lesser, greater = sorted((own * (expected.sum() - due), due * (observed.sum() - own)))
-        enough = min(max(own, due), observed.sum() - min(own, due)) >= _LEAST_FAILURES
-        if enough and variance > 1e-9 and greater >= _LEAST_RATIO * lesser:
-            chance = math.erfc((abs(own - due) - _CONTINUITY) / math.sqrt(2 * variance))
-            if chance * trials < _CHANCE:
-                found.append((own < due, chance, name, int(own), float(due)))
+        lesser, greater = sorted((own * (total - due), due * (total - own)))
+        chance = _chance(own, due, total, variance) if variance > 1e-9 else 1
+        if greater >= _LEAST_RATIO * lesser and chance * trials < _CHANCE:
+            found.append((own < due, chance, name, int(own), float(due)))
     return min(found)[2:] if found else None
+
+
+def _chance(own: float, due: float, total: float, variance: float) -> float:
+    """Two-sided. The binomial deviance stands for (own − due)², which overstates the evidence of a few failures."""
+    shares = ((own, due), (total - own, total - due))
+    deviance = 2 * sum(seen * math.log(seen / expected) for seen, expected in shares if seen)
+    return math.erfc(math.sqrt(max(deviance, 0) * due * (1 - due / total) / variance / 2))

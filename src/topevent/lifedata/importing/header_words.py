@@ -178,6 +178,11 @@ def says_failed(header: str) -> bool:
     return _date_name(header) in _FAILURE_DATES or (not other and not _FAILURE_DATES.isdisjoint(words))
 
 
+def is_rare_name(header: str) -> bool:
+    """Whether a header that has a role is as likely to mean something else, or to repeat another column."""
+    return bool(re.search(r"\b(t?stop|exit|at end|state end|cnsr)\b", " ".join(words_of(header))))
+
+
 def names_a_date(header: str) -> bool:
     return bool(_DATE.search(" ".join(words_of(header))))
 
@@ -195,7 +200,7 @@ def _date_name(header: str) -> str:
 
 def tells_of_age(header: str) -> bool:
     """Whether the numbers under this header could be ages: "Hours when bought", "Inspected at"."""
-    return any(word in _TIME or _is_unit(word) or word.startswith(("inspect", "trunc")) for word in words_of(header))
+    return any(word in _TIME or _is_unit(word) or word.startswith("inspect") for word in words_of(header))
 
 
 def tells_of_repair(header: str) -> bool:

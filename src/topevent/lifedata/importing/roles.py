@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+import re
 from collections.abc import Sequence
 from itertools import islice, pairwise
 
@@ -18,13 +20,17 @@ from topevent.lifedata.importing.header_words import (
     VAGUE_ENDS,
     Role,
     date_role_of,
+    is_rare_name,
     names_a_date,
     role_of,
     says_failed,
+    tells_of_age,
     tells_of_duration,
     words_of,
 )
 
+_STARTS = (Role.LOWER, Role.LAST_INSPECTION, Role.ENTRY)
+_QUANTITY = re.compile(r"[\d.,]+ ?[^\W\d]+")
 _SAMPLE = 100  # entries, which show what a column holds
 
 
@@ -57,10 +63,11 @@ class Roles:
         self._roles = header_roles(header)
         self.passed_over: dict[int, Notice] = {}
         self._set_clocks_aside()
+        self._give_way()
         dated = self._take_dates()
         self._roles = with_choice(table, header, self._roles, chosen)
         if dated:
-            self._pair_dates()
+            self._require_dates()
         elif not any(role in TIMES for role in self._roles):
             raise no_times(table, header, rows)
         self._check_ages(dated=dated)
@@ -105,6 +112,16 @@ class Roles:
         for column in dates + (clocks if clocks != times else []):
             self._roles[column] = None
 
+    def _give_way(self) -> None:
+        """A rare name, such as "Exit", has its role only where no usual name has it. Alone, it may be the time."""
+        for column in self._having(*Role):
+            role = self._roles[column]
+            rivals = self._having(*((Role.TIME, Role.UPPER) if role in TIMES else filter(None, [role])))
+            if is_rare_name(self._name(column)) and len(rivals) > 1:
+                self._roles[column] = None
+            elif is_rare_name(self._name(column)) and role is Role.UPPER and not self._having(*_STARTS):
+                self._roles[column] = Role.TIME if tells_of_age(self._name(column)) else None
+
     def _take_dates(self) -> bool:
         """Whether the times come from dates. A column of times wins over them, unless they are chosen."""
         chosen = {role for role, name in self._chosen.items() if name}
@@ -117,6 +134,7 @@ class Roles:
         if Role.INSTALLED not in {*found.values(), *chosen}:
             return False
         self._roles = [found.get(column, None if role in TIMES else role) for column, role in enumerate(self._roles)]
+        self._sort_endings()
         return True
 
     def _holds_times(self, column: int) -> bool:
@@ -127,21 +145,23 @@ class Roles:
     def _date_role(self, column: int) -> Role | None:
         role = date_role_of(self._name(column))
         entries = self._entries(column) if role else []
-        return role if names_a_date(self._name(column)) or not entries or any(map(is_day, entries)) else None
+        if not entries:
+            return role if role is Role.ENDED else None  # no unit may have failed yet
+        return role if names_a_date(self._name(column)) or any(map(is_day, entries)) else None
 
-    def _pair_dates(self) -> None:
+    def _sort_endings(self) -> None:
         """Beside the date of failure, another date of ending is that of a unit which left without failing."""
-        for column in self._having(Role.FAILED) if not self._having(Role.ENDED) else []:
-            if any(map(is_day, self._entries(column))):
+        endings = self._having(Role.ENDED)
+        filled = [column for column in endings if self._entries(column)]
+        failures = any(map(says_failed, [self._chosen.get(Role.ENDED) or "", *map(self._name, endings)]))
+        for column in endings:
+            if not says_failed(self._name(column)) and (failures or (filled and column not in filled)):
+                self._roles[column] = Role.REMOVED if column in filled else None
+
+    def _require_dates(self) -> None:
+        for column in self._having(Role.FAILED, Role.STATUS):  # dates that were chosen as the marks of failures
+            if not self._having(Role.ENDED) and any(map(is_day, self._entries(column))):
                 self._roles[column] = Role.ENDED
-        ends = self._having(Role.ENDED)
-        ends = [column for column in ends if self._entries(column)] or ends[:1]
-        failures = [column for column in self._having(Role.ENDED) if says_failed(self._name(column))]
-        for column in self._having(Role.ENDED):
-            if len(failures) == 1 and column not in failures and Role.REMOVED not in self._chosen:
-                self._roles[column] = Role.REMOVED if column in ends else None
-            elif column not in failures[:1] + ends or (failures and column not in failures):
-                self._roles[column] = None
         for role in (Role.INSTALLED, Role.ENDED):
             if not self._having(role):
                 what = "installation" if role is Role.INSTALLED else "failure or removal"
@@ -152,33 +172,38 @@ class Roles:
         """An entry age and a last inspection are read only if their cells can be that."""
         for role in (Role.ENTRY, Role.LAST_INSPECTION):
             for column in self._having(role) if role not in self._chosen else []:
-                entries = self._entries(column)
-                if any(isinstance(cell, Unreadable) for cell in entries):
-                    continue  # it is refused with its cause
-                if dated and role is Role.LAST_INSPECTION and any(map(is_day, entries)):
-                    continue
-                if dated:
-                    remedy = f"If it holds the dates of {name_of(role).replace('_', ' ')}, choose it for that role."
-                    self._pass_over(column, role, f"the times come from dates. {remedy}")
-                elif not any(text_of(cell)[0].isdigit() and not is_date(cell) for cell in entries):
-                    if not self._holds_spans(column):
-                        self._pass_over(column, role, "it holds no ages. Give them in the unit of the times.")
-                elif role is Role.ENTRY and len(words_of(self._name(column))) < 3 and self._labels_rows(column):
-                    self._pass_over(
-                        column, role, "it numbers or marks the rows. If it holds ages, name it 'entry age'."
-                    )
+                if why := self._why_no_age(column, role, dated=dated):
+                    self._pass_over(column, role, why)
+
+    def _why_no_age(self, column: int, role: Role, *, dated: bool) -> str | None:
+        entries = self._entries(column)
+        if any(isinstance(cell, Unreadable) for cell in entries):
+            return None  # it is refused with its cause
+        if dated and role is Role.LAST_INSPECTION and any(map(is_day, entries)):
+            return None
+        if dated:
+            return f"the times come from dates. If it holds dates too, choose it as '{name_of(role)}'."
+        if not self._holds_spans(column) and not any(_QUANTITY.fullmatch(text_of(cell)) for cell in entries):
+            return "it holds no ages. Give them in the unit of the times."
+        if role is Role.ENTRY and not tells_of_age(self._name(column)) and self._labels_rows(column):
+            return "it numbers or marks the rows. If it holds ages, name it 'entry age'."
+        return None
 
     def _labels_rows(self, column: int) -> bool:
-        """Whether its numbers are 0 and 1, or run 1, 2, 3: shuffled, or else with a few gaps."""
-        name = self._name(column)
-        if tells_of_duration(name) or name != name.partition("(")[0] or "time" in words_of(name):
-            return False
-        numbers = [number for cell in cells_of(self._rows, column) if (number := parse(cell, ".")) is not None]
+        """Whether its numbers are 0 and 1; or run 1, 2, 3, if need be with gaps; or rise, and pass the times."""
+        numbers = [parse(cell, ".") or 0 for cell in cells_of(self._rows, column) if cell != ""]
         if set(numbers) <= {0, 1}:
             return 1 in numbers
         steps = [later - number for number, later in pairwise(sorted(numbers))]
-        in_order = numbers in (sorted(numbers), sorted(numbers, reverse=True))
-        return bool(steps) and 0 not in steps and steps.count(1) >= len(steps) * (0.5 if in_order else 1)
+        if not steps or 0 in steps:
+            return False
+        if numbers not in (sorted(numbers), sorted(numbers, reverse=True)):
+            return set(steps) == {1}
+        times = cells_of(self._rows, self._having(*TIMES)[-1])
+        past_the_time = sum(
+            number > (parse(time, ".") or math.inf) for number, time in zip(numbers, times, strict=False)
+        )
+        return 2 * steps.count(1) >= len(steps) or 2 * past_the_time > len(numbers)
 
     def _positions(self) -> dict[Role, int]:
         columns: dict[Role, int] = {}
@@ -216,7 +241,7 @@ class Roles:
     def _pair_ends(self) -> None:
         """A start and an end are the ages between which a unit failed, or else between which it was watched."""
         columns = self.columns
-        first = next((role for role in (Role.LOWER, Role.LAST_INSPECTION, Role.ENTRY) if role in columns), None)
+        first = next((role for role in _STARTS if role in columns), None)
         if first is None or Role.UPPER not in columns:
             message = f"this header names only one end of an interval. {FORMS}"
             raise InputError(message, self._table.place(self._header))

@@ -102,7 +102,7 @@ class _Column:
     @property
     def names_equipment(self) -> bool:
         title = set(words_of(re.sub(r"(?i)\bs[/.]?n\b", "serial", self.header)))
-        measures = all(is_unit(word) for word in self.entries)  # as "h" under "unit"
+        measures = all(is_unit(text_of(cell)) or word_of(cell) in NOTHING for cell in self.distinct)  # "h" under "unit"
         named = bool(title & EQUIPMENT) and title <= EQUIPMENT | _LABELS | _NUMBERING
         return (named or bool(title & {"serial", "tag"})) and not measures
 
