@@ -156,6 +156,17 @@ def test_it_follows_includes_and_data_that_are_missing_or_broken_at_first(page):
         page.until_top(f"{-math.expm1(-100 * len(hours) / sum(hours)):.3g}")
 
 
+def test_a_tree_shows_before_its_table_has_all_the_numbers(page):
+    save("name,probability\na,0.5\nb,\n", "events.csv")
+    page.open("include: events.csv\ngates: {top: {and: [a, b], target: {probability: 0.2}}}")
+    page.until_top("no number yet")
+    assert page.text(node("a", ".te-value")) == "0.5" and "no target is judged" in page.text("#summary")
+    page.one(node("b", ".te-value")).click()
+    assert "events.csv" in page.text("#details")
+    save("name,probability\na,0.5\nb,0.25\n", "events.csv")
+    page.until_top("0.125")
+
+
 def groups(count, probability=0.1):
     gates = {f"g{n}": {"and": [f"a{n}", f"b{n}"]} for n in reversed(range(count))}
     events = {name: probability for gate in gates.values() for name in gate["and"]}
