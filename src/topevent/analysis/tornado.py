@@ -25,7 +25,7 @@ from topevent.model.graph import listed
 from topevent.model.model import internals
 from topevent.model.traversal import inside
 from topevent.quantities.evaluate import Sampling, Value
-from topevent.quantities.expression import Constant, Quantity, Uncertain, is_observed, references
+from topevent.quantities.expression import Constant, Quantity, Reference, Uncertain, is_observed, references
 from topevent.units import NUMBER, unit_name
 
 FACTOR = 2.0
@@ -176,11 +176,11 @@ def _over_all_inputs(
                 goals = percentiles[name][1].amount
             held = updated if point.uncertain else {}
             low, high = (_toward(setup, measure, name, point, float(goal), held, notices) for goal in goals)
-            if low is None and high is None:
-                stuck.append(name)
-            else:
+            if low or high:
                 at_base = float(point.amount), base
                 yield _swing(name, point.dimension or NUMBER, low or at_base, high or at_base)
+            elif not isinstance(quantity.expression, Reference):  # else the parameter that it follows stands for it
+                stuck.append(name)
             advance(done)
     if stuck:
         message = f"{listed(stuck)} cannot be varied alone, and are not ranked. Let them share a parameter."

@@ -79,6 +79,8 @@ def test_sweeps_scenarios_and_solve_take_the_names(folder):
 def test_a_group_of_the_model_joins_the_uses():
     text = LOOPS.replace(", p: 0.2", "") + "common_cause: {g: {members: [loop_1/sensor, loop_2/sensor], beta: 0.2}}"
     assert probability(te.loads(text)) == near(0.02 + 0.98 * both_loops(0.08, 0.08))
+    ranking = te.sweep(te.loads(text), tornado=True)
+    assert (ranking.tornado[0].name, codes(ranking)) == ("loop.p", [])
 
 
 NESTED = """
