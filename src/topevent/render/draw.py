@@ -132,7 +132,7 @@ def draw(
     depth = None if depth is None else whole_number("depth", depth, 0, 10**9)
     setup = AnalysisSetup(model, options)
     events = IndexedTree.of(setup.model, [setup.top]).events
-    result = None
+    drawn_model, result = setup.model, None  # before any event gets a stand-in
     if setup.model.mission_time is None and any(
         internals(setup.model).point_values.behaviour(name).varies for name in events
     ):
@@ -148,7 +148,7 @@ def draw(
         tree = _shaded(tree, model, shade, options, notices)
     if cut_set is not None:
         tree = _highlighted(tree, model, whole_number("cut_set", cut_set, 1, 10**6), options, notices)
-    drawing = Drawing(tuple(dict.fromkeys(notices)), tree, setup.model, depth, pages, result)
+    drawing = Drawing(tuple(dict.fromkeys(notices)), tree, drawn_model, depth, pages, result)
     return drawing if output is None else replace(drawing, warnings=(*drawing.warnings, *drawing.save(output)))
 
 
