@@ -231,7 +231,8 @@ def _fit(
     best = next(iter(ranked))
     recommended = next((name for name in ranked if name in estimates and not estimates[name].negative_share), best)
     if found := estimates.get(recommended):
-        notices = [*found.notices(), *misfit_notices(found, best_of_several=len(fits) > 1 and recommended == best)]
+        none_fits = len(fits) > 1 and (recommended == best or bool(misfit_notices(estimates[best])))
+        notices = [*found.notices(), *misfit_notices(found, best_of_several=none_fits)]
     else:
         notices = [_no_failures(confidence)]
     rate_upper = None

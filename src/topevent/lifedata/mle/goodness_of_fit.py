@@ -54,7 +54,7 @@ def misfit_notices(found: Estimate, *, best_of_several: bool = False) -> list[No
         worst = _contradicting_cell(cells)
     lead = f"the {found.name} distribution does not fit these data"
     if best_of_several:
-        lead = f"no distribution fits these data, not even the best, {found.name}"
+        lead = f"no distribution fits these data, not even the recommended {found.name}"
     if share is not None:
         message = (
             f"{lead}: the failures level off at about {100 * share:.2g} % of the units, as when only some are weak. "

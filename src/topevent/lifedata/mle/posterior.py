@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import special
-from scipy.interpolate import PchipInterpolator
+from scipy.interpolate import CubicSpline, PchipInterpolator
 
 from topevent.arrays import Array, Values
 from topevent.lifedata.data import LifeData
@@ -37,8 +37,10 @@ FOR_SAMPLES, FOR_BOUNDS = Prior(0.5, 0.5), Prior(1.0, 1.0)
 # Quantiles are kept at these normal scores, between which they are nearly straight lines.
 _SCORES = np.linspace(-6.5, 6.5, 27)
 _FINE_SCORES = np.linspace(-6.5, 6.5, 131)
-_ROWS, _COLUMNS, _REFINEMENT = 61, 33, 8
-_ACROSS = np.linspace(0, 1, _COLUMNS)
+# Rows and columns. Where many failures fix the spread, the density is nearly normal, and few points tell all of it.
+_FINE_GRID, _COARSE_GRID = (61, 33), (15, 13)
+_WELL_FIXED = 0.05  # the standard error of b
+_POINTS_INTEGRATED = 256
 # The grid reaches to where the logarithm of the density has fallen by this much.
 _NEGLIGIBLE = 25.0
 _FIRST_REACH = 9.0  # standard errors
@@ -111,7 +113,7 @@ def posterior(found: Estimate, prior: Prior) -> Posterior:
     while True:
         # Rows stand close at the peak, and further apart in a long tail.
         below, above = np.arcsinh(reach / (2 * error))
-        steps = np.linspace(-below, above, _ROWS)
+        steps = np.linspace(-below, above, _grid_shape(found)[0])
         rows = found.peak.point[1] + 2 * error * np.sinh(steps)
         quantiles, log_masses = _along_rows(found, prior.failures, rows)
         log_masses = log_masses + _log_prior_of_spread(found, prior.spread_power, rows)
@@ -123,6 +125,11 @@ def posterior(found: Estimate, prior: Prior) -> Posterior:
     rows, quantiles = rows[kept], quantiles[kept]
     points, scores, _ = _integrated(rows, log_masses[None, kept])
     return Posterior(found.coordinates, rows, np.interp(rows, points, scores[0]), quantiles)
+
+
+def _grid_shape(found: Estimate) -> tuple[int, int]:
+    nearly_normal = found.free_parameters == 2 and np.linalg.norm(found.peak.axes[1]) < _WELL_FIXED
+    return _COARSE_GRID if nearly_normal else _FINE_GRID
 
 
 def _log_prior_of_spread(found: Estimate, power: float, rows: Array) -> Array:
@@ -157,8 +164,9 @@ def _along_rows(found: Estimate, prior_failures: float, rows: Array) -> tuple[Ar
         log_density = log_likelihood + prior_failures * log_expected + np.log(abs(np.gradient(log_expected, axis=1)))
     log_density = np.where(np.isfinite(log_density), log_density, -np.inf)
     possible = np.isfinite(log_density.max(axis=1))
+    across = np.linspace(0, 1, points.shape[1])
     # The slope is taken per column and the area across the row, so the row's width cancels.
-    shares, scores, log_areas = _integrated(_ACROSS, np.where(possible[:, None], log_density, 0))
+    shares, scores, log_areas = _integrated(across, np.where(possible[:, None], log_density, 0))
     quantiles = low + width * np.array([np.interp(_SCORES, row, shares) for row in scores])
     return quantiles, np.where(possible, log_areas, -np.inf)
 
@@ -166,20 +174,21 @@ def _along_rows(found: Estimate, prior_failures: float, rows: Array) -> tuple[Ar
 def _grid(found: Estimate, rows: Array) -> tuple[Array, Array]:
     """The values of a in each row, and ln L there. A row's range is moved until it holds all that matters."""
     low, high = _first_ranges(found, rows)
-    points, log_likelihood = np.empty((2, len(rows), _COLUMNS))
+    columns = _grid_shape(found)[1]
+    points, log_likelihood = np.empty((2, len(rows), columns))
     unsettled = np.arange(len(rows))
     for _ in range(_MOST_ZOOMS):
-        points[unsettled] = _between(low[:, None], high[:, None], _ACROSS)
+        points[unsettled] = _between(low[:, None], high[:, None], np.linspace(0, 1, columns))
         log_likelihood[unsettled] = values = _on_grid(found, found.likelihood, points[unsettled], rows[unsettled])
         peaks = values.max(axis=1)
         matters = values > peaks[:, None] - _NEGLIGIBLE
-        first, last = matters.argmax(axis=1), _COLUMNS - 1 - matters[:, ::-1].argmax(axis=1)
-        spills_left, spills_right = first == 0, last == _COLUMNS - 1
-        moves = np.isfinite(peaks) & (spills_left | spills_right | (last - first < _COLUMNS / 2))
+        first, last = matters.argmax(axis=1), columns - 1 - matters[:, ::-1].argmax(axis=1)
+        spills_left, spills_right = first == 0, last == columns - 1
+        moves = np.isfinite(peaks) & (spills_left | spills_right | (last - first < columns / 2))
         if not moves.any():
             break
-        start = np.where(spills_left, -1, (first - 1) / (_COLUMNS - 1))
-        end = np.where(spills_right, 2, (last + 1) / (_COLUMNS - 1))
+        start = np.where(spills_left, -1, (first - 1) / (columns - 1))
+        end = np.where(spills_right, 2, (last + 1) / (columns - 1))
         (low, high), unsettled = _between(low, high, np.array([start, end]))[:, moves], unsettled[moves]
     return points, log_likelihood
 
@@ -206,8 +215,10 @@ def _on_grid(found: Estimate, function: Callable[[Distribution], Values], points
 def _integrated(points: Array, log_density: Array) -> tuple[Array, Array, Array]:
     """For densities in rows: finer points, the normal score of the share up to each, and ln of the whole area."""
     peaks = log_density.max(axis=1, keepdims=True)
-    fine = np.interp(np.arange(0, len(points) - 1 + 1e-9, 1 / _REFINEMENT), np.arange(len(points)), points)
-    density = np.exp(PchipInterpolator(points, np.maximum(log_density - peaks, -500), axis=1)(fine))
+    fine = np.interp(np.linspace(0, len(points) - 1, _POINTS_INTEGRATED + 1), np.arange(len(points)), points)
+    # A spline is exact for a normal density, but would ring at a steep fall.
+    curve = CubicSpline if (log_density - peaks).min() > -4 * _NEGLIGIBLE else PchipInterpolator
+    density = np.exp(curve(points, np.maximum(log_density - peaks, -500), axis=1)(fine))
     areas = np.diff(fine) * (density[:, 1:] + density[:, :-1]) / 2
     total = areas.sum(axis=1, keepdims=True)
     shares = np.hstack([np.zeros_like(total), np.cumsum(areas, axis=1) / total])
