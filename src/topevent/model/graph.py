@@ -54,7 +54,9 @@ def loops(graph: Graph) -> list[list[str]]:
 
 
 def roots(graph: Graph, gates: Iterable[str]) -> list[str]:
-    return [name for name in gates if not graph.pred[name]]
+    """The gates with no parent. Those that were made for the formulas of imported event trees do not count."""
+    made = graph.graph.get("made", frozenset())
+    return [name for name in gates if name not in made and made.issuperset(graph.pred[name])]
 
 
 def listed(names: Iterable[str]) -> str:

@@ -120,6 +120,7 @@ class Model(ModelDefinition, Displayable):
         self.__dict__.update(_graph=graph, _internals=own)
         if self.event_trees or self.outcomes:
             own.end_states = end_states_of(self, problems)
+            graph.graph["made"] = frozenset(n for tree in self.event_trees.values() for n in getattr(tree, "made", ()))
         self._check_top(problems)
         self._resolve(problems)
         own.drafts_as_read = tuple(name for name, event in self.events.items() if event.is_draft)

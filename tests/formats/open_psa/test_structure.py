@@ -189,10 +189,10 @@ def beside(element):
     return one_event(0.1).replace("</opsa-mef>", f"{element}</opsa-mef>")
 
 
-def test_an_event_tree_is_passed_over_with_a_warning():
+def test_a_faulty_event_tree_does_not_stop_the_fault_trees():
     result = te.quantify(te.loads(beside(define("event-tree", "loca", tag("initial-state")))))
     assert result.probability == 0.1
-    assert [notice.code for notice in result.warnings] == ["event_tree_ignored"]
+    assert not result.warnings
 
 
 @pytest.mark.parametrize(

@@ -55,6 +55,10 @@ class Declaration:
     def place(self) -> Place:
         return place(self.file, self.element)
 
+    @property
+    def called(self) -> str:
+        return f"{self.kind.replace('-', ' ')} '{self.name}'"
+
 
 class Namespace:
     def __init__(self) -> None:
@@ -81,7 +85,7 @@ class Declarations:
         self.of_kind: dict[str, list[Declaration]] = {tag.removeprefix("define-"): [] for tag in _ANYWHERE}
         self.roots: list[Declaration] = []
         self.containers: list[Declaration] = []
-        self.event_trees: list[str] = []
+        self.event_tree_layer: list[tuple[str, Element]] = []
         # Whether a definition was skipped, so that no name can be called undefined.
         self.incomplete = False
 
@@ -89,7 +93,7 @@ class Declarations:
         with self.problems.gathering():
             settings(file, root, optional=("name",))
         model = Declaration("model", root.get("name", "").strip(), file, root)
-        self._describe(model)
+        describe(model, self.problems)
         self.roots.append(model)
         self._contents(model, _AT_ROOT, "", 0)
 
@@ -101,7 +105,7 @@ class Declarations:
                 self.problems.extend(unknown(container.file, element, known).problems)
                 self.incomplete |= tag.endswith("include")
             elif tag in _EVENT_TREES:
-                self.event_trees.append(element.get("name", tag))
+                self.event_tree_layer.append((container.file, element))
             else:
                 try:
                     self._declare(self._declaration(tag, element, container, scope), depth)
@@ -117,7 +121,7 @@ class Declarations:
             raise InputError(f"the role '{role}' is not known. Write private or public.", place(file, element))
         found = Declaration(tag.removeprefix("define-"), given.get("name", ""), file, element, scope, role == "private")
         found.attributes.update(container.attributes)
-        self._describe(found)
+        describe(found, self.problems)
         return found
 
     def _declare(self, found: Declaration, depth: int) -> None:
@@ -170,18 +174,19 @@ class Declarations:
                 inputs[name.rpartition(".")[2]].append((name, gate.scope))
         return inputs
 
-    def _describe(self, found: Declaration) -> None:
-        """Part its label and attributes from its body."""
-        for element in found.element:
-            tag = element.tag
-            if tag == "label":
-                found.label = " ".join(" ".join([found.label, *element.itertext()]).split())
-            elif tag == "attributes":
-                for attribute in element:
-                    with self.problems.gathering():
-                        _read_attribute(found, attribute)
-            else:
-                found.body.append(element)
+
+def describe(found: Declaration, problems: Problems) -> None:
+    """Part its label and attributes from its body."""
+    for element in found.element:
+        tag = element.tag
+        if tag == "label":
+            found.label = " ".join(" ".join([found.label, *element.itertext()]).split())
+        elif tag == "attributes":
+            for attribute in element:
+                with problems.gathering():
+                    _read_attribute(found, attribute)
+        else:
+            found.body.append(element)
 
 
 def _read_attribute(found: Declaration, element: Element) -> None:

@@ -5,11 +5,15 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
+from topevent.failure.models.probability import Probability
 from topevent.failure.models.time_expression import TimeExpression
 from topevent.formats.conversion.expression_rewrite import ONE, ZERO, apply
+from topevent.formats.open_psa import carried
 from topevent.formats.open_psa.declarations import Declaration
 from topevent.formats.open_psa.parameters import Parameters
+from topevent.model.event import Event
 from topevent.quantities.expression import MISSION_TIME, Constant, Expression, Operation, Quantity, depends_on_time
+from topevent.quantities.source_location import Origin
 from topevent.units import NUMBER, RATE, TIME
 
 Data = dict[str, Any]
@@ -96,3 +100,12 @@ def _factors(product: Expression) -> tuple[bool, list[Expression]]:
     found = [_factors(operand) for operand in product.operands]
     signs = sum(negative for negative, _ in found) + (product.operator == "neg")
     return signs % 2 == 1, [factor for _, factors in found for factor in factors]
+
+
+def event_of(found: Declaration, data: Data) -> Event:
+    origin, words = Origin(found.place), carried.words(found, Event)
+    if data.keys() == {"probability"}:  # most events of a large file
+        return Event.written_at(origin, Probability.written_at(origin, value=data["probability"]), **words)
+    if "model" in data:
+        return Event.written_at(origin, data["model"], **words)
+    return Event.from_data(data | words, origin)

@@ -36,18 +36,19 @@ _COUNTS = {
     "histogram": (),
     "pi": (0,),
 }
+TESTS = ("test-initiating-event", "test-functional-event")
 _NAMED = ("parameter", "system-mission-time")
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 
 
 def read_expression(file: str, element: Element, named: Callable[[Element], Expression], depth: int = 0) -> Expression:
-    """`named` gives the meaning of a parameter or of the mission time."""
+    """`named` gives the meaning of a parameter, of the mission time, or of a test of the path through an event tree."""
     tag = element.tag
     if tag in ("float", "int"):
         return Constant(_number(file, element))
     if tag == "bool":
         return Constant(float(truth(file, element)))
-    if tag in _NAMED:
+    if tag in _NAMED or tag in TESTS:
         children(file, element, 0)
         return named(element)
     if tag not in _COUNTS:

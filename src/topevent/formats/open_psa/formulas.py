@@ -88,11 +88,15 @@ class Formulas:
             children(gate.file, element, 0)
             checked = settings(gate.file, element, "name", optional=("type",) if kind == "event" else ())
             name, kind = checked["name"], checked.get("type", kind)
+        return self.named(gate, element, name, kind)
+
+    def named(self, gate: Declaration, element: Element, name: str, kind: str) -> str:
+        """The name in the model of what `element` calls `name`. In place of a gate, a part of an event tree may ask."""
         found = self._declarations.events.find(name, gate.scope)
         if found and kind in (found.kind, "event"):
             return found.name
         if found:
-            message = f"gate '{gate.name}' uses '{name}' as a {kind}, but it is a {found.kind} ({found.place})."
+            message = f"{gate.called} uses '{name}' as a {kind}, but it is a {found.kind} ({found.place})."
             self._into.problems.add(f"{message} Write <{found.kind}>.", place(gate.file, element))
             return found.name
         return self._elsewhere(gate, element, name)
@@ -103,7 +107,7 @@ class Formulas:
         if name in into.sections["gates"] or name in into.sections["events"]:
             return name
         if not (into.incomplete or self._declarations.incomplete):
-            message = f"gate '{gate.name}' uses '{name}', which is not defined."
+            message = f"{gate.called} uses '{name}', which is not defined."
             remedy = "Define it, or name the file that does after the command."
             into.problems.add_unknown(message, name, self._known, place(gate.file, element), remedy)
         stand_in = self._names.fresh(f"{name}?")

@@ -6,7 +6,7 @@ become parameters, so that each is still drawn once.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 
 import networkx as nx
@@ -19,10 +19,10 @@ from topevent.formats.definitions import Definitions
 from topevent.formats.open_psa import carried
 from topevent.formats.open_psa.declarations import Declaration, Declarations
 from topevent.formats.open_psa.dimensional_analysis import MISSION_TIME_IN_YEARS, DimensionalAnalysis
-from topevent.formats.open_psa.document import MAX_NESTING, Element, place, settings
-from topevent.formats.open_psa.expressions import read_expression
+from topevent.formats.open_psa.document import MAX_NESTING, Element, place, settings, unknown
+from topevent.formats.open_psa.expressions import TESTS, read_expression
 from topevent.formats.open_psa.stochastic import Stochastic
-from topevent.formats.open_psa.units import unit_of
+from topevent.formats.open_psa.units import Unit, unit_of
 from topevent.model.graph import loops
 from topevent.quantities.evaluate import Scope
 from topevent.quantities.expression import (
@@ -35,11 +35,14 @@ from topevent.quantities.expression import (
     Uncertain,
     depends_on_time,
     parts,
+    references,
 )
 from topevent.quantities.unparse import spelt
-from topevent.units import NUMBER, TIME, dimension_name
+from topevent.units import NUMBER, RATE, TIME, dimension_name
 
 MAX_EXPRESSION_PARTS = 2_000
+# On a path through an event tree: whether a test of the initiating event or of a functional event holds.
+Tests = Callable[[Element], bool]
 
 
 class Parameters:
@@ -71,9 +74,7 @@ class Parameters:
                 self._define(declared[name])
 
     def _define(self, declared: Declaration) -> None:
-        name, unit = declared.name, unit_of(declared.file, declared.element)
-        if self._into.ignore_units:
-            unit = unit.ignored()
+        name, unit = declared.name, self._unit(declared)
         if len(declared.body) != 1:
             raise InputError(f"it needs one expression, such as <float>, and has {len(declared.body)}.")
         written = self._as_written(declared, declared.body[0])
@@ -88,6 +89,27 @@ class Parameters:
         plain = Quantity(expression, text, declared.place, checked=False, declared=unit.dimension, label=label)
         self._meaning[name] = self._add(name, carried.parameter(declared, plain, self.scope, self.exporter))
 
+    def _unit(self, declared: Declaration) -> Unit:
+        unit = unit_of(declared.file, declared.element)
+        return unit.ignored() if self._into.ignore_units else unit
+
+    def setting(self, user: Declaration, element: Element, value: Element, tests: Tests) -> tuple[str, Quantity]:
+        """The parameter that a `<set-parameter>` names, and its new value, which counts in that parameter's unit."""
+        declared = self._declared(user, element, element.get("name").strip())
+        name, unit, written = declared.name, self._unit(declared), self._as_written(user, value, tests)
+        checked = self.dimensions.add_parameter(f"{name} as it is set", written, unit)
+        expression = scaled(self._counted_in(unit.hours, checked), unit.hours ** (unit.dimension or 0))
+        if depends_on_time(expression) or depends_on_time(self._meaning[name]):
+            raise InputError("setting a parameter is not computed where its value depends on the mission time.")
+        if name in references(expression):
+            raise InputError("its new value uses the parameter itself. Give the old value a parameter of its own.")
+        if self.dimensions.dimension(name) and not unit.dimension and not references(written):
+            raise InputError("the parameter has a unit only through others, so this number has none. Declare its unit.")
+        text = spelt(written) + unit.written if isinstance(written, Constant) else spelt(expression)
+        quantity = Quantity(expression, text, place(user.file, element), checked=False, declared=unit.dimension)
+        self.scope.evaluate(quantity, name)
+        return name, quantity
+
     def _add(self, name: str, quantity: Quantity) -> Reference:
         self._into.define("parameters", name, quantity, quantity.place)
         self.scope.values[name] = None
@@ -101,16 +123,16 @@ class Parameters:
         name = self._names.fresh(f"{declared.name}_{expression.distribution}")
         return self._add(name, Quantity(expression, spelt(expression), declared.place, checked=False))
 
-    def read(self, user: Declaration, element: Element) -> Expression:
+    def read(self, user: Declaration, element: Element, tests: Tests | None = None) -> Expression:
         """The expression of a probability, or of a common-cause factor."""
-        written = self._as_written(user, element)
+        written = self._as_written(user, element, tests)
         if isinstance(written, Constant):  # most events of a large file
             return written
         with concerning("", place(user.file, element)):
             return self._counted_in(1.0, self.dimensions.add_probability(user.name, written))
 
-    def _as_written(self, user: Declaration, element: Element) -> Expression:
-        written = read_expression(user.file, element, lambda named: self._named(user, named))
+    def _as_written(self, user: Declaration, element: Element, tests: Tests | None = None) -> Expression:
+        written = read_expression(user.file, element, lambda named: self._named(user, named, tests))
         if not isinstance(written, Constant):
             with concerning("", place(user.file, element)):
                 _check_size(written)
@@ -145,24 +167,43 @@ class Parameters:
         self._into.notices.append(Notice("mission_time_in_hours", message))
         return MISSION_TIME
 
-    def _named(self, user: Declaration, element: Element) -> Expression:
+    def _named(self, user: Declaration, element: Element, tests: Tests | None) -> Expression:
+        if element.tag in TESTS:
+            if tests is None:
+                raise unknown(user.file, element, ())
+            return Constant(float(tests(element)))
         if element.tag != "parameter":
             return self._mission_time(user, element)
         at, unit = place(user.file, element), unit_of(user.file, element)
-        name, space = settings(user.file, element, "name", optional=("unit",))["name"], self._declarations.parameters
-        if not (found := space.find(name, user.scope)):
-            if self._declarations.incomplete or self._into.incomplete:
-                raise InputError([])
-            hint = did_you_mean(name, space.names()) if len(self._into.problems) < 50 else ""
-            raise InputError(f"the parameter '{name}' is not defined.{hint or ' Add a <define-parameter>.'}", at)
-        if found.name not in self._meaning:  # its own error has been reported
-            raise InputError([])
+        name = settings(user.file, element, "name", optional=("unit",))["name"]
+        found = self._declared(user, element, name)
         if element.get("unit") and unit != unit_of(found.file, found.element):
             message = (
                 f"the parameter '{name}' is used in {element.get('unit')}, which is not its unit at {found.place}."
             )
             raise InputError(f"{message} Give the unit where it is defined.", at)
         return Reference(found.name)
+
+    def _declared(self, user: Declaration, element: Element, name: str) -> Declaration:
+        space = self._declarations.parameters
+        if not (found := space.find(name, user.scope)):
+            if self._declarations.incomplete or self._into.incomplete:
+                raise InputError([])
+            hint = did_you_mean(name, space.names()) if len(self._into.problems) < 50 else ""
+            message = f"the parameter '{name}' is not defined.{hint or ' Add a <define-parameter>.'}"
+            raise InputError(message, place(user.file, element))
+        if found.name not in self._meaning:  # its own error has been reported
+            raise InputError([])
+        return found
+
+    def frequency(self, user: Declaration, element: Element) -> Quantity | None:
+        """The parameter that `element` names, if it has the unit of a rate."""
+        written = self._as_written(user, element)
+        if not isinstance(written, Reference) or self.dimensions.dimension(written.name) != RATE:
+            return None
+        if depends_on_time(self._meaning[written.name]):
+            raise InputError("a frequency that depends on the mission time is not computed. Use a basic event.")
+        return self.quantity(user, written, RATE)
 
     def quantity(self, user: Declaration, expression: Expression, dimension: int) -> Quantity:
         """The value of a field. A unit that contradicts the field is refused."""

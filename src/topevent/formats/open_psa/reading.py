@@ -6,14 +6,14 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from topevent.errors import InputError, Notice
-from topevent.failure.models.probability import Probability
 from topevent.files.text import InputFile
 from topevent.formats.conversion.unique_names import Names
 from topevent.formats.definitions import Definitions
 from topevent.formats.open_psa import carried
 from topevent.formats.open_psa.declarations import Declaration, Declarations
 from topevent.formats.open_psa.document import parse, truth, unknown
-from topevent.formats.open_psa.events import Data, behaviour
+from topevent.formats.open_psa.event_trees.reading import EventTreeReader
+from topevent.formats.open_psa.events import behaviour, event_of
 from topevent.formats.open_psa.formulas import Formulas
 from topevent.formats.open_psa.groups import declare_members, read_split
 from topevent.formats.open_psa.parameters import Parameters
@@ -37,12 +37,6 @@ def read_open_psa(files: list[InputFile], into: Definitions) -> None:
     _Reader(declarations, into).read()
     into.not_kept += _not_kept(declarations, into)
     into.incomplete |= declarations.incomplete
-    if declarations.event_trees:
-        message = (
-            f"event trees are not computed, so these are passed over: {listed(declarations.event_trees)}. "
-            "Results are for the fault trees alone, with each house event as it is defined."
-        )
-        into.notices.append(Notice("event_tree_ignored", message))
 
 
 def _not_kept(declarations: Declarations, into: Definitions) -> Iterator[Notice]:
@@ -66,7 +60,7 @@ class _Reader:
             with into.problems.gathering(f"common_cause '{group.name}'", group.place):
                 self._members[group.name] = declare_members(group, declarations, into.notices)
             declarations.incomplete |= group.name not in self._members
-        names = self._share_namespace()
+        self._names = names = self._share_namespace()
         self._parameters = Parameters(declarations, names, into)
         self._formulas = Formulas(declarations, names, into)
 
@@ -102,6 +96,8 @@ class _Reader:
                 for member in self._members[group.name]:
                     if member.name not in self._into.sections["events"]:
                         self._into.define_unreadable("events", member.name, member.place)
+        if self._declarations.event_tree_layer:
+            EventTreeReader(self._declarations, self._names, self._parameters, self._into).read()
         self._into.notices += self._parameters.dimensions.notices()
         carried.read_settings(self._declarations, self._into)
 
@@ -119,19 +115,19 @@ class _Reader:
     def _basic_event(self, found: Declaration) -> Event:
         if not found.body:
             in_service = found.carried.get("draft")
-            return _event(found, in_service if isinstance(in_service, dict) else {})
+            return event_of(found, in_service if isinstance(in_service, dict) else {})
         if len(found.body) > 1:
             raise InputError("it has several expressions. Keep one.")
         expression = self._parameters.read(found, found.body[0])
         exported = carried.behaviour(found, expression, self._parameters.exporter)
-        return _event(found, exported or behaviour(found, expression, self._parameters))
+        return event_of(found, exported or behaviour(found, expression, self._parameters))
 
     def _house_event(self, found: Declaration) -> Event:
         for number, element in enumerate(found.body):
             if number or element.tag not in ("constant", "bool"):
                 raise unknown(found.file, element, [] if number else ["constant"])
         is_true = bool(found.body) and truth(found.file, found.body[0])
-        return _event(found, {"state": "failed" if is_true else "working"})
+        return event_of(found, {"state": "failed" if is_true else "working"})
 
     def _group(self, group: Declaration) -> CommonCause:
         members, parameters = self._members[group.name], self._parameters
@@ -148,15 +144,6 @@ class _Reader:
                 message = f"the member '{member.name}' has an expression that is not the group's. Remove it."
                 raise InputError(message, member.place)
             if member.name not in self._into.sections["events"]:  # if it is, the model reports the second group
-                self._into.define("events", member.name, _event(member, data), member.place)
+                self._into.define("events", member.name, event_of(member, data), member.place)
         given = shares | carried.assumptions(group) | carried.words(group, CommonCause)
         return CommonCause.written_at(Origin(group.place), members=[member.name for member in members], **given)
-
-
-def _event(found: Declaration, data: Data) -> Event:
-    origin, words = Origin(found.place), carried.words(found, Event)
-    if data.keys() == {"probability"}:  # most events of a large file
-        return Event.written_at(origin, Probability.written_at(origin, value=data["probability"]), **words)
-    if "model" in data:
-        return Event.written_at(origin, data["model"], **words)
-    return Event.from_data(data | words, origin)

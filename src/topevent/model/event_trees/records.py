@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import combinations
 from typing import Annotated, Any, Self
 
-from topevent.errors import InputError, Problem, Problems
+from topevent.errors import InputError, Notice, Problem, Problems
 from topevent.model.event_trees.paths import Path
 from topevent.model.gate import Target
 from topevent.model.metadata import Metadata
@@ -165,7 +165,8 @@ class ImportedEventTree(Metadata):
     """An initiating event of an Open-PSA file, with the paths through its tree and those that it links to.
 
     `functions` has the columns of each of those trees, as names and labels. `fault` says why it cannot be computed,
-    and `uses` names the gates and events that it then refers to, as far as they are known.
+    and `uses` names the gates and events that it then refers to, as far as they are known. `made` names the gates
+    and events that were made for its formulas and values, and `notices` go with its results.
     """
 
     initiator: str | None = None
@@ -173,6 +174,8 @@ class ImportedEventTree(Metadata):
     functions: Mapping[str, tuple[tuple[str, str], ...]] | None = None
     fault: tuple[Problem, ...] = ()
     uses: tuple[str, ...] = ()
+    made: tuple[str, ...] = ()
+    notices: tuple[Notice, ...] = ()
 
     def columns(self, tree: str) -> list[tuple[str, str]]:
         return list((self.functions or {}).get(tree, ()))
