@@ -23,9 +23,11 @@ _DATE = re.compile(r"\d{1,4}[-/.](?:\d{1,2}|[^\W\d]{3,})[-/.]\d{1,4}\b.*|\d+:\d\
 
 def _pattern(decimal: str) -> re.Pattern[str]:
     point, group = re.escape(decimal), re.escape(_OTHER[decimal])
-    # The middle form is the Indian one: 1,00,000.
-    whole = rf"\d+|[1-9]\d{{0,2}}(?:[{group} ]\d{{3}})+|[1-9]\d?(?:,\d\d)+{group}\d{{3}}"
-    return re.compile(rf"[-+]?(?:(?:{whole})(?:{point}\d*)?|{point}\d+)(?:[eE][-+]?\d+)?", re.ASCII)
+    # The second form is the Indian one: 1,00,000.
+    grouped = rf"(?:[1-9]\d{{0,2}}(?:[{group} ]\d{{3}})+|[1-9]\d?(?:,\d\d)+{group}\d{{3}})(?:{point}\d*)?"
+    # Nothing marks thousands before an exponent, so the comma in 1,250E-05 is a decimal one.
+    plain = rf"(?:\d+(?:{point}\d*)?|{point}\d+)(?:[eE][-+]?\d+)?"
+    return re.compile(rf"[-+]?(?:{plain}|{grouped})", re.ASCII)
 
 
 _NUMBER = {decimal: _pattern(decimal) for decimal in _OTHER}
