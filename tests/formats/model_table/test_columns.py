@@ -113,6 +113,11 @@ def test_decimal_commas_and_thousands_points():
     assert te.quantify(model).probability == near(-math.expm1(-0.03))
 
 
+@pytest.mark.parametrize("cell", ["2,500E-05", "2.500E-05", "２．５e-5"])
+def test_three_decimals_before_an_exponent_are_no_thousands(cell):
+    assert te.quantify(one_event("rate（/h）", cell, "", ";")).probability == near(-math.expm1(-0.025))
+
+
 @pytest.mark.parametrize("header", ["Probability", "Probability (%)"])
 def test_a_cell_shown_as_a_percentage(header):
     def show(book):
@@ -146,7 +151,7 @@ def test_a_cell_shown_as_a_percentage(header):
         ("rate (/h),age (h)", "1e-5,2024-01-05", "2:3", "is a date"),
         ("probability,exposure (h)", "0.1,5", "2:1", "depends on time"),
         ("weibull.shape,weibull.scale (h),EF", "2,900,3", "2:4", "error factor needs"),
-        ("weibull.shap,weibull.scale (h)", "2,900", "2:2", "Did you mean 'shape'"),
+        ("weibull.shap,weibull.scale (h)", "2,900", "1:2", "Did you mean 'shape'"),
         ("probability", "1.5", "2:2", "between 0 and 1"),
         ("label,rate", "Pump,2 * bse", "2:3", "'bse' is not a defined parameter"),
         ("probability", "0,25", "2:3", "under no header"),

@@ -95,7 +95,7 @@ def test_slips_are_refused_at_their_cell(old, new, place, words):
 
 def test_inputs_and_parents_must_agree():
     text = "name,gate,inputs,parent,p\ntop,OR,a\na,,,top,0.1\nb,,,top,0.1\n"
-    assert "t.csv:4:4: 'top' is the parent of 'b', but does not list it" in refusal(from_csv, text)
+    assert "t.csv:4:1: 'top' is the parent of 'b', but does not list it" in refusal(from_csv, text)
 
 
 def test_an_input_pushed_into_the_next_column_warns():

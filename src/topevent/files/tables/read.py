@@ -38,12 +38,10 @@ class Table:
 
     def place(self, row: Row, column: int | None = None) -> Place:
         """Where a row or a cell is. The place's column counts cells, from 1."""
-        position = row.line, 0 if column is None else column + 1
-        return (
-            Place(self.file.path, *position)
-            if self.sheet is None
-            else cell_place(self.file.path, self.sheet, *position)
-        )
+        number = 0 if column is None else column + 1
+        if self.sheet is not None:
+            return cell_place(self.file.path, self.sheet, row.line, number)
+        return tuple.__new__(Place, (self.file.path, row.line, number))  # a model's table asks for that of every cell
 
     def numbers(
         self,

@@ -5,8 +5,9 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import chain
 
-from topevent.errors import Place
 from topevent.files.tables.cells import Cell, Row, cells_of, text_of, width_of
 from topevent.files.tables.locale_numbers import is_number
 from topevent.files.tables.read import Table
@@ -19,7 +20,7 @@ _MOST_TITLE_ROWS = 100
 _MOST_COLUMNS = 1000
 _BRACKETED = re.compile(r"\s*[(\[].*")
 _NAME_WORDS = frozenset((*NAME_KEYS, *SECTION_KEYS, "gate"))
-_FIRST_LETTERS = frozenset(key[:2] for key in _NAME_WORDS)
+_STARTS = re.compile("|".join({word[:2] for word in _NAME_WORDS}), re.IGNORECASE)  # a quick test for those
 _TITLES = {key_of(section): section for section in SECTION_KEYS.values()} | SECTION_KEYS
 
 
@@ -33,14 +34,19 @@ class Block:
     headers: list[Header]
     rows: list[Row] = field(default_factory=list)
 
-    def place(self, row: Row, column: int | None = None) -> Place:
-        return self.table.place(row, column)
+    def __post_init__(self) -> None:
+        self.place = self.table.place
 
     def columns(self, *roles: Role) -> list[int]:
         return [column for column, header in enumerate(self.headers) if header.role in roles]
 
+    @cached_property
+    def links(self) -> dict[Role, list[int]]:
+        """The columns that make the tree, once the headers are settled."""
+        return {role: self.columns(role) for role in (Role.LOGIC, Role.NEEDED, Role.INPUTS, Role.PARENT)}
+
     def filled(self, column: int) -> Iterator[tuple[Row, Cell]]:
-        return ((row, cell) for row in self.rows if (cell := row.cell(column)) != "")
+        return (pair for pair in zip(self.rows, cells_of(self.rows, column), strict=True) if pair[1] != "")
 
     @property
     def defines(self) -> bool:
@@ -61,8 +67,10 @@ def blocks_of(table: Table) -> tuple[list[Row], list[Block]]:
     # A title block may hold "Name | Description" too.
     start, first = next(((index, block) for index, block in found if block.defines), found[0])
     blocks = [first]
+    distinct = set(chain.from_iterable(row.cells for row in table.rows))
+    words = {cell for cell in distinct if isinstance(cell, str) and _STARTS.match(cell) and _key(cell) in _NAME_WORDS}
     for row in table.rows[start + 1 :]:
-        block = _block_at(table, row) if _may_be_header(row, blocks[-1]) else None
+        block = None if words.isdisjoint(row.cells) or _is_definition(row, blocks[-1]) else _block_at(table, row)
         if block and (block.defines or row.cells == first.header.cells):
             blocks.append(block)
         else:
@@ -76,13 +84,10 @@ def _key(cell: Cell) -> str:
     return key_of(_BRACKETED.sub("", cell)) if isinstance(cell, str) else ""
 
 
-def _may_be_header(row: Row, above: Block) -> bool:
-    """It has a word for names, and nothing that a definition would have. The first test is quick: every row gets it."""
-    words = (cell for cell in row.cells if isinstance(cell, str) and cell[:2].lower() in _FIRST_LETTERS)
-    if not any(_key(cell) in _NAME_WORDS for cell in words):
-        return False
+def _is_definition(row: Row, above: Block) -> bool:
+    """A gate may well be called "node", and have an input "p"."""
     is_gate = any(text_of(row.cell(column)).lower() in KINDS for column in above.columns(Role.LOGIC))
-    return not is_gate and not any(text_of(cell)[:1].isdigit() for cell in row.cells)
+    return is_gate or any(text_of(cell)[:1].isdigit() for cell in row.cells)
 
 
 def _block_at(table: Table, row: Row) -> Block | None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from decimal import Decimal
+from functools import lru_cache
 from typing import NamedTuple
 
 from topevent.quantities.unparse import number_text
@@ -45,6 +46,7 @@ class Unit(NamedTuple):
         """Under "rate × 10^6", most writers mean that the rates were multiplied, and some that they are to be."""
         return self.power < 0 if self.dimension == TIME else self.power > 0
 
+    @lru_cache(maxsize=4096)  # noqa: B019
     def number(self, number: float) -> str:
         if self.power:  # in decimal, so that 2.3 per 10^6 h is the number that is typed as 2.3e-6
             number = float(Decimal(repr(number)).scaleb(self.power))

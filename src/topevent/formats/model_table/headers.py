@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from enum import Enum, auto
+from enum import IntEnum, auto
 from functools import cache, lru_cache
 from typing import NamedTuple
 
@@ -17,7 +17,7 @@ from topevent.units import NUMBER
 SETTINGS = "settings"
 
 
-class Role(Enum):
+class Role(IntEnum):
     NAME = auto()
     LOGIC = auto()
     NEEDED = auto()  # the k of a voting gate
@@ -115,13 +115,14 @@ _FIELDS = {
 _RATE_UNITS = ("fit", "fits", "fpmh", "fitrate")
 _NUMBERED_INPUT = re.compile(r"(input|child)\d+")
 _WORD_END = re.compile(r"(?<=\w)(?=[\W_])")
+_FULL_WIDTH = str.maketrans("（）［］／％", "()[]/%")
 _LONGEST = 200
 
 
 @lru_cache(maxsize=4096)
 def read_header(section: str, text: str) -> Header:
     """A known name, perhaps with a unit after it. The header of the names is not found here, but among its rivals."""
-    text = " ".join(text.split())
+    text = " ".join(text.translate(_FULL_WIDTH).split())
     head, dot, rest = text.partition(".")
     if dot and rest and head.lower() == "attributes" and (found := follow(section, [head, rest])):
         return Header(text, Role.FIELD, *found)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from topevent.errors import Notice, Problems, did_you_mean
 from topevent.files.tables.cells import Cell, Row, Unreadable, number_and_unit, quoted, text_of
@@ -33,21 +33,12 @@ _ADVICE = {
 }
 
 
-def drop_other_rows(block: Block, linked: Collection[str]) -> Iterator[Notice]:
+def drop_other_rows(block: Block, linked: Callable[[str], bool]) -> Iterator[Notice]:
     """Take out headings, footnotes and totals. A row that a gate names is none of these."""
     name = block.columns(Role.NAME)[0]
-    kept: list[Row] = []
-    dropped: list[Row] = []
-    links = block.columns(Role.LOGIC, Role.PARENT, Role.INPUTS)
-    words = [column for column, header in enumerate(block.headers) if not header.defines]
-    for row in block.rows:
-        filled = [column for column, cell in enumerate(row.cells) if cell != ""]
-        first = text_of(row.cells[filled[0]])
-        is_note = set(filled) <= set(words) and (name not in filled or (len(filled) == 1 and _NOTE.match(first)))
-        is_total = _TOTAL.fullmatch(first) and all(row.cell(column) == "" for column in links)
-        is_other = (is_note or is_total) and text_of(row.cell(name)) not in linked
-        (dropped if is_other or _is_merged_heading(block, row, filled) else kept).append(row)
-    block.rows = kept
+    dropped = [row for row in block.rows if not _is_usual(row, name) and _defines_nothing(block, row, name, linked)]
+    lines = {row.line for row in dropped}
+    block.rows = [row for row in block.rows if row.line not in lines]
     if dropped:
         others = f", like {len(dropped) - 1} more" if len(dropped) > 1 else ""
         shown = quoted(" ".join(dict.fromkeys(map(text_of, dropped[0].cells))))
@@ -56,16 +47,32 @@ def drop_other_rows(block: Block, linked: Collection[str]) -> Iterator[Notice]:
         )
 
 
+def _is_usual(row: Row, name: int) -> bool:
+    """A quick test that most rows pass: a name of its own, and something else after it."""
+    cells = row.cells
+    return name < len(cells) - 1 and cells[name] not in ("", cells[-1]) and not _TOTAL.match(text_of(cells[name]))
+
+
+def _defines_nothing(block: Block, row: Row, name: int, linked: Callable[[str], bool]) -> bool:
+    filled = [column for column, cell in enumerate(row.cells) if cell != ""]
+    first, defining = text_of(row.cells[filled[0]]), any(block.headers[column].defines for column in filled)
+    is_note = not defining and (name not in filled or (len(filled) == 1 and _NOTE.match(first)))
+    is_total = _TOTAL.fullmatch(first) and not set(filled) & set(block.columns(Role.LOGIC, Role.PARENT, Role.INPUTS))
+    if is_note or is_total:
+        return not linked(text_of(row.cell(name)))
+    return defining and _is_merged_heading(block, row, filled)
+
+
 def _is_merged_heading(block: Block, row: Row, filled: list[int]) -> bool:
     """The reader has repeated it in each cell that it covers."""
     if block.table.sheet is None or block.section != TREE or len(filled) < 2 or len(set(row.cells) - {""}) > 1:
         return False
-    return isinstance(row.cells[filled[0]], str) and any(block.headers[column].defines for column in filled)
+    return isinstance(row.cells[filled[0]], str)
 
 
 def check_rows_above(rows: Sequence[Row], block: Block, problems: Problems) -> None:
     """Sorting a sheet can move its header down among its rows."""
-    names = {text_of(cell) for _, cell in block.filled(block.columns(Role.NAME)[0])}
+    names = {text_of(cell) for _, cell in block.filled(block.columns(Role.NAME)[0])} if rows else set()
     for row in rows:
         links = (text_of(row.cell(column)) for column in block.columns(Role.PARENT, Role.INPUTS))
         if len(set(row.cells) - {""}) > 1 and any(names.intersection(names_in_text(text)) for text in links):
@@ -109,7 +116,7 @@ def _is_quantity(cell: Cell) -> bool:
     return len(cell) > 1 and read_unit(cell) not in (None, NO_UNIT)
 
 
-def split_cells(block: Block, names: Collection[str]) -> Iterator[Notice]:
+def split_cells(block: Block, is_defined: Callable[[str], bool]) -> Iterator[Notice]:
     """A delimiter in a cell without quotes pushes the rest of it into the next column, where words may belong."""
     for column, header in enumerate(block.headers[1:] if block.table.delimiter else (), 1):
         before = block.headers[column - 1]
@@ -121,7 +128,7 @@ def split_cells(block: Block, names: Collection[str]) -> Iterator[Notice]:
         name = block.columns(Role.NAME)[0]
         for row, cell in block.filled(column):
             left, right = text_of(row.cell(column - 1)), text_of(cell)
-            is_name = is_list and left and right in names and right != row.cell(name)
+            is_name = is_list and left and is_defined(right) and right != row.cell(name)
             if is_name or (not is_list and left.isdigit() and right[0].isdigit() and _is_quantity(right)):
                 yield Notice(
                     "split_cell",

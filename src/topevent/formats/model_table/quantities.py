@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
 from topevent.errors import InputError, Notice, Place
-from topevent.files.tables.cells import Cell, Row, in_unit, number_and_unit, quoted, text_of
-from topevent.files.tables.locale_numbers import is_date
+from topevent.files.tables.cells import Cell, Row, cells_of, in_unit, number_and_unit, quoted, text_of
+from topevent.files.tables.locale_numbers import is_date, is_number
 from topevent.formats.conversion.expression_rewrite import alike
 from topevent.formats.model_table.blocks import Block
 from topevent.formats.model_table.header_units import NO_UNIT, Unit, read_unit
@@ -30,47 +31,45 @@ class Quantities:
         self._block, self._bare_numbers = block, bare_numbers
         self.columns = [column for column, header in enumerate(block.headers) if header.holds_quantities]
         self._unit_columns = block.columns(Role.UNIT)
+        self._rests: dict[int, list[str]] = {}
+        numeric: list[Sequence[Cell]] = [[""] * len(block.rows)] * len(block.headers)
         for column in self.columns:
-            if any(cell not in NOTHING for _, cell in block.filled(column)):
+            cells = cells_of(block.rows, column)
+            if not NOTHING.issuperset(cells):
                 _check_unit(block.headers[column], block.headers[column].unit, block.place(block.header, column))
-        split = [[self._split(row, column) for column in self.columns] for row in block.rows]
-        self._rests = [[rest for _, rest in pairs] for pairs in split]
-        numeric = []
-        for row, pairs in zip(block.rows, split, strict=True):
-            cells: list[Cell] = [""] * len(block.headers)
-            for column, (number, _) in zip(self.columns, pairs, strict=True):
-                cells[column] = number
-            numeric.append(Row(row.line, tuple(cells)))
+            parts = {cell: _split(cell) for cell in set(cells)}
+            numeric[column] = self._in_their_unit(
+                [parts[cell][0] if type(cell) is str else cell for cell in cells], column
+            )
+            self._rests[column] = [parts[cell][1] for cell in cells]
+        rows = list(map(Row, (row.line for row in block.rows), zip(*numeric, strict=True)))
         names = {column: quoted(block.headers[column].text) for column in self.columns}
         self.notices: list[Notice]
-        self._numbers, self.notices = block.table.numbers(numeric, names)
+        self._numbers, self.notices = block.table.numbers(rows, names)
 
-    def _split(self, row: Row, column: int) -> tuple[Cell, str]:
-        cell = row.cell(column)
-        if cell in NOTHING:
-            return "", ""
-        units = [self._block.headers[column].unit_text, *(text_of(row.cell(other)) for other in self._unit_columns)]
-        number, rest = number_and_unit(in_unit(cell, "".join(units)))
-        # As arithmetic, 2024-01-05 would be 2018.
-        return (cell, "") if is_date(cell) and not unit_of(rest) else (number, rest)
+    def _in_their_unit(self, cells: list[Cell], column: int) -> list[Cell]:
+        """Only a workbook has cells that show a percentage."""
+        if self._block.table.sheet is None:
+            return cells
+        header = self._block.headers[column].unit_text
+        units = (header + "".join(text_of(row.cell(at)) for at in self._unit_columns) for row in self._block.rows)
+        return list(map(in_unit, cells, units))
 
     def of_row(self, index: int) -> dict[int, Any]:
         """The value in each column that this row fills."""
-        block, row = self._block, self._block.rows[index]
-        filled = {
-            column: (self._numbers[column][index], rest)
-            for column, rest in zip(self.columns, self._rests[index], strict=True)
-            if rest or self._numbers[column][index] is not None
-        }
-        units = self._units_in_row(row, list(filled)) if self._unit_columns else {}
-        return {
-            column: self._value(number, rest, column, units.get(column), block.place(row, column))
-            for column, (number, rest) in filled.items()
-        }
+        row, numbers, rests = self._block.rows[index], self._numbers, self._rests
+        filled = [column for column in self.columns if rests[column][index] or numbers[column][index] is not None]
+        units = self._units_in_row(row, filled) if self._unit_columns else {}
+        values = {}
+        for column in filled:
+            place = self._block.place(row, column)
+            values[column] = self._value(numbers[column][index], rests[column][index], column, units.get(column), place)
+        return values
 
-    def is_zero(self, index: int, column: int) -> bool:
-        """But for a 0 that was typed with its unit."""
-        return self._numbers[column][index] == 0 and not text_of(self._block.rows[index].cell(column)).startswith("0 ")
+    def zeros(self, column: int) -> list[Row]:
+        """The rows with a 0 in this column, but for one that was typed with its unit."""
+        rows = (row for row, number in zip(self._block.rows, self._numbers[column], strict=True) if number == 0)
+        return [row for row in rows if not text_of(row.cell(column)).startswith("0 ")]
 
     def _units_in_row(self, row: Row, filled: list[int]) -> dict[int, Unit]:
         """A cell under "Unit" goes with the nearest quantity that it can be the unit of; on a tie, the left one."""
@@ -98,7 +97,7 @@ class Quantities:
         header = self._block.headers[column]
         unit = unit or header.unit or NO_UNIT
         if number is not None and not rest:
-            if number and header.dimension and not unit.dimension and not self._bare_numbers:
+            if number and not unit.dimension and header.dimension and not self._bare_numbers:
                 raise InputError(
                     f"the numbers under {quoted(header.text)} have no unit. Put it in the header, such as "
                     f"{_EXAMPLES[header.dimension or NUMBER]}, or in each cell.",
@@ -116,6 +115,16 @@ class Quantities:
         value = structure_in(rest, place) if is_structure(rest) else text_at(rest, place)
         # The file's time_unit must not stand in for the one in the header.
         return foreign(value, Origin(place)) if self._bare_numbers and unit.dimension else value
+
+
+def _split(cell: Cell) -> tuple[Cell, str]:
+    """The number in a cell and its unit; or no number, and the whole text."""
+    if cell in NOTHING:
+        return "", ""
+    number, rest = number_and_unit(cell)
+    # As arithmetic, 2024-01-05 would be 2018.
+    is_whole = rest and not unit_of(rest) and (is_date(cell) or is_number(cell))
+    return (cell, "") if is_whole else (number, rest)
 
 
 def _is_plain_arithmetic(text: str) -> bool:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Sequence
+from functools import cache
 
 from topevent.errors import InputError, Place, Problems
 from topevent.files.tables.cells import text_of
@@ -34,7 +35,7 @@ def read_model_table(file: InputFile, into: Definitions, *, included: bool) -> l
     origin = Origin(Place(file.path), folder=os.path.dirname(file.path))
     document = _settings([block for block in blocks if block.section == SETTINGS], origin, into)
     entries = _entries([block for block in blocks if block.section != SETTINGS], "time_unit" in document, into)
-    nodes = [Node(entry, entry.block.section, []) for entry in entries if entry.block.section != TREE]
+    nodes: list[Node] = [(entry, entry.block.section, []) for entry in entries if entry.block.section != TREE]
     nodes += nodes_of([entry for entry in entries if entry.block.section == TREE], into.problems, into.notices)
     for entry, section, inputs in nodes:
         if entry.failed:
@@ -68,15 +69,15 @@ def _blocks(tables: Sequence[Table], into: Definitions) -> list[Block]:
 
 
 def _leave_out_the_rest(blocks: Sequence[Block], into: Definitions) -> None:
+    @cache
     def names_under(*roles: Role) -> set[str]:
         cells = (cell for block in blocks for column in block.columns(*roles) for _, cell in block.filled(column))
         return {name for cell in cells for name in names_in_text(text_of(cell))}
 
-    linked, names = names_under(Role.INPUTS, Role.PARENT), names_under(Role.NAME)
     for block in blocks:
-        into.notices += left_out.drop_other_rows(block, linked)
+        into.notices += left_out.drop_other_rows(block, lambda name: name in names_under(Role.INPUTS, Role.PARENT))
         into.notices += left_out.unused_columns(block, into.problems)
-        into.notices += left_out.split_cells(block, names)
+        into.notices += left_out.split_cells(block, lambda name: name in names_under(Role.NAME))
 
 
 def _settings(blocks: Sequence[Block], origin: Origin, into: Definitions) -> Entries:

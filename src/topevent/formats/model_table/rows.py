@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from topevent.errors import InputError, Notice, Place, Problems
 from topevent.failure.catalogue import MODELS
 from topevent.files.tables.cells import Row, quoted, text_of
 from topevent.formats.model_table.blocks import Block
-from topevent.formats.model_table.field_paths import TREE, Path, Position
+from topevent.formats.model_table.field_paths import Path, Position
 from topevent.formats.model_table.headers import Role
 from topevent.formats.model_table.quantities import Quantities
 from topevent.formats.model_table.values import (
@@ -27,14 +27,14 @@ from topevent.model.event import STATES
 from topevent.quantities.fields.field_types import Words
 from topevent.quantities.source_location import Entries, Text, keyword, place_of, text_at
 
+_RATE, _MTTF = ("exponential", "rate"), ("exponential", "mttf")
 # The columns that an error factor can belong to.
-_UNCERTAIN = (("probability",), ("exponential",), ("exponential", "rate"), ("initiator",), ("initiator", "frequency"))
-_MTTF = ("exponential", "mttf")
+_UNCERTAIN = (("probability",), ("exponential",), _RATE, ("initiator",), ("initiator", "frequency"))
 NEVER_AT_ZERO = (*_UNCERTAIN, ("exposure",))
 _VALUE = ("value",)
 
 
-@dataclass
+@dataclass(slots=True)
 class Entry:
     """One row. `columns` tells where each key of its `data` came from; `failed`, that its error has been reported."""
 
@@ -42,8 +42,7 @@ class Entry:
     row: Row
     name: Text
     data: Entries
-    columns: dict[str, int] = field(default_factory=dict)
-    lists: set[Path] = field(default_factory=set)
+    columns: dict[str, int]
     failed: bool = False
 
     def place(self, column: int) -> Place:
@@ -58,16 +57,20 @@ def entries_of(block: Block, problems: Problems, notices: list[Notice], *, bare_
         raise InputError(message, block.place(block.header, rivals[0]))
     quantities = Quantities(block, bare_numbers=bare_numbers)
     notices += [*quantities.notices, *_zeros(block, quantities)]
-    others = _other_columns(block)
-    entries = []
+    factors, others, lists = block.columns(Role.ERROR_FACTOR), _other_columns(block), _lists(block)
+    paths, entries = _quantity_paths(block, quantities.columns), []
     for index, row in enumerate(block.rows):
         entry, place = None, block.place(row, names)
         try:
-            if row.cell(names) == "":
+            if (cell := row.cell(names)) == "":
                 raise InputError("this row has no name. Name it, or remove the row.", place)
-            entry = Entry(block, row, name_in(row.cell(names), place), entries_at({}, place))
+            entry = Entry(block, row, name_in(cell, place), entries_at({}, place), {})
             entries.append(entry)
-            _fill(entry, quantities.of_row(index), others)
+            _put_quantities(entry, quantities.of_row(index), paths, factors)
+            if others:
+                _put_others(entry, others)
+            for path in lists:
+                make_list(entry.data, path)
         except InputError as error:
             problems.extend(error.problems)
             if entry:
@@ -88,43 +91,70 @@ def _other_columns(block: Block) -> dict[int, Path]:
     return paths
 
 
-def _fill(entry: Entry, quantities: dict[int, Any], others: dict[int, Path]) -> None:
-    headers, row = entry.block.headers, entry.row
-    paths = {column: headers[column].path or _VALUE for column in quantities}
-    for column in [column for column in quantities if headers[column].role is Role.ERROR_FACTOR]:
-        del paths[column]
-        _make_lognormal(quantities, paths, quantities.pop(column), entry.place(column))
+def _lists(block: Block) -> list[Path]:
+    """The fields whose entries have numbered columns, the inner ones first."""
+    paths = (header.path for header in block.headers)
+    lists = {path[:depth] for path in paths for depth, key in enumerate(path) if isinstance(key, Position)}
+    return sorted(lists, key=len, reverse=True)
+
+
+def _quantity_paths(block: Block, columns: list[int]) -> dict[int, Path]:
+    """Their keys have the place of their header, for the error if one is unknown."""
+    paths = {column: block.headers[column].path or _VALUE for column in columns}
+    if sum(header.path[:1] == _RATE[:1] for header in block.headers) == 1:  # a lone rate is read faster in short
+        paths = {column: path[:1] if path == _RATE else path for column, path in paths.items()}
+    return {
+        column: tuple(text_at(key, block.place(block.header, column)) for key in path)
+        for column, path in paths.items()
+        if block.headers[column].role is not Role.ERROR_FACTOR
+    }
+
+
+def _put_quantities(entry: Entry, quantities: dict[int, Any], paths: dict[int, Path], factors: list[int]) -> None:
+    for column in factors:
+        if column in quantities:
+            paths = {column: path for column, path in paths.items() if column in quantities}
+            _make_lognormal(quantities, paths, quantities.pop(column), entry.place(column))
+    for column, value in quantities.items():
+        path = paths[column]
+        if path == ("probability",) and isinstance(value, str) and value.lower() in STATES:
+            path = ("state",)
+        if len(path) == 1 and not entry.columns:  # nothing can be in its way
+            entry.data[path[0]], entry.columns[path[0]] = value, column
+        else:
+            _put(entry, path, value, column)
+
+
+def _put_others(entry: Entry, paths: dict[int, Path]) -> None:
     for column, path in paths.items():
-        value = quantities[column]
-        is_state = path == ("probability",) and isinstance(value, str) and value.lower() in STATES
-        _put(entry, ("state",) if is_state else path, value, column)
-    for column, path in others.items():
-        cell, kind = row.cell(column), headers[column].kind
-        if headers[column].role is Role.OTHER or type(kind) is Words:
-            if cell != "":
-                _put(entry, path, text_at(text_of(cell), entry.place(column)), column)
+        if (cell := entry.row.cell(column)) == "":
+            continue
+        header = entry.block.headers[column]
+        if header.role is Role.OTHER or type(header.kind) is Words:
+            _put(entry, path, text_at(text_of(cell), entry.place(column)), column)
         elif cell not in NOTHING:
-            _put(entry, path, field_in(cell, kind, entry.place(column)), column)
-    for path in sorted(entry.lists, key=len, reverse=True):
-        make_list(entry.data, path)
+            _put(entry, path, field_in(cell, header.kind, entry.place(column)), column)
 
 
 def _put(entry: Entry, path: Path, value: Any, column: int) -> None:
-    place, headers = entry.place(column), entry.block.headers
-    if path[0] in MODELS and entry.block.section == TREE:
-        rival = next((other for key, other in entry.columns.items() if key in MODELS and key != path[0]), None)
-        if path[1:] in (("rate",), ("mttf",)) and any(key in entry.data.get(path[0], ()) for key in ("rate", "mttf")):
-            rival = entry.columns[path[0]]
-        if rival is not None:
-            raise InputError(
-                f"'{entry.name}' has two failure models, under {quoted(headers[rival].text)} and "
-                f"{quoted(headers[column].text)}. Empty one cell. If one column is worked out from the other, put "
-                "'attributes.' before its header.",
-                place,
-            )
+    if entry.columns and path[0] in MODELS:
+        _refuse_second_model(entry, path, column)
     entry.columns.setdefault(path[0], column)
-    put(entry.data, path, value, place)
-    entry.lists.update(path[:depth] for depth, key in enumerate(path) if isinstance(key, Position))
+    put(entry.data, path, value, value.place)
+
+
+def _refuse_second_model(entry: Entry, path: Path, column: int) -> None:
+    rival = next((other for key, other in entry.columns.items() if key in MODELS and key != path[0]), None)
+    if path[1:] in (("rate",), ("mttf",)) and any(key in entry.data.get(path[0], ()) for key in ("rate", "mttf")):
+        rival = entry.columns[path[0]]
+    if rival is not None:
+        headers = entry.block.headers
+        raise InputError(
+            f"'{entry.name}' has two failure models, under {quoted(headers[rival].text)} and "
+            f"{quoted(headers[column].text)}. Empty one cell. If one column is worked out from the other, put "
+            "'attributes.' before its header.",
+            entry.place(column),
+        )
 
 
 def _make_lognormal(quantities: dict[int, Any], paths: dict[int, Path], factor: Any, place: Place) -> None:
@@ -134,16 +164,14 @@ def _make_lognormal(quantities: dict[int, Any], paths: dict[int, Path], factor: 
             "an error factor needs a probability or a rate in its row. Give one, or empty this cell.", place
         )
     if paths[column] == _MTTF:
-        paths[column], mean = ("exponential", "rate"), text_at(f"1 / ({mean})", place_of(mean))
+        paths[column], mean = _RATE, text_at(f"1 / ({mean})", place_of(mean))
     quantities[column] = entries_at({"uncertain": "lognormal", "mean": mean, "error_factor": factor}, place_of(mean))
 
 
 def _zeros(block: Block, quantities: Quantities) -> Iterator[Notice]:
     """A formula gives 0 for an empty cell, and a CSV file holds 1e-7 as 0.000 if the sheet showed it so."""
     columns = [column for column in quantities.columns if block.headers[column].path in NEVER_AT_ZERO]
-    zeros = [
-        (row, column) for column in columns for index, row in enumerate(block.rows) if quantities.is_zero(index, column)
-    ]
+    zeros = [(row, column) for column in columns for row in quantities.zeros(column)]
     if zeros:
         others = f", like {len(zeros) - 1} more" if len(zeros) > 1 else ""
         yield Notice(

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
-from typing import NamedTuple
 
 from topevent.errors import InputError, Notice, Place, Problems
 from topevent.files.tables.cells import quoted, text_of
@@ -21,32 +20,28 @@ from topevent.quantities.source_location import Text, text_at
 _LOGIC_WORDS = f"Write {', '.join(kind.upper() for kind in KINDS if kind != 'at_least')}, or a vote such as '2 of 3'."
 # These may as well tell a valve from a pump.
 _LOOSE_HEADERS = ("type", "kind", "eventtype")
+_NOT_SAID = Logic("")
+_FOR_GATES = declared(Gate).keys() - declared(Event).keys()
 
-
-class Node(NamedTuple):
-    entry: Entry
-    section: str
-    inputs: list[Text]
+# A row, its section, and its inputs.
+Node = tuple[Entry, str, list[Text]]
 
 
 def nodes_of(entries: Sequence[Entry], problems: Problems, notices: list[Notice]) -> Iterator[Node]:
     """Each row as a gate or an event, with the logic put into its data."""
     names = {entry.name for entry in entries}
-    children: dict[str, list[Text]] = defaultdict(list)
+    children = _children(entries, names, problems)
     for entry in entries:
-        for parent in _listed(entry, Role.PARENT, names, problems):
-            children[parent].append(text_at(entry.name, parent.place))
-            if parent not in names:
-                remedy = "Add a row for it. A gate in another file must list its inputs there."
-                message = f"the parent '{parent}' has no row in this file."
-                problems.add_unknown(message, parent, names, parent.place, remedy)
-    for entry in entries:
-        inputs, below = _listed(entry, Role.INPUTS, names, problems), children.get(entry.name, [])
-        for child in below if inputs else ():
-            if child not in inputs:
+        inputs = _listed(entry, Role.INPUTS, names, problems) if entry.block.links[Role.INPUTS] else []
+        below = children.get(entry.name, [])
+        if inputs and (unlisted := set(below).difference(inputs)):
+            for child in filter(unlisted.__contains__, below):
                 message = f"'{entry.name}' is the parent of '{child}', but does not list it among its inputs."
                 problems.add(f"{message} Make the two agree.", child.place)
         inputs, is_gate = inputs or below, bool(inputs or below)
+        if not is_gate and _is_plain_event(entry):
+            yield entry, "events", inputs
+            continue
         try:
             logic, place = _logic(entry, notices, has_inputs=is_gate)
             is_use = "use" in entry.data and not is_gate and logic.kind not in KINDS
@@ -58,12 +53,38 @@ def nodes_of(entries: Sequence[Entry], problems: Problems, notices: list[Notice]
         except InputError as error:
             problems.extend(error.problems)
             entry.failed = True
-        yield Node(entry, "gates" if is_gate else "events", inputs)
+        yield entry, "gates" if is_gate else "events", inputs
+
+
+def _is_plain_event(entry: Entry) -> bool:
+    """Most rows are: they have no type, and nothing that is for gates."""
+    links = entry.block.links
+    for column in (*links[Role.LOGIC], *links[Role.NEEDED]):
+        if entry.row.cell(column) != "":
+            return False
+    return _FOR_GATES.isdisjoint(entry.columns) and "use" not in entry.columns
+
+
+def _children(entries: Sequence[Entry], names: Collection[str], problems: Problems) -> dict[str, list[Text]]:
+    """The rows that name each parent."""
+    children: dict[str, list[Text]] = defaultdict(list)
+    for entry in entries:
+        columns = entry.block.links[Role.PARENT]
+        if len(columns) == 1 and isinstance(cell := entry.row.cell(columns[0]), str) and cell in names:
+            children[cell].append(entry.name)  # the usual row
+            continue
+        for parent in _listed(entry, Role.PARENT, names, problems):
+            children[parent].append(entry.name)
+            if parent not in names:
+                remedy = "Add a row for it. A gate in another file must list its inputs there."
+                message = f"the parent '{parent}' has no row in this file."
+                problems.add_unknown(message, parent, names, parent.place, remedy)
+    return children
 
 
 def _listed(entry: Entry, role: Role, names: Collection[str], problems: Problems) -> list[Text]:
     listed: list[Text] = []
-    for column in entry.block.columns(role):
+    for column in entry.block.links[role]:
         if (cell := entry.row.cell(column)) not in NOTHING or cell in names:
             try:
                 listed += names_in(cell, entry.place(column))
@@ -76,7 +97,7 @@ def _listed(entry: Entry, role: Role, names: Collection[str], problems: Problems
 def _logic(entry: Entry, notices: list[Notice], *, has_inputs: bool) -> tuple[Logic, Place | None]:
     """What the row's cells say together: one may say "Gate", and another "OR"."""
     said: list[tuple[Logic, Place | None]] = []
-    for column in entry.block.columns(Role.LOGIC):
+    for column in entry.block.links[Role.LOGIC]:
         if (cell := entry.row.cell(column)) == "":
             continue
         header, place = entry.block.headers[column].text, entry.place(column)
@@ -94,10 +115,12 @@ def _logic(entry: Entry, notices: list[Notice], *, has_inputs: bool) -> tuple[Lo
                 notices.append(Notice("unused_column", f"{where}: the type {quoted(cell)} changes no result. {advice}"))
         elif logic.kind:
             said.append((logic, place))
+    if not said:
+        return _NOT_SAID, entry.name.place
     exact = [one for one in said if one[0].kind not in (EVENT, SOME_GATE)] or said
     if len({logic for logic, _ in exact}) > 1:
         raise InputError(f"'{entry.name}' has two different types. Keep one.", exact[-1][1])
-    return exact[0] if exact else (Logic(""), entry.name.place)
+    return exact[0]
 
 
 def _as_gate(entry: Entry, logic: Logic, place: Place | None, inputs: list[Text]) -> None:
@@ -121,7 +144,7 @@ def _as_gate(entry: Entry, logic: Logic, place: Place | None, inputs: list[Text]
 
 def _needed(entry: Entry, logic: Logic, place: Place | None) -> Text | None:
     given = [text_at(logic.needed, place)] if logic.needed else []
-    for column in entry.block.columns(Role.NEEDED):
+    for column in entry.block.links[Role.NEEDED]:
         if (cell := entry.row.cell(column)) not in NOTHING:
             given.append(text_at(text_of(cell), entry.place(column)))
     if len(set(given)) != (logic.kind == "at_least"):
@@ -132,7 +155,7 @@ def _needed(entry: Entry, logic: Logic, place: Place | None) -> Text | None:
 
 def _as_event(entry: Entry, logic: Logic, place: Place | None) -> None:
     for key, column in entry.columns.items():
-        if key in declared(Gate) and key not in declared(Event):
+        if key in _FOR_GATES:
             header = entry.block.headers[column].text
             message = f"'{entry.name}' is an event, and {quoted(header)} is for gates. Empty this cell."
             raise InputError(

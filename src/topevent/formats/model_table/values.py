@@ -22,27 +22,30 @@ _SPACES = str.maketrans(dict.fromkeys("\u00a0\u2007\u2009\u202f\u3000", " ") | d
 
 def name_in(cell: Cell, place: Place) -> Text:
     """A whole number can be a name. Any other number may have lost digits: 1.10 has become 1.1, and "1,2" 1.2."""
+    if isinstance(cell, str):
+        return text_at(cell if cell.isascii() else cell.translate(_SPACES), place)
     if isinstance(cell, Unreadable):
         raise InputError(f"{quoted(cell)} {cell.cause}", place)
-    if isinstance(cell, Timed) or (isinstance(cell, float) and not (cell.is_integer() and abs(cell) < 1e15)):
+    if isinstance(cell, Timed) or not (cell.is_integer() and abs(cell) < 1e15):
         raise InputError(
             f"the spreadsheet holds {quoted(cell)} as a {'date' if isinstance(cell, Timed) else 'number'}, which may "
             "not be the name that was typed. Format the column as text, and type the name again.",
             place,
         )
-    text = text_of(cell)
-    return text_at(text if text.isascii() else text.translate(_SPACES), place)
+    return text_at(text_of(cell), place)
 
 
-def names_in(cell: Cell, place: Place) -> Items:
+def names_in(cell: Cell, place: Place) -> list[Text]:
     """Names between commas, semicolons or line breaks; or a YAML list, in which a name may hold those."""
     text = name_in(cell, place)
+    if not _SEPARATOR.search(text) and text[0] != "[":
+        return [text]
     if text.startswith("[") and text.endswith("]"):
         names: Items = structure_in(text, place)
         for name in names:
             Name().read(name, NOWHERE)
         return names
-    return items_at([text_at(name, place) for name in names_in_text(text)], place)
+    return [text_at(name, place) for name in names_in_text(text)]
 
 
 def names_in_text(text: str) -> list[str]:
@@ -78,7 +81,7 @@ def field_in(cell: Cell, kind: Kind, place: Place) -> Any:
     if isinstance(kind, Words):
         return text_at(text_of(cell), place)
     if isinstance(kind, ListOf) and isinstance(kind.item, Name):
-        return names_in(cell, place)
+        return items_at(names_in(cell, place), place)
     if isinstance(cell, Unreadable):
         raise InputError(f"{quoted(cell)} {cell.cause}", place)
     text = text_of(cell)
@@ -89,20 +92,24 @@ def field_in(cell: Cell, kind: Kind, place: Place) -> Any:
 
 def put(data: Entries, path: Path, value: Any, place: Place) -> None:
     """Set the field at the end of a path, and make the mappings on the way."""
-    for depth, key in enumerate(path, 1):
+    for key in path[:-1]:
         if key not in data:
-            data[text_at(key, place)] = value if depth == len(path) else entries_at({}, place)
-        elif depth == len(path) or not isinstance(data[key], Entries):
-            first = place_of(data[key])
-            raise InputError(f"{'.'.join(path[:depth])} is also given at {first}. Keep one.", place)
+            data[key] = entries_at({}, place)
         data = data[key]
+        if not isinstance(data, Entries):
+            raise InputError(f"{key} is also given as a whole, at {place_of(data)}. Keep one.", place)
+    if path[-1] in data:
+        raise InputError(f"{'.'.join(path)} is also given at {place_of(data[path[-1]])}. Keep one.", place)
+    data[path[-1]] = value
 
 
 def make_list(data: Entries, path: Path) -> None:
-    """Make a list of the numbered entries at the end of a path, as `proof_test.2.interval` leaves them."""
+    """Make a list of any numbered entries at the end of a path, as `proof_test.2.interval` leaves them."""
     for key in path[:-1]:
-        data = data[key]
-    numbered = data[path[-1]]
+        data = data.get(key, {}) if isinstance(data, Mapping) else data
+    numbered = data.get(path[-1]) if isinstance(data, Mapping) else None
+    if not isinstance(numbered, Entries) or not any(map(str.isdecimal, numbered)):
+        return
     if not all(map(str.isdecimal, numbered)):
         raise InputError(f"some columns of {'.'.join(path)} have a number, and some not. Number all.", numbered.place)
     data[path[-1]] = items_at([numbered[key] for key in sorted(numbered, key=int)], numbered.place)
