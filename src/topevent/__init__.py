@@ -30,6 +30,8 @@ if _TYPE_CHECKING:
     from topevent.analysis.life import life as life
     from topevent.analysis.quantify import QuantifyResult as QuantifyResult
     from topevent.analysis.quantify import quantify as quantify
+    from topevent.analysis.sequences import SequencesResult as SequencesResult
+    from topevent.analysis.sequences import sequences as sequences
     from topevent.analysis.solve import SolveResult as SolveResult
     from topevent.analysis.solve import solve as solve
     from topevent.analysis.sweep import SweepResult as SweepResult
@@ -104,6 +106,8 @@ _HOMES = {
     "Event": "model.event",
     "CommonCause": "model.common_cause",
     "Risk": "model.scenario",
+    "sequences": "analysis.sequences",
+    "SequencesResult": "analysis.sequences",
     "EventTree": "model.event_trees.records",
     "EventSequence": "model.event_trees.records",
     "Outcome": "model.event_trees.records",

@@ -7,11 +7,14 @@ from typing import Any, Unpack
 
 from topevent.analysis.core.drafts import draft_notice
 from topevent.analysis.core.gate_measures import GateMeasures
+from topevent.analysis.core.measures import measures_of
 from topevent.analysis.core.result import ModelResult, Row
-from topevent.analysis.core.setup import AnalysisSetup, Options
+from topevent.analysis.core.setup import AnalysisSetup, Options, top_gates
 from topevent.analysis.core.targets import targets_of
+from topevent.analysis.event_trees.notices import end_state_notices
 from topevent.errors import Notice
-from topevent.model.graph import listed, roots
+from topevent.model.event_trees.end_states import EVERY_PATH
+from topevent.model.graph import listed
 from topevent.model.model import Model, internals
 from topevent.script_warnings import warns_caller
 
@@ -24,7 +27,7 @@ class CheckResult(ModelResult):
     ----------
     tops : tuple of str
         The top, or the gates that could be it.
-    gates, events, parameters, scenarios : int
+    gates, events, parameters, scenarios, event_trees : int
         How many of each the model has.
     unquantified : tuple of str
         The events under the top that have no failure model yet.
@@ -44,6 +47,7 @@ class CheckResult(ModelResult):
     events: int
     parameters: int
     scenarios: int
+    event_trees: int
     unquantified: tuple[str, ...]
 
     def table(self) -> list[Row]:
@@ -85,11 +89,18 @@ def check(model: Model, **options: Unpack[Options]) -> CheckResult:
     setup = AnalysisSetup(model, options)
     model, notices = setup.model, []
     named = options.get("top") is not None or model.top is not None
-    tops = [setup.top] if named else roots(model.graph, model.gates)
-    if len(tops) > 1:
+    tops = [setup.top] if named else top_gates(model)
+    if len(tops) > 1 and not model.event_trees:
         notices.append(
             Notice("several_tops", f"several gates have no parent: {listed(tops)}. Analyses will need --top.")
         )
+    shown, ends = tuple(tops), internals(model).end_states
+    if ends.faults:
+        problem = next(iter(ends.faults.values()))[0]
+        message = f"the event trees of {listed(ends.faults)} cannot be computed. The first cause is: {problem}"
+        notices.append(Notice("event_tree_ignored", message))
+    elif ends.all_paths:
+        tops += [top for top in (*ends.outcome_of, EVERY_PATH) if top not in tops]
     drafts = setup.stand_in_for_drafts(*tops, *internals(model).judged_gates) if tops else []
     notices += [draft_notice(drafts, "only `draw` and `cutsets` can analyse the gates above them")] if drafts else []
     if not tops:
@@ -102,7 +113,16 @@ def check(model: Model, **options: Unpack[Options]) -> CheckResult:
         setup.top = tops[0]
         evaluation = setup.evaluation(*tops, *internals(model).judged_gates)
         evaluation.states(evaluation.mission, snap_to_tests=True)
-        list(targets_of(GateMeasures(evaluation, tops[0])))
+        for top in (top for top in tops if top in ends.outcome_of):
+            measures_of(evaluation, top)  # refuses one that mixes measures
+        list(targets_of(GateMeasures(evaluation, tops[-1])))
+        notices += end_state_notices(evaluation, tops[-1])
         notices += evaluation.warnings()
     sizes: dict[str, Any] = {key: len(getattr(model, key)) for key in ("gates", "events", "parameters", "scenarios")}
-    return CheckResult(tops=tuple(tops), unquantified=tuple(drafts), **sizes, **setup.about_model(notices))
+    return CheckResult(
+        tops=shown,
+        event_trees=len(model.event_trees),
+        unquantified=tuple(drafts),
+        **sizes,
+        **setup.about_model(notices),
+    )

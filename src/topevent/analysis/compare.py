@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Unpack
 
 from topevent import progress
-from topevent.analysis.core.gate_measures import GateMeasures
+from topevent.analysis.core.measures import measures_of
 from topevent.analysis.core.model_diff import Change, changes
 from topevent.analysis.core.result import Row, TreeResult
 from topevent.analysis.core.risk import RiskResult
@@ -145,7 +145,7 @@ def compare(model: Model, *, against: Model | None = None, **options: Unpack[Opt
             own.budget = setup.budget.share(1 / (len(runs) - len(results)))
             with concerning(subject):
                 results.append(quantify_setup(own, top_only=True))
-                instant = instant or own.ranking_notices(GateMeasures(own.evaluation(), own.top))
+                instant = instant or own.ranking_notices(measures_of(own.evaluation(), own.top))
             new = [notice for notice in results[-1].warnings if notice not in notices]
             notices += [notice.within(subject) if subject else notice for notice in new]
             advance(len(results))

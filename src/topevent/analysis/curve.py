@@ -10,6 +10,7 @@ import numpy as np
 
 from topevent.analysis.core.frequency_notices import frequency_notices, is_incomplete
 from topevent.analysis.core.gate_measures import GateMeasures
+from topevent.analysis.core.measures import measures_of
 from topevent.analysis.core.proof_test_notices import short_mission_notices
 from topevent.analysis.core.result import Row, TreeResult
 from topevent.analysis.core.setup import AnalysisSetup, Options, whole_number
@@ -130,9 +131,10 @@ def curve(model: Model, *, points: int = 101, **options: Unpack[Options]) -> Cur
     evaluation = setup.evaluation()
     if not evaluation.mission.all():
         raise InputError("a curve needs a mission time above 0. Give mission_time in the model, or --time.")
-    measures = GateMeasures(evaluation, setup.top)
+    measures = measures_of(evaluation, setup.top)
     measure = setup.measure_of(measures)
     by_flight = measure == "per_flight_hour"  # SIL bands and frequencies have no place beside it
+    is_sequence = setup.top in evaluation.tree.end_states
     value, mean = float(measures.value(measure)[0]), float(measures.mean_probability[0])
     times = np.linspace(0, evaluation.mission[0], points)
     return CurveResult(
@@ -143,9 +145,9 @@ def curve(model: Model, *, points: int = 101, **options: Unpack[Options]) -> Cur
         max_probability=float(measures.max_probability[0]),
         downtime_min_per_year=mean * MINUTES_A_YEAR,
         mttf_h=_mttf(measures),
-        sil_low_demand=None if measures.initiators or by_flight else _band(measures, mean, _LOW_DEMAND),
+        sil_low_demand=None if measures.initiators or by_flight or is_sequence else _band(measures, mean, _LOW_DEMAND),
         worst_flight=float(measures.flights.worst[0]) if by_flight else None,
-        **_frequencies(measures, times, wanted=not by_flight),
+        **_frequencies(measures, times, wanted=not by_flight and (bool(measures.initiators) or not is_sequence)),
         **setup.about_tree(measures, measure, short_mission_notices(measures), points=points),
     )
 
@@ -205,8 +207,8 @@ def trace(result: CurveResult) -> tuple[Array, Array, Array | None]:
     """Times, probability and frequency for a plot, whatever number of points was asked for."""
     evaluation = TreeEvaluation(result._model, (result.top,), Budget(result.settings["budget_s"]))
     if result.measure == "per_flight_hour":
-        evaluation = GateMeasures(evaluation, result.top).flights.evaluation
-    measures = GateMeasures(evaluation, result.top)
+        evaluation = measures_of(evaluation, result.top).flights.evaluation
+    measures = measures_of(evaluation, result.top)
     times = plot_times(result.times_h[-1], evaluation.breakpoints([result.top], evaluation.mission))
     return (
         times[:, 0],

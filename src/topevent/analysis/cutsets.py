@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Unpack
@@ -12,11 +13,14 @@ import numpy as np
 from topevent.analysis.core.drafts import draft_notice
 from topevent.analysis.core.flights import LATENT
 from topevent.analysis.core.gate_measures import GateMeasures
+from topevent.analysis.core.measures import measures_of
 from topevent.analysis.core.mission_quadrature import MissionQuadrature, mission_quadrature
 from topevent.analysis.core.notices import model_notices
 from topevent.analysis.core.result import Row, TreeResult
 from topevent.analysis.core.setup import AnalysisSetup, Options, whole_number
 from topevent.analysis.core.tree_evaluation import TreeEvaluation
+from topevent.analysis.event_trees import contributions
+from topevent.analysis.event_trees.contributions import Family
 from topevent.engine.mcs.minimal_cut_sets import CutSets, minimal_cut_sets
 from topevent.errors import InputError, Notice, concerning
 from topevent.failure.models.probability import House
@@ -150,23 +154,33 @@ def cut_sets(
     setup = AnalysisSetup(model, options)
     drafts = setup.stand_in_for_drafts()
     evaluation = setup.evaluation()
-    measures = GateMeasures(evaluation, setup.top)
+    measures = measures_of(evaluation, setup.top)
     measure = setup.measure_of(measures)
     with concerning("cutoff"):
         least = setup.value_by(measure, cutoff)
-    sets, _ = solve_cut_sets(measures)
+    families, _ = solve_cut_sets(measures)
     mission = mission_quadrature(measures, measure, measures.sources if measure == "mean_frequency" else [])
     p = evaluation.states(evaluation.mission, snap_to_tests=True)[0][:, 0].tolist()
-    if drafts:
-        if least:
-            raise InputError(f"a cutoff needs numbers, and {listed(drafts)} has none yet. Use --max-order instead.")
-        lowest = sets.likeliest(np.full(len(p), 0.5), limit, max_order, budget=setup.budget)
-        ranked, total = [(leaves, _value(leaves, mission, measure)) for leaves, _ in lowest], None
-    elif measure == "probability":
-        ranked, total = sets.likeliest(mission.p, limit, max_order, least, setup.budget), sets.rare_event(mission.p)[0]
-    else:
-        ranked = _ranked_over_mission(measures, sets, mission, measure, limit, max_order, least)
-        total = _total_over_mission(sets, mission, measure)
+    if drafts and least:
+        raise InputError(f"a cutoff needs numbers, and {listed(drafts)} has none yet. Use --max-order instead.")
+    ranked: Ranked = []
+    totals: list[float | None] = []
+    by_order: Counter[int] = Counter()
+    for family in families:
+        sets, own = family.sets, family.states(mission)
+        # A set that cannot enter the list so far need not be looked for.
+        needed = ranked[-1][1] if ranked and len(ranked) == limit and not drafts else least
+        if drafts:
+            lowest = sets.likeliest(np.full(len(own.p), 0.5), limit, max_order, budget=setup.budget)
+            best = [(leaves, _value(leaves, own, measure)) for leaves, _ in lowest]
+        elif measure == "probability":
+            best = sets.likeliest(own.p, limit, max_order, needed, setup.budget)
+        else:
+            best = _ranked_over_mission(measures, sets, own, measure, limit, max_order, needed)
+        ranked += [(tuple(family.leaves[leaf] for leaf in leaves), value) for leaves, value in best]
+        ranked = sorted(ranked, key=lambda pair: len(pair[0]) if drafts else -pair[1])[:limit]
+        totals.append(None if drafts else _total(sets, own, measure))
+        by_order.update(sets.by_order)
     names, value = [leaf.name for leaf in evaluation.tree.leaves], float(measures.value(measure)[0])
     latent = _latent_leaves(measures) if measure == "per_flight_hour" else set()
     found = [
@@ -184,11 +198,11 @@ def cut_sets(
     result = CutSetsResult(
         value=value,
         probability=float(measures.probability[0]),
-        count=sum(sets.by_order.values()),
-        by_order=sets.by_order,
-        single_points=tuple(sorted(names[leaf] for leaf in sets.single_points())),
+        count=by_order.total(),
+        by_order=dict(sorted(by_order.items())),
+        single_points=tuple(sorted({names[one.leaves[leaf]] for one in families for leaf in one.sets.single_points()})),
         cut_sets=tuple(sorted(found, key=lambda one: (-float(f"{one.value:.12e}"), one.order, one.events))),
-        rare_event=None if total is None else float(total),
+        rare_event=None if None in totals else math.fsum(filter(None, totals)),
         **setup.about_tree(measures, measure, setup.ranking_notices(measures), **settings),
     )
     return _without_stand_ins(result, evaluation, drafts) if drafts else result
@@ -213,11 +227,12 @@ def _latent_leaves(measures: GateMeasures) -> set[int]:
     return {leaf for leaf in measures.below.leaves if measures.flights.kind(leaves[leaf].event) in LATENT}
 
 
-def solve_cut_sets(measures: GateMeasures) -> tuple[CutSets, Mapping[int, bool]]:
-    """The sets, and the leaves that were taken as conditions and not as events."""
+def solve_cut_sets(measures: GateMeasures) -> tuple[list[Family], Mapping[int, bool]]:
+    """The sets, of a gate or of each event tree, and the leaves that were taken as conditions and not as events."""
     evaluation, tree = measures.evaluation, measures.evaluation.tree
     fixed = dict(evaluation.fixed)
-    constants = [leaf for leaf in fixed if not isinstance(evaluation.behaviours[leaf], House)]
+    settings = (leaf for leaf in fixed if isinstance(evaluation.behaviours[leaf], House) or leaf in tree.variant_of)
+    constants = sorted(fixed.keys() - set(settings))
     if len(constants) > MOST_KEPT_CONSTANTS:
         message = (
             f"{len(constants):,} events have a probability of exactly 0 or 1, and are taken as house events, which are "
@@ -226,6 +241,8 @@ def solve_cut_sets(measures: GateMeasures) -> tuple[CutSets, Mapping[int, bool]]
         evaluation.notices.append(Notice("constants_as_house_events", message))
     else:
         fixed = {leaf: state for leaf, state in fixed.items() if leaf not in constants}
+    if measures.gate in tree.end_states:
+        return contributions.families(measures, fixed), fixed
     solution = tree.solution([measures.gate], fixed, evaluation.budget, folded=True)
     sets = minimal_cut_sets(tree.structure, tree.node[measures.gate], fixed, evaluation.budget, solution)
     if sets.negated:
@@ -234,7 +251,8 @@ def solve_cut_sets(measures: GateMeasures) -> tuple[CutSets, Mapping[int, bool]]
             "causes the top only while the dropped events are absent. The top's own probability is exact."
         )
         evaluation.notices.append(Notice("negated_events_dropped", message))
-    return sets, fixed
+    every_leaf = list(range(len(tree.leaves)))
+    return [Family(sets, every_leaf, every_leaf)], fixed
 
 
 def _value(leaves: Sequence[int], mission: MissionQuadrature, measure: str) -> float:
@@ -284,9 +302,14 @@ def _ranked_over_mission(
     return []
 
 
-def _total_over_mission(sets: CutSets, mission: MissionQuadrature, measure: str) -> float | None:
+def _total(sets: CutSets, mission: MissionQuadrature, measure: str) -> float | None:
+    """The rare-event sum."""
     if measure != "mean_frequency":
         return float(sets.rare_event(mission.p) @ mission.weights)
+    # Where every set holds the one initiator, a set's frequency is its product with w in the place of that p = 0.
+    sources = np.flatnonzero(mission.w.any(axis=1))
+    if len(sources) == 1 and not mission.p[sources].any() and not sets.rare_event(mission.p).any():
+        return float(sets.rare_event(mission.p + mission.w) @ mission.weights)
     if (count := sum(sets.by_order.values())) > _MOST_EXAMINED:
         return None
     return sum((_value(leaves, mission, measure) for leaves, _ in sets.likeliest(np.ones(len(mission.p)), count)), 0.0)

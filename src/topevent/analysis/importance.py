@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from typing import NamedTuple, Unpack
 
@@ -11,12 +12,17 @@ import numpy as np
 from topevent import progress
 from topevent.analysis.core.frequency_notices import held_failed_notice
 from topevent.analysis.core.gate_measures import GateMeasures, weighted_sum
+from topevent.analysis.core.measures import measures_of
 from topevent.analysis.core.mission_quadrature import MissionQuadrature, mission_quadrature
 from topevent.analysis.core.result import Row, TreeResult
 from topevent.analysis.core.setup import AnalysisSetup, Options
 from topevent.analysis.cutsets import MOST_KEPT_CONSTANTS, solve_cut_sets
+from topevent.analysis.event_trees.contributions import weigh
 from topevent.arrays import Array
+from topevent.budget import Budget
+from topevent.engine import Solution
 from topevent.engine.importance import importance as conditional_probabilities
+from topevent.engine.mcs.minimal_cut_sets import CutSets
 from topevent.errors import BudgetError, Notice
 from topevent.model.graph import listed
 from topevent.model.model import Model
@@ -126,15 +132,17 @@ def importance(model: Model, **options: Unpack[Options]) -> ImportanceResult:
     """
     setup = AnalysisSetup(model, options)
     evaluation = setup.evaluation()
-    measures = GateMeasures(evaluation, setup.top)
+    measures = measures_of(evaluation, setup.top)
     measure = setup.measure_of(measures)
-    if measure == "mean_frequency":
+    if setup.top in evaluation.tree.end_states:
+        mission, top, sums = _over_paths(measures, measure)
+    elif measure == "mean_frequency":
         mission, top, sums = _by_frequency(measures)
     else:
         mission, top, sums = _by_probability(measures, measure)
     unions = _unions(measures, mission, measure)
-    leaves = evaluation.tree.leaves
-    if unknown := np.flatnonzero(np.isnan(sums.birnbaum)).tolist():
+    leaves = [leaf for leaf in evaluation.tree.leaves if not leaf.variant]
+    if unknown := np.flatnonzero(np.isnan(sums.birnbaum[: len(leaves)])).tolist():
         message = f"the importance of {listed(leaves[leaf].name for leaf in unknown)} costs too much, and is left out."
         evaluation.notices.append(Notice("importance_incomplete", message))
     if not top:
@@ -148,7 +156,12 @@ def importance(model: Model, **options: Unpack[Options]) -> ImportanceResult:
             "rrw": top / (sums.if_working + 0.0),  # -0 would give -inf
             "fussell_vesely": unions / top,
         }
-    if measure == "mean_frequency" and (lowering := np.flatnonzero(sums.if_failed < top * (1 - _ROUNDING))).size:
+    lowering = np.flatnonzero(sums.if_failed[: len(leaves)] < top * (1 - _ROUNDING))
+    if setup.top in evaluation.tree.end_states:  # a failed function rightly makes some sequences rarer
+        lowering = np.intersect1d(
+            lowering, [evaluation.tree.variant_of.get(leaf, leaf) for leaf in measures.sources]
+        ).astype(int)
+    if measure == "mean_frequency" and lowering.size:
         columns["raw"][lowering] = np.nan
         names = [leaves[leaf].name for leaf in lowering]
         evaluation.notices.append(
@@ -179,6 +192,17 @@ def _defined(value: float) -> float | None:
 
 def _label(model: Model, members: tuple[str, ...]) -> str:
     return str(model.events[members[0]].label) if len(members) == 1 else "Common cause"
+
+
+def _over_paths(measures: GateMeasures, measure: str) -> tuple[MissionQuadrature, float, _Sums]:
+    """For a sequence or an outcome. Many events of probability 0 or 1 are a model's switches, and stay as they are."""
+    measures.value(measure)  # refuses a measure that its initiators do not have
+    fixed, variants = measures.evaluation.fixed, measures.evaluation.tree.variant_of
+    if len(fixed.keys() - variants.keys()) <= MOST_KEPT_CONSTANTS:
+        fixed = {leaf: state for leaf, state in fixed.items() if leaf in variants}
+    mission = mission_quadrature(measures, measure, measures.sources)
+    top, sums = weigh(measures, mission, fixed, timed=measure == "mean_frequency")
+    return mission, top, _Sums(*sums)
 
 
 def _by_probability(measures: GateMeasures, measure: str) -> tuple[MissionQuadrature, float, _Sums]:
@@ -232,25 +256,46 @@ def _by_frequency(measures: GateMeasures) -> tuple[MissionQuadrature, float, _Su
 
 def _unions(measures: GateMeasures, mission: MissionQuadrature, measure: str) -> Array:
     """For each leaf, the measure of "some minimal cut set that holds it occurs"."""
-    evaluation, (p, q, w, weights) = measures.evaluation, mission
-    values, fixed = np.full(len(p), np.nan), evaluation.fixed
-    try:
-        sets, fixed = solve_cut_sets(measures)
-        unions = sets.unions(evaluation.budget)
-        if measure == "mean_frequency":
-            for leaf in unions.ref_of:
-                evaluation.budget.check("uniting the cut sets")
-                values[leaf] = weighted_sum(w, unions.birnbaum(leaf, p, q)) @ weights
-        else:
-            values[list(unions.ref_of)] = unions.probabilities(p, q)[0] @ weights
-    except BudgetError:
-        pass
+    evaluation, size = measures.evaluation, len(mission.p)
+    values, fixed = np.full(size, np.nan), evaluation.fixed
+    with suppress(BudgetError):
+        families, fixed = solve_cut_sets(measures)
+        solved: dict[CutSets, Solution] = {}
+        total = np.zeros(size)
+        for family in families:
+            if family.sets not in solved:
+                solved[family.sets] = family.sets.unions(evaluation.budget)
+            events = [evaluation.tree.variant_of.get(leaf, leaf) for leaf in family.leaves]
+            np.add.at(
+                total, events, _measured_unions(solved[family.sets], family.states(mission), measure, evaluation.budget)
+            )
+        values = total
     for leaf, failed in fixed.items():
         values[leaf] = np.nan if failed else 0.0  # a condition that holds is in no cut set, yet is not harmless
     if missing := [leaf for leaf in np.flatnonzero(np.isnan(values)).tolist() if leaf not in fixed]:
         message = (
-            f"the Fussell-Vesely importance of {len(missing):,} of the {len(p):,} events would take too long, and is "
+            f"the Fussell-Vesely importance of {len(missing):,} of the {size:,} events would take too long, and is "
             "left out. Criticality is close to it while probabilities are small; a larger --budget brings in more."
         )
         evaluation.notices.append(Notice("fussell_vesely_left_out", message))
+    return values
+
+
+def _measured_unions(unions: Solution, mission: MissionQuadrature, measure: str, budget: Budget) -> Array:
+    """NaN for the leaves whose union was not afforded."""
+    p, q, w, weights = mission
+    values, known = np.full(len(p), np.nan), list(unions.ref_of)
+    sources = np.flatnonzero(w.any(axis=1))
+    if measure != "mean_frequency":
+        values[known] = unions.probabilities(p, q)[0] @ weights
+    elif len(sources) == 1 and not p[sources].any() and not unions.probabilities(p, q)[0].any():
+        # Every set holds the one initiator, so one pass with it present serves all the leaves.
+        p, q = p.copy(), q.copy()
+        p[sources], q[sources] = 1, 0
+        values[known] = unions.probabilities(p, q)[0] @ (weights * w[sources[0]])
+    else:
+        with suppress(BudgetError):
+            for leaf in known:
+                budget.check("uniting the cut sets")
+                values[leaf] = weighted_sum(w, unions.birnbaum(leaf, p, q)) @ weights
     return values

@@ -5,26 +5,26 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import Any, Unpack, cast
 
 import numpy as np
 
 from topevent.analysis.core.drafts import quantified
 from topevent.analysis.core.explanation import Explanation, LazyMapping, explain
 from topevent.analysis.core.gate_measures import GateMeasures
+from topevent.analysis.core.indexed_tree import IndexedTree
+from topevent.analysis.core.measures import measures_of
 from topevent.analysis.core.mission_summary import measured_event, measured_gates, over_mission
 from topevent.analysis.core.result import Row, TreeResult
 from topevent.analysis.core.risk import RiskResult, risk_of
-from topevent.analysis.core.setup import AnalysisSetup, Options
+from topevent.analysis.core.setup import AnalysisSetup, Options, gives_sequences
 from topevent.analysis.core.targets import Verdict, verdicts, warnings_of
 from topevent.analysis.core.tree_evaluation import TreeEvaluation
 from topevent.arrays import Array
+from topevent.engine import Estimate
 from topevent.errors import BudgetError, Notice
-from topevent.model.model import Model, internals
+from topevent.model.model import Model, definition_of, internals
 from topevent.script_warnings import warns_caller
-
-if TYPE_CHECKING:
-    from topevent.engine.approximate.bounds import Estimate
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -137,7 +137,8 @@ def quantify(model: Model, *, top_only: bool = False, **options: Unpack[Options]
     Returns
     -------
     QuantifyResult
-        Its `value` is the answer, by the measure.
+        Its `value` is the answer, by the measure. For a model with event trees and no one top gate, the result is
+        that of `sequences`.
 
     Raises
     ------
@@ -164,29 +165,39 @@ def quantify(model: Model, *, top_only: bool = False, **options: Unpack[Options]
     >>> round(te.quantify(model, set={"a": "failed"}).probability, 6)
     0.1009
     """
-    return quantify_setup(AnalysisSetup(model, options), top_only=top_only)
+    setup = AnalysisSetup(model, options)
+    if gives_sequences(setup.model, options):
+        from topevent.analysis.sequences import sequences_of
+
+        return cast(QuantifyResult, sequences_of(setup))
+    return quantify_setup(setup, top_only=top_only)
 
 
 def quantify_setup(setup: AnalysisSetup, *, top_only: bool) -> QuantifyResult:
     top, judged = setup.top, quantified(setup.model, internals(setup.model).judged_gates)
     evaluation = setup.evaluation(*judged)
     needed = list(dict.fromkeys((top, *judged)))
-    gates = needed if top_only else list(dict.fromkeys((top, *reversed(evaluation.tree.gates))))
+    # Under a sequence, a gate has a value for each setting, and so none of its own.
+    under = [] if top_only or top in evaluation.tree.end_states else _gates_under(evaluation, needed)
+    gates = list(dict.fromkeys((top, *under, *needed)))
     p, q = evaluation.states(evaluation.mission, snap_to_tests=True)
-    measures = GateMeasures(evaluation, top)
+    measures = measures_of(evaluation, top)
     measure = setup.measure_of(measures)
-    if measure != "probability":
+    if measure != "probability" and measure != measures.bounded_measure:
         measures.value(measure)  # no bounds can stand in for a mean, so it has the first call on the budget
     exact, estimates = _solve_or_bound(evaluation, gates, needed, p, q)
     means = over_mission(measures, measure, solved=top not in estimates or estimates[top].exact)
-    measured = measured_gates(measures, measure, gates, list(exact))
+    solved = [name for name in exact if name in setup.model.gates]
+    measured = measured_gates(measures, measure, gates, solved, estimates)
 
     def gate_value(name: str) -> GateValue:
         estimate = estimates.get(name)
         probability, complement = (estimate.value, 1 - estimate.value) if estimate else exact[name]
         own_measure, value = measured.get(name, ("probability", probability))
+        if estimate and name in evaluation.tree.end_states and own_measure == "mean_frequency":
+            probability, complement = 0.0, 1.0
         return GateValue(
-            label=setup.model.gates[name].label,
+            label=definition_of(setup.model, name).label,
             probability=probability,
             complement=complement,
             measure=own_measure,
@@ -213,18 +224,32 @@ def quantify_setup(setup: AnalysisSetup, *, top_only: bool) -> QuantifyResult:
     )
 
 
+def _gates_under(evaluation: TreeEvaluation, tops: Sequence[str]) -> list[str]:
+    """From the top down, without those that only the event trees use."""
+    tree = evaluation.tree
+    if tree.end_states:
+        tree = IndexedTree.of(evaluation.model, [top for top in tops if top not in tree.end_states])
+    return tree.gates[::-1]
+
+
 def _solve_or_bound(
     evaluation: TreeEvaluation, gates: Sequence[str], needed: Sequence[str], p: Array, q: Array
 ) -> tuple[dict[str, tuple[float, float]], dict[str, Estimate]]:
     """For one column: each gate's probability and complement if it can be solved in time, and else its estimate."""
     exact: dict[str, tuple[float, float]] = {}
-    for attempt in dict.fromkeys((tuple(gates), tuple(needed))):
+    ends = evaluation.tree.end_states
+    for name in (name for name in gates if name in ends):
         with suppress(BudgetError):
-            share = 0.5 if len(attempt) == len(needed) else 0.35
+            occurs, complement = evaluation.solved(name, evaluation.budget.share(0.5)).probabilities(p, q)
+            exact[name] = float(occurs[0, 0]), float(complement[0, 0])
+    attempts = [tuple(name for name in names if name not in ends) for names in (gates, needed)]
+    for attempt in filter(None, dict.fromkeys(attempts)):
+        with suppress(BudgetError):
+            share = 0.5 if attempt == attempts[-1] else 0.35
             solution = evaluation.solution(*attempt, budget=evaluation.budget.share(share))
             occurs, complement = solution.probabilities(p, q)
             pairs = zip(occurs[:, 0].tolist(), complement[:, 0].tolist(), strict=True)
-            exact = dict(zip(attempt, pairs, strict=True))
+            exact |= dict(zip(attempt, pairs, strict=True))
             break
     rest = [gate for gate in gates if gate not in exact]
     return exact, bound_gates(evaluation, rest, p, q) if rest else {}
@@ -235,15 +260,27 @@ def bound_gates(evaluation: TreeEvaluation, rest: Sequence[str], p: Array, q: Ar
     from topevent.engine.approximate.bounds import bound
 
     tree, budget = evaluation.tree, evaluation.budget.share(0.9)
-    found = bound(tree.structure, [tree.node[gate] for gate in rest], evaluation.fixed, p, q, budget)
-    if inexact := [gate for gate, estimate in zip(rest, found, strict=True) if not estimate.exact]:
-        which = f"gate '{inexact[0]}'" + (f" and {len(inexact) - 1:,} more" if len(inexact) > 1 else "")
+    found: dict[str, Estimate] = {}
+    for name in (name for name in rest if name in tree.end_states):
+        own = measures_of(evaluation, name)
+        if own.initiators and own.varies:
+            own.value("mean_frequency")  # no bounds can stand in for a mean
+        w = evaluation.intensities(evaluation.mission, own.initiators)
+        (found[name],) = evaluation.path_sums(name).estimates(p, q, w, budget.share(1 / (len(rest) - len(found))))
+    if gates := [name for name in rest if name not in found]:
+        found |= zip(
+            gates, bound(tree.structure, [tree.node[one] for one in gates], evaluation.fixed, p, q, budget), strict=True
+        )
+    if inexact := [gate for gate in rest if not found[gate].exact]:
+        which = f"{'gate ' * (inexact[0] in gates)}'{inexact[0]}'" + (
+            f" and {len(inexact) - 1:,} more" if len(inexact) > 1 else ""
+        )
         message = (
             f"{which} could not be solved exactly within the budget of {budget.seconds:g} s and the memory limit: "
             "the values are estimates inside guaranteed bounds. A larger --budget narrows them."
         )
         evaluation.notices.append(Notice("not_exact", message))
-    return dict(zip(rest, found, strict=True))
+    return found
 
 
 def _event_values(top: GateMeasures, measure: str, p: Array, q: Array) -> Mapping[str, EventValue]:

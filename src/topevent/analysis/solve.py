@@ -11,6 +11,7 @@ import numpy as np
 from topevent.analysis.batch.sweep_cases import constant, ends
 from topevent.analysis.core.crossings import crossings, root, scan_points, with_turning_points
 from topevent.analysis.core.gate_measures import GateMeasures
+from topevent.analysis.core.measures import measures_of
 from topevent.analysis.core.notices import idle_notices
 from topevent.analysis.core.proof_test_notices import instant_notices, short_mission_notices, shortfall
 from topevent.analysis.core.result import Row, TreeResult
@@ -94,7 +95,7 @@ class _Search:
         if amount not in self._tried:
             setup.budget.check("looking for the solution")
             changed = setup.model.with_values({self.name: constant(float(amount), self.dimension)})
-            self._tried[amount] = GateMeasures(TreeEvaluation(changed, (setup.top,), setup.budget), setup.top)
+            self._tried[amount] = measures_of(TreeEvaluation(changed, (setup.top,), setup.budget), setup.top)
         return self._tried[amount]
 
     def value(self, amount: float) -> float:

@@ -188,7 +188,7 @@ def _leading_run(setup: AnalysisSetup, runs: Runs) -> GateMeasures:
 
 def _run_all(setup: AnalysisSetup, first: GateMeasures, measure: str, runs: Runs, workers: Workers) -> Outcome:
     try:
-        first.evaluation.solution(setup.top, budget=setup.budget.share(0.5))
+        first.evaluation.solved(setup.top, setup.budget.share(0.5))
     except BudgetError:
         if measure != "probability" or runs.size > _MOST_BOUNDED_ROWS:
             raise

@@ -15,6 +15,7 @@ from topevent.analysis.batch.parallel import columns_at_once
 from topevent.analysis.batch.run_cases import Question, run_together
 from topevent.analysis.batch.sweep_cases import constant, plan
 from topevent.analysis.core.gate_measures import GateMeasures
+from topevent.analysis.core.measures import measures_of
 from topevent.analysis.core.notices import idle_notices, measure_notices
 from topevent.analysis.core.proof_test_notices import short_mission_notices, shortfall
 from topevent.analysis.core.result import Row, TreeResult
@@ -79,7 +80,7 @@ class TornadoResult(TreeResult):
 
 
 def rank_inputs(setup: AnalysisSetup, vary: Mapping[str, Any]) -> TornadoResult:
-    measures = GateMeasures(setup.evaluation(), setup.top)
+    measures = measures_of(setup.evaluation(), setup.top)
     measure = setup.measure_of(measures)
     value, notices = float(measures.value(measure)[0]), idle_notices(measures.evaluation, vary)
     if vary:
@@ -125,7 +126,7 @@ def _over_draws(setup: AnalysisSetup, base: GateMeasures, measure: str, data: Da
     design = Design(_SLOW_DRAWS if singly else _DRAWS, seed=1, latin=True)
     size = columns_at_once([base], integrated=measure != "probability", singly=singly)
     chunks = (drawn(design, range(design.samples)[start : start + size]) for start in range(0, design.samples, size))
-    values = np.concatenate([GateMeasures(chunk, setup.top).value(measure) for chunk in chunks])
+    values = np.concatenate([measures_of(chunk, setup.top).value(measure) for chunk in chunks])
     low, high = np.percentile(values, [5, 95], method="hazen")
     return _swing(data.name, NUMBER, ("5 %", low), ("95 %", high))
 
@@ -240,7 +241,7 @@ def _toward(
         setting = _setting(point, amount)
         try:
             changed = setup.model.with_values({**held, name: setting})
-            measures = GateMeasures(TreeEvaluation(changed, (setup.top,), setup.budget), setup.top)
+            measures = measures_of(TreeEvaluation(changed, (setup.top,), setup.budget), setup.top)
             value = float(measures.value(measure)[0])
         except InputError:
             continue

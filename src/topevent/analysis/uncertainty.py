@@ -17,7 +17,7 @@ from topevent.analysis.batch.data_sets import DataSet, data_sets, with_data_draw
 from topevent.analysis.batch.latin_hypercube import Design
 from topevent.analysis.batch.parallel import Workers, columns_at_once, run_chunks
 from topevent.analysis.core.drafts import draft_notice, drafts_under, quantified
-from topevent.analysis.core.gate_measures import GateMeasures
+from topevent.analysis.core.measures import measures_of
 from topevent.analysis.core.notices import measure_notices
 from topevent.analysis.core.proof_test_notices import short_mission_notices
 from topevent.analysis.core.result import Row, TreeResult
@@ -27,7 +27,7 @@ from topevent.analysis.core.tree_evaluation import TreeEvaluation
 from topevent.arrays import Array
 from topevent.budget import Budget
 from topevent.errors import InputError, Notice, Problems, concerning, distinct
-from topevent.model.model import Model, internals
+from topevent.model.model import Model, definition_of, internals
 from topevent.model.traversal import holds_distribution
 from topevent.quantities.evaluate import Sampling
 from topevent.quantities.source_location import keyword
@@ -191,9 +191,9 @@ def uncertainty(
     samples, seed = whole_number("samples", samples, 2, MAX_SAMPLES), whole_number("seed", seed, 0, 2**63 - 1)
     design = Design(samples, seed, latin=method == METHODS[0])
     setup = AnalysisSetup(model, options)
-    with_target = [name for name in internals(setup.model).judged_gates if setup.model.gates[name].target]
+    with_target = [name for name in internals(setup.model).judged_gates if definition_of(setup.model, name).target]
     tops = tuple(dict.fromkeys((setup.top, *quantified(setup.model, with_target))))
-    measures = GateMeasures(setup.evaluation(*tops), setup.top)
+    measures = measures_of(setup.evaluation(*tops), setup.top)
     measure = setup.measure_of(measures)
     point, targets = float(measures.value(measure)[0]), list(targets_of(measures))
     drafts = drafts_under(setup.model, with_target)
@@ -264,7 +264,7 @@ def _sample(
 ) -> _Chunk:
     evaluation = _drawn(tops, design, sampled, model, rows, budget)
     with concerning("in a sample"):
-        top = GateMeasures(evaluation, tops[0])
+        top = measures_of(evaluation, tops[0])
         values, targets = top.value(measure), list(targets_of(top))
         misses = [int(np.count_nonzero(~is_met(*target))) for target in targets]
         by_mean = [own for own, _, _ in targets] + ([] if measure == "probability" else [top])

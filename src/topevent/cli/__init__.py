@@ -23,6 +23,7 @@ COMMANDS = {
     "check": "trees",
     "cutsets": "trees",
     "importance": "trees",
+    "sequences": "trees",
     "event": "over_time",
     "curve": "over_time",
     "compare": "what_if",

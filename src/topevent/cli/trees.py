@@ -72,3 +72,19 @@ def importance(model: Model, **options: Any) -> Result:
       topevent importance pressure_tank.yaml
     """
     return topevent.importance(model, **options)
+
+
+@click.command()
+@check_option
+@plot_option
+@prints_result
+@takes_model
+def sequences(model: Model, **options: Any) -> Result:
+    """Every sequence and outcome of the event trees.
+
+    \b
+    Examples:
+      topevent sequences tank_consequences.yaml --check
+      topevent sequences plant.xml --top core-damage -o sequences.csv
+    """
+    return topevent.sequences(model, **options)

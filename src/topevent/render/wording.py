@@ -6,10 +6,10 @@ import decimal
 from collections.abc import Iterable
 
 from topevent.analysis.core import setup
-from topevent.analysis.core.result import Result, TreeResult
+from topevent.analysis.core.result import ModelResult, Result, TreeResult
 from topevent.analysis.core.targets import unit_of_target
 from topevent.model.gate import Gate
-from topevent.model.model import Model, internals
+from topevent.model.model import Model, definition_of, internals
 from topevent.model.traversal import as_text
 from topevent.render.blocks import Block, Cell, Number, Paragraph, figure
 from topevent.units import HOURS, duration
@@ -19,8 +19,8 @@ _IN_UNIT = {"/year": HOURS["year"], "FIT": 1e9}
 
 
 def named(model: Model, name: str) -> str:
-    """A gate or an event as "label (name)"."""
-    label = (model.gates.get(name) or model.events[name]).label
+    """A gate, an event, a sequence or an outcome as "label (name)"."""
+    label = (model.events.get(name) or definition_of(model, name)).label
     return f"{' '.join(label.split())} ({name})" if label else name
 
 
@@ -142,7 +142,7 @@ def rounded(value: float, direction: int, digits: int) -> float:
     return float(context.create_decimal(repr(float(value))))
 
 
-def settings_text(result: TreeResult) -> str:
+def settings_text(result: ModelResult) -> str:
     """What was changed from the model's files; empty if nothing but the time was."""
     scenario = result.settings.get("scenario")
     planned = {} if scenario is None else result._model.scenarios[scenario].set

@@ -28,7 +28,7 @@ TREE = "gates:\n  top: {or: [a, b]}\nevents:\n  a: 0.1\n  b: 0.2\n"
         ("{weibull: {shape: 2}}", "scale must be given"),
         ("{modes: {a: {probability: 0.1}}}", "does not depend on time"),
         ("{probability: 0.1, age: 2 year}", "age needs"),
-        ("{exponential: 1 /h, age: 1 h, repair: {mttr: 1 h}}", "not computed"),
+        ("{exponential: 1 /h, exposure: 1 h, repair: {mttr: 1 h}}", "not computed"),
         ("{state: broken}", "failed, working"),
         ("{life_table: {times: [0, 1, 2], survivors: [1000, 800, 901], time_unit: h}}", "901"),
         ("{life_table: {file: nowhere.csv, time_unit: h}}", "does not exist"),

@@ -48,7 +48,7 @@ def columns_at_once(all_measures: Sequence[GateMeasures], *, integrated: bool, s
     if integrated and evaluation.varying:
         breakpoints = evaluation.breakpoints([measures.gate for measures in all_measures], evaluation.mission)
         columns = min(columns // 4, 2**14 // len(edges_between(0.0, evaluation.mission, breakpoints, 1)))
-    return max(1, min(columns, 2**28 // evaluation.solution(all_measures[0].gate).size))
+    return max(1, min(columns, 2**28 // evaluation.solved(all_measures[0].gate).size))
 
 
 def run_chunks(

@@ -8,6 +8,7 @@ import numpy as np
 
 from topevent.analysis.batch.sweep_cases import Runs
 from topevent.analysis.core.gate_measures import GateMeasures
+from topevent.analysis.core.measures import measures_of
 from topevent.analysis.core.notices import measure_notices, model_notices
 from topevent.analysis.core.proof_test_notices import instant_notices, short_mission_notices, shortfall
 from topevent.analysis.core.tree_evaluation import TreeEvaluation
@@ -62,7 +63,7 @@ def run_together(question: Question, model: Model, runs: Runs, budget: Budget) -
 
 def measures_of_runs(model: Model, top: str, runs: Runs, budget: Budget) -> GateMeasures:
     try:
-        return GateMeasures(TreeEvaluation(model.with_values(runs.settings()), (top,), budget, runs.size), top)
+        return measures_of(TreeEvaluation(model.with_values(runs.settings()), (top,), budget, runs.size), top)
     except InputError as error:
         raise _in_run(error, runs) from None
 

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 import networkx as nx
 
 from topevent.errors import Notice
+from topevent.model.event_trees.end_states import names_on
 from topevent.model.graph import listed
 from topevent.model.model import Model, internals
 
@@ -16,7 +17,10 @@ def drafts_under(model: Model, gates: Iterable[str]) -> list[str]:
     drafts = [name for name in internals(model).drafts_as_read if model.events[name].is_draft]
     if not drafts:
         return []
-    under = set().union(*(nx.descendants(model.graph, gate) for gate in gates))
+    ends, tops = internals(model).end_states, list(gates)
+    on_paths = {name for top in ends.reached_by(tops) for path in ends.paths[top] for name in names_on(path)}
+    named = on_paths.union(top for top in tops if top in model.gates)
+    under = named.union(*(nx.descendants(model.graph, name) for name in named))
     return [name for name in drafts if name in under]
 
 

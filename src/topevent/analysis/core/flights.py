@@ -44,6 +44,10 @@ class Flights:
             )
         self.length: Values = resolved.flight_time
         self._events = {name: resolved.event(name) for name in self._written.events_under(self.gate)}
+        if changed := [name for name, _ in self._written.variants_under(self.gate)]:
+            raise InputError(
+                f"per_flight_hour is not computed where an event tree sets the numbers of {listed(changed)}."
+            )
         problems = Problems()
         for name in self._events:
             with problems.gathering(f"event '{name}'", self._written.model.events[name].place):
@@ -126,7 +130,8 @@ class Flights:
 
     def at(self, flights: Array) -> Array:
         """The gate's probability at the end of these flights, before any check."""
-        return np.asarray(self.evaluation.probabilities([self.gate], flights * self.length, snap_to_tests=True)[0, 0])
+        solved = self.evaluation.solved(self.gate)
+        return np.asarray(self.evaluation.probabilities(solved, flights * self.length, snap_to_tests=True)[0, 0])
 
     def rule(self, followed: Callable[[Array], Array]) -> tuple[Array, Array]:
         """Times, and weights that add up to 1, for the mean over the flights of some functions of time."""

@@ -21,13 +21,13 @@ _INTEGRATION_ERROR = 1e-6
 
 def frequency_notices(measures: GateMeasures) -> list[Notice]:
     """What must go with any frequency of this gate."""
-    found = (*_constants(measures), *_initiators_together(measures), *_uncounted(measures), *_held_failed(measures))
-    return list(found)
+    kinds = (_constants, _initiators_together, _uncounted)
+    return [*(notice for gate in measures.causes for kind in kinds for notice in kind(gate)), *_held_failed(measures)]
 
 
 def is_incomplete(measures: GateMeasures) -> bool:
     """Whether the gate has causes that no frequency can count."""
-    return any((*_constants(measures), *_initiators_together(measures)))
+    return any(any((*_constants(gate), *_initiators_together(gate))) for gate in measures.causes)
 
 
 def _constants(measures: GateMeasures) -> Iterator[Notice]:
@@ -109,7 +109,7 @@ def held_failed_notice(gate: str, names: list[str], consequence: str = "That is 
 
 def met_by_being_down(measures: GateMeasures, limit: float) -> list[Notice]:
     """For a frequency target that is met: whether that is only because some parts lie failed."""
-    if measures.no_frequency() or measures.sources == measures.initiators:
+    if measures.no_frequency() or all(gate.sources == gate.initiators for gate in measures.causes):
         return []
     rate = float(measures.hazard_if_each_worked[0])
     if rate <= max(limit, _LOWERED_BY * float(measures.full_hazard[0])):

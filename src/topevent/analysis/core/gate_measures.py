@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -19,15 +20,20 @@ _CERTAIN = 1e100
 
 
 class GateMeasures(GateProbability):
+    _while_absent = " while it works"
+
     def __init__(self, evaluation: TreeEvaluation, gate: str) -> None:
         super().__init__(evaluation, gate)
-        self._others: dict[str, GateMeasures] = {}
+        self.others: dict[str, GateMeasures] = {}
 
-    def for_gate(self, gate: str) -> GateMeasures:
-        """The measures of another gate in the same evaluation, made once."""
-        if gate != self.gate and gate not in self._others:
-            self._others[gate] = GateMeasures(self.evaluation, gate)
-        return self._others.get(gate, self)
+    def on(self, evaluation: TreeEvaluation) -> Self:
+        """The same top in another evaluation."""
+        return type(self)(evaluation, self.gate)
+
+    @property
+    def causes(self) -> list[GateMeasures]:
+        """The gates whose occurrences its frequency counts: itself, or the initiators of a sequence."""
+        return [self]
 
     @cached_property
     def flights(self) -> Flights:
@@ -64,7 +70,7 @@ class GateMeasures(GateProbability):
         if self._stricter is not None and (self._stricter.full_hazard > self.full_hazard).any():
             return f"{self._stricter.basis(measure)}, before {listed(self.evaluation.held_failed)} was set to failed"
         if (self.mean_hazard != self.mean_frequency).any():
-            words += " while it works"
+            words += self._while_absent
         if (self.full_hazard != self.mean_hazard).any():
             words += ", with exposures and maintenance stops counted"
         return words + (", without the part that constants cause" if self.initial_unavailability.any() else "")
@@ -72,10 +78,13 @@ class GateMeasures(GateProbability):
     @cached_property
     def before_holding(self) -> GateMeasures | None:
         """The same gate before any event was set to failed; None if none was, or if it then has no frequency."""
+        return self._before_holding()
+
+    def _before_holding(self) -> GateMeasures | None:
         try:
             if (evaluation := self.evaluation.before_holding) is None:
                 return None
-            earlier = GateMeasures(evaluation, self.gate)
+            earlier = self.on(evaluation)
             _ = earlier.mean_frequency, earlier.full_hazard
         except (InputError, BudgetError):
             return None
@@ -180,7 +189,7 @@ class GateMeasures(GateProbability):
             working = self._at_end[1]
             with np.errstate(all="ignore"):
                 return self._mean(np.where(working > 0, np.log1p(self.expected_failures / working), np.inf), None)
-        hazard = self._mean_of(lambda times: self._while_working(self.frequency(times), times)[None])[0]
+        hazard = self.mean_of(lambda times: self._while_working(self.frequency(times), times)[None])[0]
         return np.where(hazard > _CERTAIN**0.5, np.inf, hazard)
 
     def _while_working(self, frequency: Array, times: Array) -> Values:
@@ -192,7 +201,7 @@ class GateMeasures(GateProbability):
         """The mean frequency that each leaf would add, through an exposure or maintenance stops."""
         if not self._uncounted_rates:
             return {}
-        return dict(zip(self._uncounted_rates, self._mean_of(self._uncounted_at), strict=True))
+        return dict(zip(self._uncounted_rates, self.mean_of(self._uncounted_at), strict=True))
 
     @cached_property
     def _uncounted_rates(self) -> dict[int, Values]:
@@ -214,7 +223,7 @@ class GateMeasures(GateProbability):
         """The mean hazard with nothing uncounted, on which a target and the high-demand SIL are judged."""
         if not self._uncounted_rates or np.isinf(self.mean_hazard).all():
             return self.mean_hazard
-        added = self._mean_of(lambda times: self._while_working(self._uncounted_at(times).sum(axis=0), times)[None])
+        added = self.mean_of(lambda times: self._while_working(self._uncounted_at(times).sum(axis=0), times)[None])
         return np.asarray(self.mean_hazard + added[0])
 
     @cached_property
@@ -237,7 +246,7 @@ class GateMeasures(GateProbability):
                 parts.append(weighted_sum(rates, birnbaum))
             return np.concatenate(parts).reshape(1, *times.shape)
 
-        return np.asarray(self._mean_of(hazard, tolerance=1e-2)[0])
+        return np.asarray(self.mean_of(hazard, tolerance=1e-2)[0])
 
     @cached_property
     def initial_unavailability(self) -> Array:

@@ -40,9 +40,16 @@ class GateProbability:
     def can_fall(self) -> bool:
         return self.varies and bool(self.repairable or self.below.negated)
 
+    @property
+    def bounded_measure(self) -> str | None:
+        """The measure whose target can be judged on bounds at the end of the mission, if there is one."""
+        return None if self.can_fall else "probability"
+
     def at(self, times: Array, *, snap_to_tests: bool = False) -> Array:
         """[occurs or not, time, column]."""
-        return self.evaluation.probabilities([self.gate], times, snap_to_tests=snap_to_tests)[:, 0]
+        return self.evaluation.probabilities(self.evaluation.solved(self.gate), times, snap_to_tests=snap_to_tests)[
+            :, 0
+        ]
 
     @cached_property
     def _at_end(self) -> Array:
@@ -92,7 +99,7 @@ class GateProbability:
             evaluation.notices.append(Notice("integration_inexact", message))
         return integral
 
-    def _mean_of(self, functions: Integrand, tolerance: float = _TOLERANCE) -> Array:
+    def mean_of(self, functions: Integrand, tolerance: float = _TOLERANCE) -> Array:
         """[function, column]: the means over the mission of functions that change where the gate does."""
         mission = self.evaluation.mission
         if not self.varies or not mission.any():

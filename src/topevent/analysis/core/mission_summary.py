@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -11,8 +11,10 @@ import numpy as np
 
 from topevent.analysis.core.frequency_notices import frequency_notices
 from topevent.analysis.core.gate_measures import GateMeasures
+from topevent.analysis.core.measures import beside
 from topevent.analysis.core.mission_quadrature import MissionQuadrature, mission_quadrature
 from topevent.analysis.core.proof_test_notices import short_mission_notices
+from topevent.engine import Estimate
 from topevent.errors import BudgetError, Notice
 from topevent.model.model import internals
 
@@ -40,6 +42,8 @@ def over_mission(measures: GateMeasures, measure: str, *, solved: bool) -> dict[
         found["mean_probability"] = float(measures.mean_probability[0])
         found["max_probability"] = float(measures.max_probability[0])
         evaluation.notices += short_mission_notices(measures)
+        if not measures.initiators and measures.gate in evaluation.tree.end_states:
+            return found  # a constant initiator has no frequency to tell of
         if cause := measures.no_frequency(mean=True):
             evaluation.notices.append(Notice("no_frequency", cause))
         elif measures.repairable or measures.initiators or measure == "mean_frequency":
@@ -55,14 +59,16 @@ def over_mission(measures: GateMeasures, measure: str, *, solved: bool) -> dict[
     return found
 
 
-def measured_gates(top: GateMeasures, measure: str, gates: Sequence[str], solved: Sequence[str]) -> dict[str, Measured]:
+def measured_gates(
+    top: GateMeasures, measure: str, gates: Sequence[str], solved: Sequence[str], estimates: Mapping[str, Estimate]
+) -> dict[str, Measured]:
     """The gates that go by another measure than their probability at the mission time.
 
     Under a mean, end-of-mission values would neither explain the top nor rank its branches, so all go by a mean.
     `solved` are the roots of the solution at hand.
     """
     measured: dict[str, Measured] = {}
-    if measure != "probability" and top.varies and len(solved) > 1:
+    if measure != "probability" and top.varies and len(solved) > 1 and top.gate in solved:
         with suppress(BudgetError):
             mean, (p, q, _, weights) = mean_of_nodes(top, measure)
             means = top.evaluation.solution(*solved).probabilities(p, q)[0] @ weights
@@ -72,9 +78,15 @@ def measured_gates(top: GateMeasures, measure: str, gates: Sequence[str], solved
     for count, name in enumerate(_above_initiators(top, gates[1:])):
         measured[name] = "mean_frequency", None
         with suppress(BudgetError):
-            if count < _MOST_FREQUENCIES and not (own := top.for_gate(name)).no_frequency(mean=True):
+            if count < _MOST_FREQUENCIES and not (own := beside(top, name)).no_frequency(mean=True):
                 measured[name] = "mean_frequency", float(own.mean_frequency[0])
-    if measure != "probability":
+    for name in (name for name in gates if name in top.evaluation.tree.end_states):
+        if (own := beside(top, name)).initiators and not own.no_frequency():
+            measured[name] = (
+                "mean_frequency",
+                estimates[name].value if name in estimates else float(own.mean_frequency[0]),
+            )
+    if measure != "probability" and not (top.gate in estimates and measure == top.bounded_measure):
         measured[top.gate] = measure, float(top.value(measure)[0])
     return measured
 
@@ -93,7 +105,7 @@ def _above_initiators(top: GateMeasures, gates: Sequence[str]) -> list[str]:
     for node, formula in enumerate(tree.structure.gates, len(tree.leaves)) if above else ():
         if not above.isdisjoint(formula.inputs):
             above.add(node)
-    return [name for name in gates if tree.node[name] in above]
+    return [name for name in gates if tree.node[name] in above and name not in tree.end_states]
 
 
 def measured_event(top: GateMeasures, measure: str, name: str) -> Measured | None:

@@ -8,9 +8,10 @@ from topevent.analysis.core.frequency_notices import frequency_notices
 from topevent.analysis.core.gate_measures import GateMeasures
 from topevent.analysis.core.proof_test_notices import short_mission_notices
 from topevent.analysis.core.tree_evaluation import TreeEvaluation
+from topevent.analysis.event_trees.notices import end_state_notices
 from topevent.errors import Notice
 from topevent.model.graph import listed
-from topevent.model.model import Model, internals
+from topevent.model.model import Model, definition_of, internals
 from topevent.model.overrides import owner_of
 from topevent.model.traversal import parameters_behind
 
@@ -23,7 +24,8 @@ def model_notices(model: Model) -> list[Notice]:
 
 def measure_notices(measures: GateMeasures, measure: str) -> list[Notice]:
     """What goes with a gate's value by this measure."""
-    notices = [] if measure == "probability" else short_mission_notices(measures)
+    notices = end_state_notices(measures.evaluation, measures.gate)
+    notices += [] if measure == "probability" else short_mission_notices(measures)
     if measure == "mean_frequency":
         return notices + frequency_notices(measures)
     if measure == "per_flight_hour":
@@ -55,7 +57,7 @@ def idle_notices(evaluation: TreeEvaluation, names: Iterable[str]) -> list[Notic
         if section == "parameters":
             groups = {leaf.group for leaf in tree.leaves if leaf.group}
             used = [model.events[name] for name in tree.events] + [
-                model.gates[name] for name in internals(model).judged_gates
+                definition_of(model, name) for name in internals(model).judged_gates
             ]
             used += [
                 model.mission_time,
@@ -63,7 +65,7 @@ def idle_notices(evaluation: TreeEvaluation, names: Iterable[str]) -> list[Notic
                 model.risk,
                 *(model.common_cause[group] for group in groups),
             ]
-            if owner not in parameters_behind(model, tuple(used)):
+            if not tree.variant_of and owner not in parameters_behind(model, tuple(used)):
                 idle.append(name)
         elif section in ("events", "gates") and owner not in tree.node and owner not in internals(model).group_of:
             idle.append(name)

@@ -32,7 +32,11 @@ def tested_events(measures: GateMeasures) -> dict[str, Values]:
     if not (measures.varies and measures.repairable):
         return {}
     waits = {name: longest_wait(evaluation.resolved.event(name)) for name in evaluation.events_under(measures.gate)}
-    return {name: wait for name, wait in waits.items() if wait is not None}
+    tested = {name: wait for name, wait in waits.items() if wait is not None}
+    for name, resolved in evaluation.variants_under(measures.gate):
+        if (wait := longest_wait(resolved.event(name))) is not None:
+            tested[name] = np.maximum(wait, tested.get(name, 0.0))
+    return tested
 
 
 def instant_notices(measures: GateMeasures, *, peak: bool = False) -> list[Notice]:
@@ -91,7 +95,7 @@ def _short_mission(mission: str, events: Collection[str], subject: str, figures:
 
 
 def _over_whole_interval(measures: GateMeasures, interval: float) -> str:
-    whole, facts = GateMeasures(measures.evaluation.over(interval), measures.gate), []
+    whole, facts = measures.on(measures.evaluation.over(interval)), []
     try:
         if whole.max_probability.any():
             facts.append(f"the mean probability is {whole.mean_probability[0]:.3g}")

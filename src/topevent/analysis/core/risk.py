@@ -4,19 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from topevent.analysis.core.drafts import draft_notice, drafts_under
 from topevent.analysis.core.frequency_notices import frequency_notices, held_failed_notice
 from topevent.analysis.core.gate_measures import GateMeasures
+from topevent.analysis.core.measures import beside
+from topevent.engine import Estimate
 from topevent.errors import BudgetError, InputError, Notice
 from topevent.model.graph import listed
-from topevent.model.model import internals
-
-if TYPE_CHECKING:
-    from topevent.engine.approximate.bounds import Estimate
+from topevent.model.model import definition_of, internals
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,14 +47,16 @@ def risk_of(top: GateMeasures, estimates: Mapping[str, Estimate]) -> RiskResult 
     evaluation = top.evaluation
     model, resolved = evaluation.model, evaluation.resolved
     consequences = {
-        name: resolved.gate(name).consequence for name in internals(model).judged_gates if model.gates[name].consequence
+        name: resolved.gate(name).consequence
+        for name in internals(model).judged_gates
+        if definition_of(model, name).consequence
     }
     if not consequences:
         return None
     if drafts := drafts_under(model, consequences):
         evaluation.notices.append(draft_notice(drafts, "the risk is left out"))
         return None
-    all_measures = [top.for_gate(name) for name in consequences]
+    all_measures = [beside(top, name) for name in consequences]
     try:
         cause = next(filter(None, map(_no_likelihood, all_measures)), None)
         found = [] if cause else [_likelihood(measures, estimates.get(measures.gate)) for measures in all_measures]
@@ -97,6 +97,8 @@ def risk_of(top: GateMeasures, estimates: Mapping[str, Estimate]) -> RiskResult 
 
 def _recurs(measures: GateMeasures) -> bool:
     """Whether the gate can come and go, so that its probability at the end says nothing of what has happened."""
+    if measures.gate in measures.evaluation.tree.end_states:  # it happens as often as its initiator does
+        return bool(measures.initiators)
     if measures.repairable or measures.initiators:
         return True
     return any(measures.evaluation.behaviours[leaf].varies for leaf in measures.below.negated)
@@ -129,6 +131,8 @@ def _no_likelihood(measures: GateMeasures) -> str | None:
         return None
     if not measures.no_frequency(mean=True):
         return None
+    if measures.gate in evaluation.tree.end_states:
+        return measures.no_frequency()
     unclear = [evaluation.tree.leaves[leaf].name for leaf in measures.sources if not _can_be_counted(measures, leaf)]
     if not unclear:
         return None
@@ -156,7 +160,12 @@ def _likelihood(measures: GateMeasures, estimate: Estimate | None) -> tuple[tupl
         if estimate:
             return (estimate.value, estimate.low, estimate.high), "probability"
         value = float(measures.probability[0])
+        if measures.can_fall and (mean := float(measures.mean_probability[0])) > value:  # a sequence, just after a test
+            return (mean, mean, mean), "mean probability"
         return (value, value, value), "probability"
+    if estimate and measures.gate in measures.evaluation.tree.end_states:
+        hours = float(measures.evaluation.mission[0, 0])
+        return (estimate.value * hours, estimate.low * hours, estimate.high * hours), "expected occurrences"
     if measures.no_frequency(mean=True):
         # The negated events are never repaired, so their failures can clear the gate and never cause it.
         causes = [leaf for leaf in measures.sources if leaf not in measures.below.negated]

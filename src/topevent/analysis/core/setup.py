@@ -10,12 +10,14 @@ from typing import Any, TypedDict
 from topevent.analysis.core.drafts import drafts_under, with_stand_ins
 from topevent.analysis.core.gate_measures import GateMeasures
 from topevent.analysis.core.indexed_tree import IndexedTree
+from topevent.analysis.core.measures import measures_of
 from topevent.analysis.core.notices import idle_notices, measure_notices, model_notices
 from topevent.analysis.core.proof_test_notices import instant_notices
 from topevent.analysis.core.tree_evaluation import TreeEvaluation
 from topevent.budget import DEFAULT_SECONDS, Budget
 from topevent.errors import InputError, Notice, did_you_mean
 from topevent.model.definition import MEASURES, RATE_MEASURES
+from topevent.model.event_trees.records import ImportedEventTree
 from topevent.model.graph import listed, roots
 from topevent.model.model import FROM_OUTSIDE, Model, internals
 from topevent.model.traversal import as_text
@@ -32,7 +34,7 @@ class Options(TypedDict, total=False):
     time : str, optional
         The mission time with its unit, such as ``"2 year"``. The default is the model's.
     top : str, optional
-        The gate to analyse. The default is the model's top.
+        The gate, sequence or outcome to analyse. The default is the model's top.
     scenario : str, optional
         The name of one of the model's scenarios, which is applied first.
     set : mapping, optional
@@ -84,9 +86,7 @@ class AnalysisSetup:
         chosen = self.options.get("measure")
         if chosen is None:
             return "mean_frequency" if measures.initiators else self.model.measure or "probability"
-        if (measure := keyword(chosen)) not in MEASURES:
-            raise InputError(f"'{chosen}' is not a measure. The measures are {', '.join(MEASURES)}.")
-        return measure
+        return measure_named(chosen)
 
     @property
     def measure_is_chosen(self) -> bool:
@@ -128,6 +128,12 @@ class AnalysisSetup:
         evaluation = measures.evaluation
         idle = idle_notices(evaluation, internals(self.model).changes)
         found = [*measure_notices(measures, measure), *notices, *idle]
+        if self.model.event_trees and self.options.get("top") is None and self.model.top is None:
+            message = (
+                f"this is the gate '{self.top}' alone, without the event trees and their settings. For those, use "
+                "`sequences`. To confirm the gate, name it with --top."
+            )
+            found.append(Notice("event_tree_ignored", message))
         about = self.about_model([*evaluation.warnings(), *found], top=self.top, measure=measure, **settings)
         return about | {"top": self.top, "measure": measure, "meaning": measures.meaning}
 
@@ -151,27 +157,56 @@ def with_settings(model: Model, options: Options) -> Model:
     return model.with_values(values) if values else model
 
 
+def measure_named(chosen: str) -> str:
+    if (measure := keyword(chosen)) not in MEASURES:
+        raise InputError(f"'{chosen}' is not a measure. The measures are {', '.join(MEASURES)}.")
+    return measure
+
+
 def choose_top(model: Model, chosen: str | None) -> str:
+    ends, chosen = internals(model).end_states, model.top if chosen is None else chosen
     if chosen is not None:
+        if chosen in model.gates or (chosen := ends.top_of(chosen) or chosen) in ends.paths:
+            return chosen
         if chosen in model.events:
             raise InputError(f"the top '{chosen}' is an event. Name a gate, or use the command `event`.")
-        if chosen not in model.gates:
-            raise InputError(f"there is no gate '{chosen}'.{did_you_mean(str(chosen), model.gates)}")
-        return chosen
-    candidates = [model.top] if model.top is not None else roots(model.graph, model.gates)
+        ends.refuse_faulty()  # it may be one of theirs
+        kinds = "gate, sequence or outcome" if model.event_trees else "gate"
+        known = [*model.gates, *ends.sequences, *ends.outcomes]
+        raise InputError(f"there is no {kinds} '{chosen}'.{did_you_mean(str(chosen), known)}")
+    candidates = top_gates(model)
+    if len(candidates) == 1:
+        return candidates[0]
+    if model.event_trees:
+        ends.refuse_faulty()
+        names = listed([*ends.outcomes, *candidates, *ends.sequences])
+        raise InputError(f"the model has no one top gate. Name an outcome, a sequence or a gate with --top: {names}.")
     if not candidates:
         raise InputError("the model has no gate. Add one under gates, such as top: {or: [a, b]}.")
-    if len(candidates) > 1:
-        message = f"several gates have no parent: {listed(candidates)}. Choose one with top: in the model, or --top."
-        raise InputError(message, model.gates[candidates[1]].place)
-    return candidates[0]
+    message = f"several gates have no parent: {listed(candidates)}. Choose one with top: in the model, or --top."
+    raise InputError(message, model.gates[candidates[1]].place)
 
 
-def above_initiator(model: Model, gate: str) -> bool:
-    tree = IndexedTree.of(model, [gate])
+def top_gates(model: Model) -> list[str]:
+    """The gates that no gate and no event tree uses. The one fault tree of an Open-PSA file is its top in any case."""
+    unused = roots(model.graph, model.gates)
+    if len(unused) == 1 and all(isinstance(tree, ImportedEventTree) for tree in model.event_trees.values()):
+        return unused
+    return [name for name in unused if name not in internals(model).end_states.used]
+
+
+def gives_sequences(model: Model, options: Options) -> bool:
+    """Whether `quantify` and `report` stand for all the sequences, for want of a top."""
+    return bool(model.event_trees) and options.get("top") is None and model.top is None and len(top_gates(model)) != 1
+
+
+def above_initiator(model: Model, top: str) -> bool:
+    if top in internals(model).end_states.paths:
+        return bool(measures_of(TreeEvaluation(model, (top,), Budget()), top).initiators)
+    tree = IndexedTree.of(model, [top])
     return any(
         internals(model).point_values.behaviour(tree.leaves[leaf].event).instantaneous
-        for leaf in tree.below(gate).leaves
+        for leaf in tree.below(top).leaves
     )
 
 

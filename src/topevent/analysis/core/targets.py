@@ -4,25 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from topevent.analysis.core.drafts import draft_notice, drafts_under, quantified
 from topevent.analysis.core.frequency_notices import frequency_notices, met_by_being_down
 from topevent.analysis.core.gate_measures import GateMeasures
+from topevent.analysis.core.measures import beside
 from topevent.analysis.core.notices import model_notices
 from topevent.analysis.core.proof_test_notices import short_mission_notices
 from topevent.analysis.core.tree_evaluation import TreeEvaluation
+from topevent.analysis.event_trees.notices import end_state_notices
 from topevent.arrays import Array, Values
+from topevent.engine import Estimate
 from topevent.errors import BudgetError, InputError, Notice, concerning
 from topevent.model.definition import RATE_MEASURES
-from topevent.model.model import Model, internals
+from topevent.model.model import Model, definition_of, internals
 from topevent.quantities.expression import Reference
 from topevent.quantities.parser import rate_unit
-
-if TYPE_CHECKING:
-    from topevent.engine.approximate.bounds import Estimate
 
 # 0.1 × 1e-5 meets a target of 1e-6, whichever way the product rounds.
 _ROUNDING = 1e-12
@@ -79,11 +78,11 @@ def targets_of(top: GateMeasures) -> Iterator[tuple[GateMeasures, str, Values]]:
         gate = evaluation.resolved.gate(name)
         if gate.target is None:
             continue
-        measures = top.for_gate(name)
+        measures = beside(top, name)
         for measure, limit in gate.target.entries().items():
             if measures.initiators and measure != "mean_frequency":
                 raise InputError(
-                    f"gate '{name}' is above an initiator, which lasts no time, so a {measure} target would be met "
+                    f"'{name}' is above an initiator, which lasts no time, so a {measure} target would be met "
                     "by accident. Give it a mean_frequency target.",
                     gate.target.place,
                 )
@@ -93,14 +92,14 @@ def targets_of(top: GateMeasures) -> Iterator[tuple[GateMeasures, str, Values]]:
             yield measures, measure, limit
 
 
-def unit_of_target(model: Model, gate: str, measure: str) -> str:
+def unit_of_target(model: Model, gate: str, measure: str, otherwise: str | None = None) -> str:
     """The unit in which to show a gate's value: that of its target, if it has one by this measure."""
     if measure not in RATE_MEASURES:
         return ""
-    written = getattr(model.gates[gate].target, measure, None)
+    written = getattr(definition_of(model, gate).target, measure, None)
     while written is not None and isinstance(written.expression, Reference):
         written = model.parameters[written.expression.name]
-    return (written and rate_unit(written.text)) or RATE_MEASURES[measure]
+    return (written and rate_unit(written.text)) or otherwise or RATE_MEASURES[measure]
 
 
 def excess(measures: GateMeasures, measure: str, limit: Values) -> Array:
@@ -119,7 +118,7 @@ def is_met(measures: GateMeasures, measure: str, limit: Values) -> Values:
 
 def target_notices(measures: GateMeasures, measure: str, limit: float) -> list[Notice]:
     """The warnings of the gate itself that bear on a verdict, for one column."""
-    notices = short_mission_notices(measures)
+    notices = [*end_state_notices(measures.evaluation, measures.gate), *short_mission_notices(measures)]
     if measure == "per_flight_hour":
         return [*notices, *measures.flights.notices()]
     if measure != "mean_frequency":
@@ -170,8 +169,9 @@ def _verdict(measures: GateMeasures, measure: str, limit: float, estimate: Estim
     value: float | None = None
     met, exact, notices = False, False, []
     try:
-        if estimate and measure == "probability" and not measures.can_fall:
-            value, basis = estimate.high, "probability" if estimate.exact else "upper bound on the probability"
+        if estimate and measure == measures.bounded_measure:
+            words = measure.replace("_", " ")
+            value, basis = estimate.high, words if estimate.exact else f"upper bound on the {words}"
             met, exact = estimate.high * (1 - _ROUNDING) <= limit, estimate.exact
         elif measure == "mean_frequency" and measures.no_frequency(mean=True):
             basis, notices = "no frequency can be computed", target_notices(measures, measure, limit)

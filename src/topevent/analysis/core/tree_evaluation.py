@@ -8,7 +8,9 @@ from functools import cached_property
 
 import numpy as np
 
-from topevent.analysis.core.indexed_tree import IndexedTree
+from topevent.analysis.core.indexed_tree import IndexedTree, Leaf, keep
+from topevent.analysis.event_trees.path_sums import PathSums, Sources
+from topevent.analysis.event_trees.variants import Variants
 from topevent.arrays import Array, Values
 from topevent.budget import Budget
 from topevent.engine import Solution
@@ -16,6 +18,7 @@ from topevent.errors import InputError, Notice, Problem, Problems
 from topevent.failure.base import EventBehaviour, State
 from topevent.failure.models.unquantified import NoFailureModel
 from topevent.model.event import Event
+from topevent.model.event_trees.paths import Path
 from topevent.model.graph import listed
 from topevent.model.model import Model, internals, without_settings
 from topevent.model.resolved import ResolvedModel
@@ -37,14 +40,13 @@ class TreeEvaluation:
         """The numbers are the model's point values, unless a sample of it is `drawn`."""
         self.model, self.budget, self.columns = model, budget, columns
         self.resolved = resolved = drawn or internals(model).point_values
-        self.tree = IndexedTree.of(self.model, tops)
+        ends = internals(model).end_states
+        self._variants = Variants(model, (path for top in ends.reached_by(tops) for path in ends.paths[top]))
+        self.tree = IndexedTree.of(self.model, tops, self._variants.all)
         self._tops = tops
         self.notices: list[Notice] = []
         with np.errstate(all="ignore"):
-            self.behaviours = [
-                resolved.behaviour(leaf.name) if leaf.group is None else resolved.ccf_event(leaf.group, leaf.members)
-                for leaf in self.tree.leaves
-            ]
+            self.behaviours = list(map(self._behaviour, self.tree.leaves))
             self.varying = [number for number, behaviour in enumerate(self.behaviours) if behaviour.varies]
             try:
                 self._constants = self._stack([None if one.varies else one.state(0.0) for one in self.behaviours])
@@ -57,6 +59,15 @@ class TreeEvaluation:
                 "Give mission_time in the model, or --time '1 year'."
             )
         self.mission: Array = np.zeros((1, columns)) + (0.0 if resolved.mission_time is None else resolved.mission_time)
+
+    def _numbers_of(self, leaf: Leaf) -> ResolvedModel:
+        if not leaf.variant:
+            return self.resolved
+        return self._variants.resolved(leaf.event, leaf.variant, self.resolved.scope.sampling)
+
+    def _behaviour(self, leaf: Leaf) -> EventBehaviour:
+        resolved = self._numbers_of(leaf)
+        return resolved.behaviour(leaf.name) if leaf.group is None else resolved.ccf_event(leaf.group, leaf.members)
 
     def _unquantified(self) -> InputError:
         drafts = [name for name in self.tree.events if self.model.events[name].is_draft]
@@ -118,6 +129,60 @@ class TreeEvaluation:
     def solution(self, *gates: str, budget: Budget | None = None, folded: bool = False) -> Solution:
         return self.tree.solution(gates, self.fixed, budget or self.budget, folded=folded)
 
+    def path_sums(self, top: str, fixed: Mapping[int, bool] | None = None, *, logic_only: bool = False) -> PathSums:
+        """A sequence or an outcome, not yet solved."""
+        fixed = self.fixed if fixed is None else fixed
+        key = (top, frozenset(fixed.items()), self._sources, logic_only)
+        sums: PathSums | None = self.tree.path_sums.get(key)
+        if sums is None:
+            sums = PathSums(
+                self.tree, self._variants, fixed, self._sources, [self.tree.end_states[top]], logic_only=logic_only
+            )
+            keep(self.tree.path_sums, key, sums)
+        return sums
+
+    def sums_of(self, groups: Sequence[Sequence[Path]]) -> PathSums:
+        """Any groups of the paths under the tops, not yet solved."""
+        return PathSums(self.tree, self._variants, self.fixed, self._sources, groups)
+
+    @cached_property
+    def _sources(self) -> Sources:
+        numbered = list(enumerate(self.behaviours))
+        timed = frozenset(n for n, one in numbered if one.varies or one.repairable or one.instantaneous)
+        with np.errstate(all="ignore"):
+            exposed = frozenset(n for n, one in numbered if n not in timed and np.any(one.uncounted_intensity()))
+        return Sources(timed, frozenset(n for n, one in numbered if one.instantaneous), exposed)
+
+    def solved(self, top: str, budget: Budget | None = None) -> Solution | PathSums:
+        """Any top, as something that turns the states of the leaves into its probability."""
+        if top not in self.tree.end_states:
+            return self.solution(top, budget=budget)
+        sums = self.path_sums(top)
+        sums.solve(budget or self.budget)
+        return sums
+
+    def path_frequencies(
+        self,
+        sums: PathSums,
+        times: Array,
+        sources: Sequence[int],
+        *,
+        snap_to_tests: bool = False,
+        while_absent: bool = False,
+        with_uncounted: bool = False,
+    ) -> Array:
+        """[row, time, column] of solved sums."""
+        parts = []
+        for part in self.batches(times):
+            w = self.intensities(part, sources, snap_to_tests=snap_to_tests)
+            for leaf in (*sources, *self._sources.exposed) if with_uncounted else ():
+                with np.errstate(all="ignore"):
+                    w[leaf] += np.broadcast_to(self.behaviours[leaf].uncounted_intensity(), part.shape).ravel()
+            parts.append(
+                sums.frequencies(*self.states(part, snap_to_tests=snap_to_tests), w, while_absent=while_absent)
+            )
+        return np.concatenate(parts, axis=1).reshape(sums.rows, *times.shape)
+
     def under(self, gate: str) -> list[EventBehaviour]:
         return [self.behaviours[number] for number in self.tree.below(gate).leaves]
 
@@ -158,14 +223,13 @@ class TreeEvaluation:
         with np.errstate(all="ignore"):
             return self._stack([behaviour.initial_state() for behaviour in self.behaviours])
 
-    def probabilities(self, gates: Sequence[str], times: Array, *, snap_to_tests: bool = False) -> Array:
-        """[occurs or not, gate, time, column]."""
-        solution = self.solution(*gates)
+    def probabilities(self, solution: Solution | PathSums, times: Array, *, snap_to_tests: bool = False) -> Array:
+        """[occurs or not, root, time, column]."""
         parts = [
             np.array(solution.probabilities(*self.states(part, snap_to_tests=snap_to_tests)))
             for part in self.batches(times)
         ]
-        return np.concatenate(parts, axis=2).reshape(2, len(gates), *times.shape)
+        return np.concatenate(parts, axis=2).reshape(2, -1, *times.shape)
 
     def batches(self, times: Array) -> Iterator[Array]:
         """The times in pieces that bound the memory and let the budget be kept."""
@@ -190,14 +254,22 @@ class TreeEvaluation:
         leaves = (self.tree.leaves[number] for number in self.tree.below(gate).leaves)
         return list(dict.fromkeys(name for leaf in leaves for name in leaf.members or [leaf.name]))
 
+    def variants_under(self, gate: str) -> list[tuple[str, ResolvedModel]]:
+        """The events that an event tree changes, each with the numbers that it then has."""
+        leaves = (self.tree.leaves[number] for number in self.tree.variant_of.keys() & self.tree.below(gate).leaves)
+        return list(
+            dict.fromkeys((name, self._numbers_of(leaf)) for leaf in leaves for name in leaf.members or [leaf.name])
+        )
+
     @cached_property
     def event_warnings(self) -> dict[Notice, list[str]]:
         """What the events warn of at the mission time, each with the events that it concerns."""
-        by_notice: dict[Notice, list[str]] = {}
+        by_notice: dict[Notice, dict[str, None]] = {}
         with np.errstate(all="ignore"):
-            for name in self.tree.events:
-                for notice in (*self.resolved.notices(name), *self.resolved.behaviour(name).notices(self.mission)):
-                    by_notice.setdefault(notice, []).append(name)
+            changed = [pair for top in self.tree.end_states for pair in self.variants_under(top)]
+            for name, resolved in (*((name, self.resolved) for name in self.tree.events), *changed):
+                for notice in (*resolved.notices(name), *resolved.behaviour(name).notices(self.mission)):
+                    by_notice.setdefault(notice, {})[name] = None
             groups = dict.fromkeys(leaf.group for leaf in self.tree.leaves if leaf.group)
             about_groups = {
                 notice: list(self.model.common_cause[name].members)
@@ -205,7 +277,7 @@ class TreeEvaluation:
                 for notice in self.resolved.group_notices(name, self.mission)
             }
         about_events = {
-            notice.within(f"event{'s' if len(names) > 1 else ''} {listed(names)}"): names
+            notice.within(f"event{'s' if len(names) > 1 else ''} {listed(names)}"): list(names)
             for notice, names in by_notice.items()
         }
         return about_events | about_groups

@@ -17,6 +17,7 @@ from topevent.engine.approximate.gate_bounds import ROUNDING, GateBounds
 from topevent.engine.approximate.monte_carlo import Tally, sample
 from topevent.engine.approximate.truncated_bdd import NEVER, Implicant, Truncator
 from topevent.engine.bdd.variable_order import candidate_orders
+from topevent.engine.estimate import Estimate
 from topevent.engine.limits import MOST_NODES, Meter, metered
 from topevent.engine.preprocess.modules import ABOVE_ROOTS, Module, find_modules
 from topevent.engine.preprocess.normal_form import Logic
@@ -35,16 +36,6 @@ _GROWTH = 4
 _LEAST_GROWTH = 1.2
 
 
-class Estimate(NamedTuple):
-    """The probability is certainly from `low` to `high`, and within `interval` with 95 % confidence."""
-
-    value: float
-    low: float
-    high: float
-    interval: tuple[float, float]
-    exact: bool
-
-
 def bound(
     structure: Structure, roots: Sequence[int], fixed: Mapping[int, bool], p: Array, q: Array, budget: Budget
 ) -> list[Estimate]:
@@ -52,10 +43,6 @@ def bound(
     p, q = p.reshape(-1, 1), q.reshape(-1, 1)
     others = _estimates(simplify(structure, roots[1:], fixed), p, q, budget.share(0.25)) if roots[1:] else []
     return _estimates(simplify(structure, roots[:1], fixed), p, q, budget) + others
-
-
-def _exactly(value: float) -> Estimate:
-    return Estimate(value, value, value, (value, value), exact=True)
 
 
 def _estimates(logic: Logic, p: Array, q: Array, budget: Budget) -> list[Estimate]:
@@ -68,7 +55,7 @@ def _estimates(logic: Logic, p: Array, q: Array, budget: Budget) -> list[Estimat
     occurs, complement = solver.solution(known, known).probabilities(p, q)
     probabilities = dict(zip(known, occurs.flat, strict=True))
     probabilities.update(zip([ref ^ 1 for ref in known], complement.flat, strict=True))
-    estimates = {ref: _exactly(float(value)) for ref, value in probabilities.items()}
+    estimates = {ref: Estimate.exactly(float(value)) for ref, value in probabilities.items()}
     if gates:
         independent = {module.head for module in unsolved if module.is_independent_gate}
         core = _Core(Module(ABOVE_ROOTS, gates, variables), probabilities, independent)
@@ -116,7 +103,7 @@ class _Core:
 
     def estimate(self, refs: Sequence[int], budget: Budget) -> dict[int, Estimate]:
         best = self._narrow(refs, budget.share(0.85))
-        estimates = {ref: _exactly(min(self._exact[ref], 1.0)) for ref in refs if ref in self._exact}
+        estimates = {ref: Estimate.exactly(min(self._exact[ref], 1.0)) for ref in refs if ref in self._exact}
         if rest := [ref for ref in refs if ref not in estimates]:
             self._gate_bounds.propagate()
             lower, upper = (best.lower, best.upper) if len(refs) == 1 else (NEVER, NEVER.negated())

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import islice
 
@@ -16,6 +16,8 @@ from topevent.quantities.source_location import place_of
 
 # The top that stands for the paths that the event trees of model files leave out.
 LEFT_OUT = "(paths left out)"
+# The top that holds every path, for an analysis of all the sequences.
+EVERY_PATH = "(all paths)"
 _MOST_TOLD = 3
 
 
@@ -36,18 +38,26 @@ class EndStates:
 
     def top_of(self, name: str) -> str | None:
         """The top for a name that a user gives."""
-        return self.outcomes.get(name) or self.sequences.get(name) or (name if name in self.paths else None)
+        return (
+            self.outcomes.get(name)
+            or self.sequences.get(name)
+            or (name if name in self.paths and name != EVERY_PATH else None)
+        )
 
     def definition(self, model: ModelDefinition, top: str) -> Outcome:
         """Its words, and an outcome's consequence and target."""
         if top in self.outcome_of:
             found: Outcome = model.outcomes.get(self.outcome_of[top]) or Outcome()
             return found
-        return Outcome(label=self.paths[top][0].label)
+        return Outcome(label="" if top == EVERY_PATH else self.paths[top][0].label)
 
-    def settings(self) -> dict[Settings, str]:
-        """All that hold somewhere, each with a tree in which it does."""
-        return {settings: path.start for path in self.all_paths for settings in settings_on(path)}
+    def reached_by(self, tops: Iterable[str]) -> list[str]:
+        """Those of the tops that are end states. An outcome brings the paths left out, which count against it."""
+        found = [top for top in tops if top in self.paths]
+        if any(top == EVERY_PATH or top in self.outcome_of for top in found):
+            self.refuse_faulty()
+            found += [LEFT_OUT] if LEFT_OUT in self.paths and LEFT_OUT not in found else []
+        return found
 
     def refuse_faulty(self) -> None:
         """For an analysis of all the trees, or of an outcome, to which a faulty tree may add."""
@@ -128,6 +138,7 @@ def _name_tops(model: ModelDefinition, ends: EndStates, problems: Problems) -> N
     for name in dict.fromkeys((*model.outcomes, *(name for path in ends.all_paths for name in path.outcomes))):
         ends.outcomes[name] = top(name, "outcome")
         ends.outcome_of[ends.outcomes[name]], ends.paths[ends.outcomes[name]] = name, []
+    ends.paths[EVERY_PATH] = ends.all_paths
     for path in ends.all_paths:
         ends.used.update(names_on(path))
         is_written = isinstance(model.event_trees[path.start], EventTree)

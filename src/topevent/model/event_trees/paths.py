@@ -35,8 +35,8 @@ class Settings:
     @property
     def logic(self) -> dict[str, bool | Alias]:
         """The gates and events that are held failed (True) or working (False), or that stand for another."""
-        states = {name: STATES.get(keyword(one)) if isinstance(one, str) else one for name, one in self.values.items()}
-        return {str(name): state for name, state in states.items() if _is_logic(self.values[name])}
+        held = {str(name): value for name, value in self.values.items() if _is_logic(value)}
+        return {name: value if isinstance(value, Alias) else STATES[keyword(value)] for name, value in held.items()}
 
     @property
     def numbers(self) -> dict[str, Any]:

@@ -8,13 +8,13 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from topevent.analysis.core.result import TreeResult
-from topevent.model.model import internals
+from topevent.model.model import definition_of, internals
 from topevent.render.plots.style import ACCENT, label, log_axis
 from topevent.units import HOURS
 
 
 def top_title(result: TreeResult) -> str:
-    return str(result._model.gates[result.top].label or result.top)
+    return str(definition_of(result._model, result.top).label or result.top)
 
 
 def time_unit(end: float) -> tuple[str, float]:

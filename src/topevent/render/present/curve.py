@@ -35,7 +35,7 @@ def _is_tested(result: CurveResult) -> bool:
 
 def summary(result: CurveResult) -> list[Block]:
     facts = mission_facts(result)
-    if result.measure == "per_flight_hour":
+    if result.measure == "per_flight_hour" or result.top not in result._model.gates:
         return [Table("Over the mission", (), facts)]
     if result.meaning == "unavailability" and result.max_probability:
         facts.append(("Downtime", f"{figure(result.downtime_min_per_year)} min a year"))

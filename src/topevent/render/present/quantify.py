@@ -30,7 +30,9 @@ _AT_A_NODE = {
 def present(result: QuantifyResult) -> list[Block]:
     blocks = [*answer(result), *over_mission(result), *targets(result.targets)]
     blocks += [*wording.verdict_warnings(result), *risk(result.risk)]
-    if not result.settings["top_only"]:
+    if not result.settings["top_only"] and result.top not in result._model.gates:
+        blocks += [_events(result), Paragraph("For the sequences behind this value, use `sequences` with this --top.")]
+    elif not result.settings["top_only"]:
         plain = result.measure == "probability" and not result._model.common_cause
         key = [] if plain else [Paragraph(tree_key(result))]
         blocks += [Heading("Tree"), Code("\n".join(_tree(result))), *key, _events(result)]

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 from topevent.analysis.core.gate_measures import GateMeasures
+from topevent.analysis.core.measures import measures_of
 from topevent.analysis.core.proof_test_notices import tested_events
 from topevent.analysis.core.result import Result
 from topevent.analysis.core.setup import AnalysisSetup, Options
@@ -48,7 +49,7 @@ class Findings:
     def _telling_measure(self) -> str:
         """That of the top's target that is nearest to being missed; with none, the mean where there are tests."""
         setup = self._setup
-        top = GateMeasures(TreeEvaluation(self.model, (setup.top,), setup.budget.share(0.5)), setup.top)
+        top = measures_of(TreeEvaluation(self.model, (setup.top,), setup.budget.share(0.5)), setup.top)
         if top.initiators:
             return "mean_frequency"
         target = top.evaluation.resolved.gate(setup.top).target
@@ -68,7 +69,7 @@ class Findings:
     def measures(self) -> GateMeasures:
         """The top, among all the gates and events that the answer holds."""
         self._setup.budget = self.budget
-        return GateMeasures(self._setup.evaluation(*internals(self.model).judged_gates), self.answer.top)
+        return measures_of(self._setup.evaluation(*internals(self.model).judged_gates), self.answer.top)
 
     def run(
         self, subject: str, analyse: Callable[..., _R], share: float, remedy: str = _MORE_TIME, **own: Any

@@ -1,0 +1,69 @@
+"""The events to which an event tree's settings give other numbers. Each such variant is a leaf of its own."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from topevent.errors import Problems, concerning
+from topevent.model.event_trees.end_states import settings_on
+from topevent.model.event_trees.paths import Path, Settings
+from topevent.model.model import Model, internals
+from topevent.model.overrides import owner_of
+from topevent.model.resolved import ResolvedModel
+from topevent.model.traversal import parameters_behind
+from topevent.quantities.evaluate import Sampling
+
+# The settings that bear on one event, each as its name and the identity of its value. It is empty for the model's own.
+Variant = tuple[tuple[str, int], ...]
+
+
+class Variants:
+    """`of[settings][event]` is the variant that holds under those settings, for the events that they change."""
+
+    def __init__(self, model: Model, paths: Iterable[Path]) -> None:
+        self.of: dict[Settings, dict[str, Variant]] = {}
+        self._models: dict[tuple[str, Variant], Model] = {}
+        self._drawn: dict[Model, ResolvedModel] = {}
+        by_numbers: dict[Variant, dict[str, Variant]] = {}
+        for settings, tree in {settings: path.start for path in paths for settings in settings_on(path)}.items():
+            numbers = settings.numbers
+            whole = tuple((name, id(value)) for name, value in numbers.items())
+            if whole and whole not in by_numbers:
+                with concerning(f"event tree '{tree}'", model.event_trees[tree].place):
+                    changed = model.with_values(numbers)
+                by_numbers[whole] = _variants_in(changed, whole)
+                self._models |= dict.fromkeys(by_numbers[whole].items(), changed)
+            self.of[settings] = by_numbers.get(whole, {})
+
+    @property
+    def all(self) -> tuple[tuple[str, Variant], ...]:
+        return tuple(self._models)
+
+    def resolved(self, event: str, variant: Variant, sampling: Sampling | None) -> ResolvedModel:
+        """The numbers of a variant. In a sample it has the same draws as the model, since those go by name."""
+        model = self._models[event, variant]
+        if sampling is None:
+            return internals(model).point_values
+        if model not in self._drawn:
+            self._drawn[model], problems = internals(model).point_values.afresh(sampling), Problems()
+            self._drawn[model].start(problems)
+            problems.raise_any()
+        return self._drawn[model]
+
+
+def _variants_in(model: Model, settings: Variant) -> dict[str, Variant]:
+    """The members of a common-cause group change together, since they share their parts."""
+    owners = {setting: owner_of(model, setting[0])[:2] for setting in settings}
+    group_of, found = internals(model).group_of, {}
+    some_parameter = any(section == "parameters" for section, _ in owners.values())
+    named = {owner for _, owner in owners.values()}
+    for name in model.events if some_parameter else (*group_of, *(named & model.events.keys())):
+        own = [("events", name)]
+        if name in group_of:
+            members = model.common_cause[group_of[name]].members
+            own = [("common_cause", group_of[name]), *(("events", member) for member in members)]
+        definitions = tuple(getattr(model, section)[key] for section, key in own)
+        own += [("parameters", key) for key in parameters_behind(model, definitions)]
+        if variant := tuple(setting for setting, owner in owners.items() if owner in own):
+            found[name] = variant
+    return dict(sorted(found.items()))

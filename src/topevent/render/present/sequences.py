@@ -1,0 +1,110 @@
+"""The outcomes with their verdicts, then each event tree's sequences."""
+
+from __future__ import annotations
+
+from topevent.analysis.core.targets import unit_of_target
+from topevent.analysis.sequences import OutcomeValue, SequencesResult, SequenceValue
+from topevent.model.definition import RATE_MEASURES
+from topevent.model.model import internals
+from topevent.render import wording
+from topevent.render.blocks import Block, Cell, Number, Paragraph, Table, counted, figure, percent
+from topevent.render.present import quantify
+from topevent.units import HOURS, duration
+
+# With more trees than this, the text gives the leading sequences, and not those of each tree.
+_MOST_TREES = 5
+LEADING = 30
+_MEANINGS = {
+    "mean_frequency": "A frequency is how often the initiator occurs while the path holds, averaged over the mission.",
+    "probability": "A probability is that of the initiator and the path together.",
+    "mean_probability": "A mean is that of the initiator and the path together, over the mission.",
+    "per_flight_hour": "A value per flight hour is that of the initiator and the path together.",
+}
+
+
+def present(result: SequencesResult) -> list[Block]:
+    blocks = [*summary(result), *quantify.targets(result.targets), *wording.verdict_warnings(result)]
+    blocks += quantify.risk(result.risk)
+    if len(result.event_trees) <= _MOST_TREES:
+        return [*blocks, *(tree_table(result, name) for name in result.event_trees)]
+    rest = Paragraph("For every sequence, give --format csv or --format json.")
+    return [*blocks, *leading(result), rest]
+
+
+def summary(result: SequencesResult) -> list[Block]:
+    over = "" if result.mission_time_h is None else f", over {duration(result.mission_time_h)}"
+    lead = f"{counted(len(result.sequences), 'sequence')} of {counted(len(result.event_trees), 'event tree')}{over}"
+    meanings = [_MEANINGS[measure] for measure in dict.fromkeys(one.measure for one in result.event_trees.values())]
+    rows: list[list[Cell]] = [
+        [name, value_of(one, unit_of(result, name)), one.label or None] for name, one in result.outcomes.items()
+    ]
+    columns = ("Outcome", "Value", "Description")[: 3 if any(row[2] for row in rows) else 2]
+    told = Paragraph(" ".join(filter(None, (*meanings, wording.settings_text(result)))))
+    table = [Table("Outcomes", columns, [row[: len(columns)] for row in rows])] if rows else []
+    return [Paragraph(lead, strong=True), told, *table]
+
+
+def unit_of(result: SequencesResult, outcome: str) -> str:
+    """That of its target. With none, a frequency is given per year first, as event trees usually have it."""
+    top, measure = internals(result._model).end_states.outcomes[outcome], result.outcomes[outcome].measure
+    return unit_of_target(result._model, top, measure, "/year" if measure == "mean_frequency" else None)
+
+
+def value_of(one: SequenceValue | OutcomeValue, unit: str) -> Number:
+    if one.exact:
+        return wording.measured(one.value, unit)
+    estimate = wording.inexact(one.value, one.bounds)
+    return Number(one.value, f"{estimate.text} {RATE_MEASURES.get(one.measure, '')}".strip())
+
+
+def _in_column(one: SequenceValue) -> Cell:
+    """A frequency per year."""
+    factor = HOURS["year"] if one.measure == "mean_frequency" else 1.0
+    value, bounds = one.value * factor, (one.bounds[0] * factor, one.bounds[1] * factor)
+    return value if one.exact else wording.inexact(value, bounds)
+
+
+def _heading(measure: str) -> str:
+    return "Frequency (/year)" if measure == "mean_frequency" else wording.measure_name(measure).capitalize()
+
+
+def _share(one: SequenceValue) -> Cell:
+    share = one.conditional_probability
+    return share if one.exact or share is None else Number(share, f"≈ {figure(share, 2)}")
+
+
+def tree_table(result: SequencesResult, name: str) -> Table:
+    tree = result.event_trees[name]
+    rows: list[list[Cell]] = [
+        [key, _in_column(one), _share(one), ", ".join(one.outcomes) or None, one.path or None]
+        for key, one in result.sequences.items()
+        if one.event_tree == name
+    ]
+    unit = "/year" if tree.measure == "mean_frequency" else RATE_MEASURES.get(tree.measure, "")
+    start = f"{tree.initiator} at {wording.measured(tree.value, unit).text}" if tree.initiator else "no initiator"
+    title = f"{' '.join(tree.label.split())} ({name})" if tree.label else name
+    return Table(f"{title}, from {start}", ("Sequence", _heading(tree.measure), "Conditional", "Outcome", "Path"), rows)
+
+
+def leading(result: SequencesResult) -> list[Block]:
+    """The sequences that add most to each outcome; to all the values of one measure, if there is no outcome."""
+    groups = {
+        f"of {name}": {key: one for key, one in result.sequences.items() if name in one.outcomes}
+        for name in result.outcomes
+    } or {
+        f"by {wording.measure_name(measure)}": {
+            key: one for key, one in result.sequences.items() if one.measure == measure
+        }
+        for measure in dict.fromkeys(one.measure for one in result.sequences.values())
+    }
+    tables: list[Block] = []
+    for words, own in groups.items():
+        total = sum(one.value for one in own.values())
+        ranked = sorted(own.items(), key=lambda pair: -pair[1].value)[:LEADING]
+        rows: list[list[Cell]] = [
+            [key, _in_column(one), percent(one.value / total) if total else None, _share(one)] for key, one in ranked
+        ]
+        if rows:
+            columns = ("Sequence", _heading(ranked[0][1].measure), "Of the sum", "Conditional")
+            tables.append(Table(f"The leading {counted(len(rows), 'sequence')} {words}", columns, rows))
+    return tables
