@@ -221,6 +221,24 @@ def over_time():
     yield Row("Event MTTF", "Weibull, shape 0.5, scale 1000 h", "scale × Γ(1 + 1/shape)", story.mttf_h, 2000)
 
 
+def records():
+    export = {
+        "Class": ["a", "a", "b", "b"],
+        "Installed": ["2019-01-01", "2020-01-01", "2020-01-01", "2020-01-01"],
+        "Failed": ["2021-01-01", "2020-04-10", "2020-07-19", None],
+    }
+    dates = {"records_from": "2020-01-01", "as_of": "2022-09-27", "distribution": "exponential"}
+    case = "4 units, 3 failures, 1 older than the records"
+    mean = te.fit(export, **dates).fits["exponential"].mean
+    yield Row("Dates", f"{case}: exponential mean", "Days watched / failures", mean, (366 + 100 + 200 + 1000) / 3, 1e-6)
+    # Class a has 1 of the 3 units at risk at 100 days, 0 of 2 at 200, and 1 of 2 at 731.
+    found, expected = (
+        te.fit(export, by="Class", **dates).log_rank.chi_square,
+        (2 - 1 / 3 - 1 / 2) ** 2 / (2 / 9 + 1 / 4),
+    )
+    yield Row("Log-rank test", f"{case}: χ² of 2 classes", "Sum over the failures", found, expected)
+
+
 def life_data(folder):
     failed, suspended = np.array([120, 340, 410, 660, 720, 980]), np.array([300, 700, 1000, 1000])
     file, every = folder / "lives.csv", np.r_[failed, suspended]
@@ -348,7 +366,7 @@ def what_if():
 def main():
     with tempfile.TemporaryDirectory() as folder:
         sections = trees(), failure_models(), in_service(), common_cause(), over_time(), life_data(Path(folder))
-        rows = list(itertools.chain(*sections, late_entry(), what_data_leave_open(), counts(), what_if()))
+        rows = list(itertools.chain(*sections, late_entry(), records(), what_data_leave_open(), counts(), what_if()))
     print(HEADER, "|---|---|---|---:|---:|---:|---:|---|", *rows, sep="\n")
     return int(not all(row.holds for row in rows))
 

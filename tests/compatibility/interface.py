@@ -30,6 +30,8 @@ RUNS = {
     "uncertainty": "uncertainty everything.yaml --top accident --samples 20 --seed 3",
     "life": "life lives.csv --population 20",
     "fit": "fit lives.csv",
+    "fit_by_class": "fit export.csv --as-of 2025-01-01 --date-order dmy --by Class --distribution exponential",
+    "quantify_records": "quantify records.yaml",
 }
 
 

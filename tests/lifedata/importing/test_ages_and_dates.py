@@ -273,13 +273,15 @@ def model(failure_model):
     return te.Model(mission_time="3 day", gates={"top": {"or": ["e"]}}, events={"e": failure_model})
 
 
-def test_an_event_reads_a_frame_once(frame):
+def test_an_event_reads_a_frame_once(frame, tmp_path):
     tree = model(te.Fitted(file=frame, distribution="exponential", as_of=datetime.date(2021, 1, 21)))
     frame.loc[0, "Failed"] = pandas.NaT
     expected = -np.expm1(-3 * 2 / 60)
     assert te.quantify(pickle.loads(pickle.dumps(tree))).probability == pytest.approx(expected, rel=1e-6)
     later = te.quantify(tree, set={"e.fit.as_of": "2021-01-31"})
     assert later.probability == pytest.approx(-np.expm1(-3 * 2 / 70), rel=1e-6)
+    with pytest.raises(InputError, match="reads a data frame"):
+        te.save(tree, tmp_path / "m.yaml")
     table = model(te.LifeTable(file={"days": [2, 4, 6, 8]}, interpolation="step"))
     assert te.quantify(table).probability == pytest.approx(0.25)
 

@@ -62,7 +62,7 @@ def cells_of(rows: Sequence[Row], column: int) -> list[Cell]:
     try:
         return list(map(itemgetter(column), map(_CELLS, rows)))  # the usual case, without a loop in Python
     except IndexError:
-        return [row.cell(column) for row in rows]
+        return [cells[column] if column < len(cells) else "" for cells in map(_CELLS, rows)]
 
 
 def width_of(rows: Sequence[Row]) -> int:

@@ -37,14 +37,17 @@ def read_delimited(text: str, path: str, is_header: Callable[[str], bool] = lamb
 
 
 def _tidy_rows(text: str, delimiter: str) -> list[Row]:
-    """The rows at twice the speed, where no cell is quoted, padded or empty at the end of its row; otherwise none."""
+    """The rows at twice the speed, where no cell is quoted or padded and no row is empty; otherwise none."""
     framed = "\n" + text.rstrip("\n") + "\n"
-    untidy = ['"', "\n\n", f"{delimiter}\n", *_ODD_SPACES.replace(delimiter, "")]
+    untidy = ['"', "\n\n", *_ODD_SPACES.replace(delimiter, "")]
     if " " in text:
         untidy += [" \n", "\n ", f" {delimiter}", f"{delimiter} "]
     if not text.isascii() or any(piece in framed for piece in untidy):
         return []
-    cells = map(tuple, map(str.split, framed[1:-1].split("\n"), repeat(delimiter)))
+    lines = list(map(str.rstrip, framed[1:-1].split("\n"), repeat(delimiter)))
+    if not all(lines):
+        return []
+    cells = map(tuple, map(str.split, lines, repeat(delimiter)))
     return list(map(tuple.__new__, repeat(Row), enumerate(cells, start=1)))
 
 

@@ -6,7 +6,9 @@ import os
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
+from topevent.errors import InputError
 from topevent.failure.models.time_expression import TimeExpression
+from topevent.failure.record_fields import InMemory
 from topevent.formats.conversion.explicit_units import Figure, explicit, written
 from topevent.formats.conversion.expression_rewrite import with_operands
 from topevent.formats.conversion.losses import GiveUp, Losses
@@ -158,6 +160,8 @@ def _relocated(data: Any, folder: str, key: str = "") -> Any:
         if key.rpartition(".")[2] != "file":
             return Figure(data)
         data = FilePath().read(data, data.origin)
+    if isinstance(data, InMemory):
+        raise InputError("an event reads a data frame, which a model file cannot hold. Save it, and name that file.")
     if not isinstance(data, FilePath.Resolved):
         return data
     try:
