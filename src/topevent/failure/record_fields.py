@@ -41,7 +41,8 @@ class Day(Words):
         return data.isoformat() if isinstance(data, datetime.date) else super().read(data, origin)
 
     def schema(self) -> Schema:
-        return {"type": "string", "examples": ["2025-12-31"]}
+        # Some YAML readers make a date of it, for which JSON has no type.
+        return {"not": {"type": ["array", "object", "boolean", "null"]}, "examples": ["2025-12-31"]}
 
 
 class CellValues(Kind):
