@@ -23,10 +23,12 @@ if _TYPE_CHECKING:
     from topevent.analysis.cutsets import cut_sets as cut_sets
     from topevent.analysis.event import EventResult as EventResult
     from topevent.analysis.event import event as event
+    from topevent.analysis.fit import FitResult as FitResult
     from topevent.analysis.fit import fit as fit
     from topevent.analysis.groups import GroupsResult as GroupsResult
     from topevent.analysis.importance import ImportanceResult as ImportanceResult
     from topevent.analysis.importance import importance as importance
+    from topevent.analysis.life import LifeResult as LifeResult
     from topevent.analysis.life import life as life
     from topevent.analysis.quantify import QuantifyResult as QuantifyResult
     from topevent.analysis.quantify import quantify as quantify
@@ -159,6 +161,8 @@ _HOMES = {
     "TornadoResult": "analysis.tornado",
     "SolveResult": "analysis.solve",
     "UncertaintyResult": "analysis.uncertainty",
+    "LifeResult": "analysis.life",
+    "FitResult": "analysis.fit",
     "GroupsResult": "analysis.groups",
     "Drawing": "render.draw",
     "Report": "render.report",

@@ -46,6 +46,7 @@ _NEGLIGIBLE = 25.0
 _FIRST_REACH = 9.0  # standard errors
 _FARTHEST_SPREAD = 12.0  # in b
 _WIDEST_SPREAD = 20.0  # in ln t: a Weibull shape of 0.05
+_PRECISION = 1e-5  # of a quantile's logarithm
 _MOST_ZOOMS = 16
 _VALUES_AT_ONCE = 2**18
 
@@ -82,10 +83,10 @@ class Posterior(NamedTuple):
         with np.errstate(all="ignore"):
             hazards = hazard_of(self.at(-_SCORES, spread_scores[:, None]))
             logs = np.maximum.accumulate(np.log(np.nan_to_num(hazards, nan=1e300).clip(1e-300, 1e300)), axis=-1)
-        low, high = logs.min(axis=(1, 2)), logs.max(axis=(1, 2))
-        for _ in range(36):
+        rising, low, high = _RisingRows(logs), logs.min(axis=(1, 2)), logs.max(axis=(1, 2))
+        while (high - low).max() > _PRECISION:
             middle = (low + high) / 2
-            enough = (special.ndtr(-_score_of(middle, logs)) @ weights).max(axis=1) <= 1 - confidence
+            enough = (special.ndtr(-rising.scores_at(middle)) @ weights).max(axis=1) <= 1 - confidence
             low, high = np.where(enough, low, middle), np.where(enough, middle, high)
         return np.asarray(np.exp(high))
 
@@ -94,13 +95,21 @@ def _between(first: Values, second: Values, share: Values) -> Values:
     return first + share * (second - first)
 
 
-def _score_of(levels: Array, rising: Array) -> Array:
-    """For each time and row, the normal score at which the values along the row pass that time's level."""
-    level = levels[:, None, None]
-    after = np.count_nonzero(rising < level, axis=-1, keepdims=True).clip(1, len(_SCORES) - 1)
-    left, right = (np.take_along_axis(rising, column, axis=-1) for column in (after - 1, after))
-    share = (level - left) / np.maximum(right - left, 1e-12)
-    return np.asarray(_between(_SCORES[after - 1], _SCORES[after], share)[..., 0])
+class _RisingRows:
+    """Values that rise along `_SCORES`, as [time, row, score]. Laid end to end, one search serves all the rows."""
+
+    def __init__(self, values: Array) -> None:
+        numbers = np.arange(values.shape[0] * values.shape[1]).reshape(values.shape[:2])
+        self._starts, self._lifts = numbers * len(_SCORES), numbers * (np.ptp(values) + 1)
+        self._values, self._lifted = values.ravel(), (values + self._lifts[..., None]).ravel()
+
+    def scores_at(self, levels: Array) -> Array:
+        """For each time and row, the score at which the values pass that time's level."""
+        after = np.searchsorted(self._lifted, levels[:, None] + self._lifts) - self._starts
+        after = after.clip(1, len(_SCORES) - 1)
+        left, right = self._values[self._starts + after - 1], self._values[self._starts + after]
+        share = (levels[:, None] - left) / np.maximum(right - left, 1e-12)
+        return np.asarray(_between(_SCORES[after - 1], _SCORES[after], share))
 
 
 def posterior(found: Estimate, prior: Prior) -> Posterior:
