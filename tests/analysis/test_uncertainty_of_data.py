@@ -158,3 +158,11 @@ def test_another_process_draws_the_same():
 def test_a_report_shows_the_spread_of_its_data(tmp_path):
     te.report(model(CONSTANT), tmp_path / "r.md", samples=100)
     assert "What drives the spread" in (tmp_path / "r.md").read_text(encoding="utf-8")
+
+
+def test_a_report_draws_few_samples_where_each_is_slow(tmp_path):
+    tested = te.Event(te.Fitted(file=LIVES, distribution="weibull"), proof_test={"interval": "60 h"})
+    te.report(model(tested), tmp_path / "r.md", measure="probability")
+    text = (tmp_path / "r.md").read_text(encoding="utf-8")
+    assert "200 samples" in text
+    assert "the report draws few" in text

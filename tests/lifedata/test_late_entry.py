@@ -206,3 +206,20 @@ def test_a_report_plots_data_with_gaps(tmp_path):
     page = (tmp_path / "r.html").read_text(encoding="utf-8")
     assert page.count("The line is what the tree uses") >= 2
     assert "Entered late" in page
+
+
+@pytest.mark.parametrize("name", ["weibull", "lognormal"])
+def test_a_likelihood_that_rises_for_ever_gives_no_fit(name):
+    """The hazard falls faster than 1 / t, which these distributions approach only as their lives shrink to 0."""
+    records = {"entry age": [100] * 10, "hours": [101, 103, 108, 120, 150, *[900] * 5], "status": list("FFFFFSSSSS")}
+    with pytest.raises(InputError, match="too flat"):
+        te.fit(records, distribution=name)
+
+
+def test_a_fit_whose_lives_mostly_end_before_the_records_says_so():
+    records = {"entry age": [100] * 4, "hours": [110, 130, 160, 200]}  # the mean life is 50 h
+    fitted = te.Fitted(file=records, distribution="exponential")
+    assert (
+        codes(te.fit(records, distribution="exponential")) == codes(quantified(fitted, "150 h")) == {"fit_before_data"}
+    )
+    assert codes(quantified(fitted, "50 h", age="90 h")) == set()

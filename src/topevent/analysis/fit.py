@@ -232,7 +232,7 @@ def _fit(
     recommended = next((name for name in ranked if name in estimates and not estimates[name].negative_share), best)
     if found := estimates.get(recommended):
         none_fits = len(fits) > 1 and (recommended == best or bool(misfit_notices(estimates[best])))
-        notices = [*found.notices(), *misfit_notices(found, best_of_several=none_fits)]
+        notices = [*found.notices(), *_unseen(found), *misfit_notices(found, best_of_several=none_fits)]
     else:
         notices = [_no_failures(confidence)]
     rate_upper = None
@@ -315,6 +315,16 @@ def _model(distribution: Distribution, unit: str | None, *, repair: bool) -> Mod
     time = time_unit(unit or "")
     failure_model = failure_model_of(distribution, time) if time else None
     return ModelLine.of(distribution_text(distribution, unit, repair=repair), failure_model, of_repair=repair)
+
+
+def _unseen(found: Estimate) -> list[Notice]:
+    if not found.mostly_fails_unseen():
+        return []
+    message = (
+        f"no unit was watched before the age of {found.data.first_time:g}, and the {found.name} fit has most units "
+        "fail before then. Its mean, median and B10 life rest on no data: use it only for a part with an age past that."
+    )
+    return [Notice("fit_before_data", message)]
 
 
 def _no_failures(confidence: float) -> Notice:

@@ -94,13 +94,13 @@ def test_a_missed_target_and_the_warnings_stand_in_the_first_section(folder):
 
 
 def test_the_cover_gives_the_verdict_and_the_accuracy(repaired):
-    te.report(repaired, "r.pdf")
+    te.report(repaired, "r.pdf", samples=2)
     cover = " ".join(pdf_text("r.pdf", "-layout").replace("\u2060", "").partition("\f")[0].split())
     assert "Verdict Target not met: top." in cover and "2 events from the renewal equations, to 0.1 %" in cover
 
 
 def test_under_a_mean_the_tables_give_means_and_like_events_share_a_working(repaired):
-    te.report(repaired, "r.xlsx")
+    te.report(repaired, "r.xlsx", samples=2)
     exposure = 2e-6 * 8760
     assert rows_of("r.xlsx", "Basic events")[-1]["Value"] == near(1 + math.expm1(-exposure) / exposure, 1e-7)
     workings = rows_of("r.xlsx", "How each value follows")
@@ -112,7 +112,7 @@ def test_under_a_mean_the_tables_give_means_and_like_events_share_a_working(repa
 
 
 def test_repair_times_are_called_so_and_their_fit_has_bounds(repaired):
-    te.report(repaired, "r.xlsx")
+    te.report(repaired, "r.xlsx", samples=2)
     assert rows_of("r.xlsx", "Repair records")[0]["Finished"] == 5
     median = rows_of("r.xlsx", "Fitted repair times")[0]
     reach = math.exp(1.959964 * math.sqrt(2) * math.log(2) / math.sqrt(5))  # σ is √2 ln 2
@@ -283,7 +283,7 @@ def test_the_pdf_has_true_contents_page_numbers_and_no_bitmap(folder, tank):
     pages = pdf_text("r.pdf", "-layout").replace("\u2060", "").split("\f")[:-1]
     assert all(f"Page {number} of {len(pages)}" in page for number, page in enumerate(pages, 1))
     contents = re.findall(r"^ *(\d+) +([A-Z][\w ]+?)[ .]{9,}(\d+)$", pages[0], re.MULTILINE)
-    assert len(contents) == 8
+    assert len(contents) == 9
     assert all(re.search(rf"^ *{n} +{title}$", pages[int(page) - 1], re.MULTILINE) for n, title, page in contents)
     drawing = pages[int(re.search(r"The drawing is on page (\d+)", pages[1])[1]) - 1]
     assert all(name in drawing for name in (*tank.gates, *tank.events))

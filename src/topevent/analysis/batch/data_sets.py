@@ -31,6 +31,16 @@ class DataSet(NamedTuple):
         more = f" and {len(self.events) - _MOST_NAMED} more" if len(self.events) > _MOST_NAMED else ""
         return f"{self.source} ({', '.join(self.events[:_MOST_NAMED])}{more})"
 
+    def is_slow_to_sample(self, model: Model) -> bool:
+        """Whether each draw needs a numerical solution of its own, as wear with repair or tests does."""
+        return any(
+            part.constant_rate is None
+            for event in map(internals(model).point_values.event, self.events)
+            if event.repair is not None or event.proof_tests
+            for part in (event.model, event.repair)
+            if part is not None
+        )
+
     def severity(self, drawn: ResolvedModel) -> Values:
         """A figure that ranks the draws from good to bad: the hazard over the ages at which the first event uses it."""
         event = drawn.event(self.events[0])

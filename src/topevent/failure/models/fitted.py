@@ -193,11 +193,14 @@ class Fitted(FromData):
                 f"the data end at {data.last_time:g} {unit}, and the fit is used {how}. A wear-out that starts later "
                 "would not show in it. Add records of older units, or compare several distributions.",
             )
-        if somewhere((span > 0) & (age + span / 2 < first / _FAR_BEYOND)):
+        estimate = self.outcome.estimate
+        unseen = estimate is not None and estimate.mostly_fails_unseen(age / self.hours_per_unit)
+        if unseen or somewhere((span > 0) & (age + span / 2 < first / _FAR_BEYOND)):
+            how = "has most parts fail before then" if unseen else "is used mostly below half that age"
             yield Notice(
                 "fit_before_data",
-                f"no unit was watched before the age of {data.first_time:g} {unit}, and the fit is used mostly below "
-                "half that age. Early failures would not show in it. If the part is not new, give its age.",
+                f"no unit was watched before the age of {data.first_time:g} {unit}, and the fit {how}. The data do not "
+                "show how young parts fail. If the part is not new, give its age.",
             )
 
     def formula(self, term: TermFormatter, t: str) -> str:

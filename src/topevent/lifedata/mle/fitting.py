@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from topevent.arrays import Array
+from topevent.arrays import Array, Values, somewhere
 from topevent.errors import InputError, Notice, did_you_mean
 from topevent.lifedata.data import LifeData
 from topevent.lifedata.distributions import DISTRIBUTIONS, Distribution, Normal
@@ -20,6 +20,7 @@ FEW_FAILURES = 5
 
 _SMALLEST_SHAPE, _LARGEST_SHAPE = 0.05, 100
 _NEGLIGIBLE_SHARE = 1e-3
+_SHORTEST_MEDIAN = 1e-20  # times the youngest age watched
 _VAGUEST_SPREAD = 3.5  # the standard error of its logarithm: 95 % bounds a million times apart
 _TOO_FLAT = (
     "the likelihood is too flat to have a clear maximum, so the data do not settle the parameters. "
@@ -70,6 +71,12 @@ class Estimate:
         share = float(special.ndtr(-law.mean / law.sd)) if isinstance(law, Normal) else 0.0
         return share if share > _NEGLIGIBLE_SHARE else 0.0
 
+    def mostly_fails_unseen(self, age: Values = 0.0) -> bool:
+        """Whether the fit has most parts of this age fail before the youngest age at which any unit was watched."""
+        law, first = self.distribution, self.data.first_time
+        with np.errstate(all="ignore"):
+            return somewhere((age < first) & (law.cumulative_hazard(first) - law.cumulative_hazard(age) > math.log(2)))
+
     def notices(self) -> list[Notice]:
         found = []
         if self.free_parameters == 2 and self.data.failures < FEW_FAILURES:
@@ -115,6 +122,10 @@ def estimate(data: LifeData, name: str, shape: float | None = None) -> Estimate:
         raise InputError(_TOO_FLAT)
     if isinstance(fitted := coordinates(peak.point), Normal) and fitted.mean <= 0:
         raise InputError("its mean would be below 0, which no life is. Choose a distribution that starts at 0.")
+    with np.errstate(all="ignore"):
+        # With late entry the likelihood may rise as the lives shrink for ever, until floats stop the search.
+        if free_spread and fitted.quantile(0.5) < _SHORTEST_MEDIAN * data.first_time:
+            raise InputError(_TOO_FLAT)
     return Estimate(name, data, likelihood, coordinates, peak)
 
 

@@ -8,9 +8,9 @@ from topevent.render.blocks import Block, Cell, Paragraph, Table
 
 _RANGES = (
     "Each input is varied alone: an uncertain one from its 5th to its 95th percentile, and any other from half to "
-    "twice its value, as far as its range allows. A set of life data is sampled, and gives the result's 5th and 95th "
-    "percentiles."
+    "twice its value, as far as its range allows."
 )
+_DATA = " A set of life data is sampled, and gives the result's 5th and 95th percentiles."
 
 
 def present(result: TornadoResult) -> list[Block]:
@@ -19,5 +19,6 @@ def present(result: TornadoResult) -> list[Block]:
         for one in result.tornado
     ]
     columns = ("Input", "From", "To", "Unit", "Result from", "Result to", "Swing")
-    note = [] if result.settings["vary"] else [Paragraph(_RANGES)]
+    sampled = any(isinstance(one.low, str) for one in result.tornado)  # only data have no number to show
+    note = [] if result.settings["vary"] else [Paragraph(_RANGES + _DATA * sampled)]
     return [*wording.answer_blocks(result, result.value), Table("Inputs, by their effect", columns, rows), *note]

@@ -19,7 +19,7 @@ from topevent.files.output import StrPath, check_target, kind_of, write_whole
 from topevent.model.model import Model
 from topevent.model.traversal import input_files
 from topevent.render.report.compose import compose
-from topevent.render.report.request import Request, report_date
+from topevent.render.report.request import DEFAULT_SAMPLES, Request, report_date
 from topevent.render.report.run_analyses import Findings
 from topevent.script_warnings import warns_caller
 
@@ -59,7 +59,7 @@ def report(
     checker: str | None = None,
     approver: str | None = None,
     reference: str | None = None,
-    samples: int = 10_000,
+    samples: int = DEFAULT_SAMPLES,
     seed: int = 1,
     depth: int | None = None,
     **options: Unpack[Options],

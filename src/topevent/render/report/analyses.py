@@ -19,7 +19,7 @@ from topevent.render.blocks import Block, Cell, Number, Paragraph, Table, counte
 from topevent.render.present import blocks_of, quantify
 from topevent.render.report.document import Alarm, Caution, Part, filled_table, warning
 from topevent.render.report.inputs_section import event_value, groups_in_use
-from topevent.render.report.request import Request
+from topevent.render.report.request import DEFAULT_SAMPLES, Request
 from topevent.render.report.run_analyses import Findings
 
 _LISTED_CUT_SETS = 30
@@ -30,6 +30,11 @@ _SAW_TOOTH = (
 )
 # The warnings that change how the spread is to be read.
 _ABOUT_SAMPLING = ("fewer_samples",)
+_SLOW_SAMPLES = 200
+_FEW_SAMPLES = (
+    "Each sample of the life data needs a numerical solution of its own, so the report draws few, and its percentiles "
+    "are rough. For more, give another number with --samples, and a larger --budget."
+)
 
 
 def verdict(answer: QuantifyResult) -> str:
@@ -120,12 +125,19 @@ def scenarios(findings: Findings) -> list[Part]:
 def uncertainty(findings: Findings, request: Request) -> list[Part]:
     if not _is_uncertain(findings):
         return []
-    subject, remedy = f"uncertainty with {request.samples:,} samples", "Give fewer --samples, or a larger --budget."
-    result = findings.run(subject, sampling.uncertainty, 0.6, remedy, samples=request.samples, seed=request.seed)
+    samples, model = request.samples, findings.model
+    if samples == DEFAULT_SAMPLES and any(
+        one.is_slow_to_sample(model) for one in data_sets(model, findings.answer.events)
+    ):
+        samples = _SLOW_SAMPLES
+    subject, remedy = f"uncertainty with {samples:,} samples", "Give fewer --samples, or a larger --budget."
+    result = findings.run(subject, sampling.uncertainty, 0.6, remedy, samples=samples, seed=request.seed)
     if isinstance(result, Caution):
         return [result]
     caption = f"Spread of the result over {counted(result.samples, 'sample')}."
     lead, *rest = _illustrated(findings, request, result, caption)
+    if samples < request.samples:
+        rest.append(Paragraph(_FEW_SAMPLES))
     return [lead, *(warning(notice) for notice in result.warnings if notice.code in _ABOUT_SAMPLING), *rest]
 
 

@@ -9,6 +9,8 @@ from dataclasses import dataclass
 
 from topevent.errors import InputError
 
+DEFAULT_SAMPLES = 10_000
+
 
 @dataclass(frozen=True, kw_only=True)
 class Request:
