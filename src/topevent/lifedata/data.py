@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from topevent.arrays import Array
 from topevent.errors import InputError, Notice, Place
+from topevent.files.tables.cell_place import cell_place
 from topevent.files.text import InputFile
 
 # Wide enough for any unit, and narrow enough for the fourth moment and for exact counting in floats.
@@ -30,6 +31,14 @@ class Lines(NamedTuple):
 
     file: str
     numbers: NDArray[np.intp]
+    sheet: str | None = None
+
+    def only(self, rows: Mask | NDArray[np.intp]) -> Lines:
+        return self._replace(numbers=self.numbers[rows])
+
+    def place(self, row: int) -> Place:
+        line = int(self.numbers[row])
+        return Place(self.file, line) if self.sheet is None else cell_place(self.file, self.sheet, line)
 
 
 Places = Lines | None
@@ -185,8 +194,8 @@ class LifeData:
             raise InputError(f"there are {len(time)} times but {len(alive)} counts of survivors. Give one for each.")
         check_counts(alive, places)
         order = in_time_order(time, places)
-        time, alive, places = time[order], alive[order], places and Lines(places.file, places.numbers[order])
-        first = places and Place(places.file, int(places.numbers[0]))
+        time, alive, places = time[order], alive[order], places and places.only(order)
+        first = places and places.place(0)
         if population is not None:
             check_population(population)
             if time[0] == 0 and alive[0] != population:
@@ -265,7 +274,7 @@ def refuse_first(wrong: Mask, message: str, places: Places, *columns: Array) -> 
     if wrong.any():
         row = int(wrong.argmax())
         values = (f"{column[row]:.15g}" for column in columns)
-        raise InputError(message.format(*values), Place(places.file, int(places.numbers[row])) if places else None)
+        raise InputError(message.format(*values), places.place(row) if places else None)
 
 
 def check_times(times: Array, places: Places) -> None:

@@ -83,7 +83,7 @@ def test_merging_for_looks_adds_no_row_and_no_column(workbook):
 
 
 def test_a_merged_count_could_be_a_sum(workbook):
-    with pytest.raises(te.InputError, match=r"t\.xlsx:3: .*merged"):
+    with pytest.raises(te.InputError, match=r"t\.xlsx, sheet 'Sheet', row 3: .*merged"):
         mean(workbook([["time", "failures"], [10, 4], [20]], merged=["B2:B3"]))
 
 

@@ -45,7 +45,7 @@ class Columns(dict[Role, Array]):
         self._rule = ""
         self.unit = layout.unit
         self.header_place = layout.table.place(layout.header)
-        self.places = Lines(layout.table.file.path, np.array([row.line for row in layout.rows]))
+        self.places = Lines(layout.table.file.path, np.array([row.line for row in layout.rows]), layout.table.sheet)
         self.rows = np.arange(len(layout.rows))
         self.notices: list[Notice] = []
         self.dates = Dates(layout) if Role.INSTALLED in layout.columns else None
@@ -92,7 +92,7 @@ class Columns(dict[Role, Array]):
         return self._layout.name(self._position.pop(role))
 
     def _keep(self, rows: Mask | NDArray[np.intp]) -> None:
-        self.places, self.rows = Lines(self.places.file, self.places.numbers[rows]), self.rows[rows]
+        self.places, self.rows = self.places.only(rows), self.rows[rows]
         self.update({role: column[rows] for role, column in self.items()})
 
     def in_words(self) -> str:
