@@ -108,6 +108,14 @@ def test_an_error_factor_beside_an_mttf_leaves_the_mean_rate():
     assert te.quantify(one_event("mttf (h),error factor", "5000,3")).probability == near(-math.expm1(-0.2))
 
 
+@pytest.mark.parametrize("cells", ["Pump,,,", "Pump,TBD,3,8", "Pump,-,3,"])
+def test_a_row_with_no_failure_model_is_never_taken_for_zero(cells):
+    model = one_event("label,rate (/h),error factor,mttr (h)", cells)
+    assert te.cut_sets(model).count == 1
+    assert "e.csv:2:1: " in refusal(te.quantify, model)
+    assert meaning(te.load(te.save(model, "m.xlsx").output)) == meaning(model)
+
+
 def test_decimal_commas_and_thousands_points():
     model = one_event("rate (/h);exposure", "2,5E-05;1.200 h", "", ";")
     assert te.quantify(model).probability == near(-math.expm1(-0.03))
@@ -152,6 +160,8 @@ def test_a_cell_shown_as_a_percentage(header):
         ("probability,exposure (h)", "0.1,5", "2:1", "depends on time"),
         ("weibull.shape,weibull.scale (h),EF", "2,900,3", "2:4", "error factor needs"),
         ("weibull.shap,weibull.scale (h)", "2,900", "1:2", "Did you mean 'shape'"),
+        ("Failure rate DU (/h),label", "1e-6,Pump", "1:2", "no other gives a failure model"),
+        ("rate (/h),exposure (h)", "1e-5,TBD", "2:3", "'TBD' is not a defined parameter"),
         ("probability", "1.5", "2:2", "between 0 and 1"),
         ("label,rate", "Pump,2 * bse", "2:3", "'bse' is not a defined parameter"),
         ("probability", "0,25", "2:3", "under no header"),

@@ -5,6 +5,7 @@ import hashlib
 import pickle
 from pathlib import Path
 
+import numpy as np
 import pytest
 from model_tables import from_csv, from_sheets
 from running import codes, command, near, refusal
@@ -64,6 +65,11 @@ def test_a_row_that_defines_nothing_is_left_out_with_a_warning(row):
     assert (result.probability, codes(result)) == (TRIP, ["row_left_out"])
 
 
+@pytest.mark.parametrize("title", ["All probabilities in %", "Values x10^-3", ",,,[%]"])
+def test_a_factor_above_the_header_warns(title):
+    assert codes(te.check(from_csv(f"{title}\n{BY_PARENT}"))) == ["unit_above_header"]
+
+
 def test_an_event_that_a_gate_names_is_no_total():
     assert te.quantify(from_csv("name,gate,inputs,p\ntop,OR,total\ntotal,,,0.25\n")).probability == 0.25
 
@@ -111,7 +117,7 @@ def test_sheets_make_one_model_and_notes_are_passed_over():
     sheets = {
         "Cover": [["Trip system"], ["Issue", 2], ["Pages", 3]],
         "Logic": GATES,
-        "Data": EVENTS,
+        "Common cause": EVENTS,
         "Approvals": [["Name", "Date"], ["A. Smith", datetime.date(2024, 5, 1)]],
         "# old": [["Event", "Probability"], ["valve", 0.5]],
         "Empty": [],
@@ -210,3 +216,23 @@ def test_the_report_has_the_digest_of_an_included_workbook():
     Path("model.yaml").write_text("include: t.xlsx\ntitle: Trip")
     assert command("report model.yaml -o report.md").exit_code == 0
     assert hashlib.sha256(Path("t.xlsx").read_bytes()).hexdigest() in Path("report.md").read_text(encoding="utf-8")
+
+
+def test_the_aircraft_example_agrees_with_a_sum_over_its_flights():
+    model, sheet = te.example("aircraft_braking", "copy")
+    assert sheet.name == "aircraft_braking_events.csv"
+    landings = 2.0 * np.arange(30_000)
+
+    def failed(per_million, interval=2):
+        return -np.expm1(-per_million * 1e-6 * (landings % interval + 2))
+
+    def either(*causes):
+        return 1 - np.prod([1 - cause for cause in causes], axis=0)
+
+    normal = either(failed(20), failed(3), failed(40) * either(failed(40, 100), failed(0.5, 6000)))
+    valves, accumulator, power = either(failed(0.05, 600), failed(0.1, 100)), failed(5, 600), failed(0.05)
+    with_power, without = normal * either(valves, failed(20) * accumulator), either(valves, accumulator)
+    both_modes, linkage = (1 - power) * with_power + power * without, failed(0.0001)
+    result = te.quantify(te.load(model))
+    assert result.value == near(np.mean(linkage + (1 - linkage) * both_modes) / 2, 1e-6)
+    assert (result.targets[0].met, codes(result)) == (True, [])

@@ -95,12 +95,12 @@ def _block_at(table: Table, row: Row) -> Block | None:
     cells = row.cells[:_MOST_COLUMNS]
     keys = [_key(cell) for cell in cells]
     names = [column for column, key in enumerate(keys) if key in NAME_KEYS]
-    section = _TITLES.get(key_of(table.sheet or ""), TREE)
-    if (
-        not names
-        and (own := next((column for column, key in enumerate(keys) if key in SECTION_KEYS), None)) is not None
-    ):
-        names, section = [own], SECTION_KEYS[keys[own]]
+    own = [column for column, key in enumerate(keys) if key in SECTION_KEYS]
+    if own and not names:
+        names, section = own[:1], SECTION_KEYS[keys[own[0]]]
+    else:  # a sheet called "Common cause" may hold groups, or events
+        titled = _TITLES.get(key_of(table.sheet or ""), TREE)
+        section = max(titled, TREE, key=lambda one: _known_headers(one, cells)) if names else TREE
     if not names and "gate" not in keys:
         return None
     headers = [read_header(section, text_of(cell)) for cell in cells]
@@ -112,6 +112,10 @@ def _block_at(table: Table, row: Row) -> Block | None:
     for column in names:
         headers[column] = Header(headers[column].text, Role.NAME)
     return Block(table, section, row, headers)
+
+
+def _known_headers(section: str, cells: Sequence[Cell]) -> int:
+    return sum(read_header(section, text_of(cell)).role is not Role.OTHER for cell in cells)
 
 
 def _complete(block: Block) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -13,8 +14,9 @@ from topevent.files.tables.cell_place import column_letters
 from topevent.files.tables.xlsx_writing import put_text, saved
 
 _BOLD, _TINT = Font(name="Calibri", bold=True), PatternFill("solid", fgColor="E3E9F1")
-_LEFT, _RIGHT = (Alignment(horizontal=side, vertical="top", wrap_text=True) for side in ("left", "right"))
+_LEFT, _RIGHT = (Alignment(horizontal=side, vertical="top", wrap_text=True, indent=1) for side in ("left", "right"))
 _NARROWEST, _WIDEST = 12, 60
+_LINE_HEIGHT, _HIGHEST = 15, 409  # in points
 _AS_TEXT = "@"
 
 
@@ -44,7 +46,7 @@ def workbook(sheets: Mapping[str, Sequence[Column]]) -> bytes:
 def _fill(sheet: Any, number: int, column: Column) -> None:
     whole = sheet.column_dimensions[column_letters(number)]
     longest = max(len(line) for content in (column.header, *column.cells) for line in str(content or "").split("\n"))
-    whole.width = min(_WIDEST, max(_NARROWEST, longest + 3))
+    whole.width = min(_WIDEST, max(_NARROWEST, longest + 5))
     if not column.numeric:
         whole.number_format = _AS_TEXT
     for line, content in enumerate((column.header, *column.cells), 1):
@@ -55,7 +57,15 @@ def _fill(sheet: Any, number: int, column: Column) -> None:
             cell.number_format = "0.0#######E+00" if 0 < abs(content) < 1e-3 else "General"
         elif content:
             put_text(cell, content)
+            _make_room(sheet.row_dimensions[line], content, whole.width)
         # Excel shows a long text in a cell of that format as ####.
         if not column.numeric and len(str(content)) < 256:
             cell.number_format = _AS_TEXT
     sheet.cell(1, number).font, sheet.cell(1, number).fill = _BOLD, _TINT
+
+
+def _make_room(row: Any, text: str, width: int) -> None:
+    """Not every spreadsheet fits a row to its wrapped text."""
+    lines = sum(math.ceil(len(line) / (width - 5)) or 1 for line in text.split("\n"))
+    if lines > 1:
+        row.height = min(_HIGHEST, max(row.height or 0, _LINE_HEIGHT * lines))

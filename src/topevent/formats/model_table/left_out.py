@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 
 from topevent.errors import Notice, Problems, did_you_mean
+from topevent.failure.catalogue import MODELS
 from topevent.files.tables.cells import Cell, Row, Unreadable, number_and_unit, quoted, text_of
 from topevent.files.tables.locale_numbers import is_date, is_number
 from topevent.files.tables.read import Table
@@ -18,6 +19,10 @@ from topevent.formats.model_table.values import NOTHING, names_in_text
 _TOTAL = re.compile(r"(grand |sub-?)?totals?:?|sum:?|summe:?|gesamt:?", re.IGNORECASE)
 _NOTE = re.compile(r"#+ |\*+ |©|(source|notes?|exported|generated|printed|created|page|end of)\b.* ", re.IGNORECASE)
 _SHEET_OF_NOTES = re.compile(r"(notes?|read ?me|about|cover|legend|revisions?|history|change ?log)\b", re.IGNORECASE)
+_FACTOR_IN_TITLE = re.compile(
+    r"(\b(in|of|per|times|x)\s+|[×/]\s*|\bx)(%|per ?cent|10\^|10[⁻⁰-⁹³]|1e-?\d|million|FITs?\b)", re.IGNORECASE
+)
+_OF_A_MODEL = re.compile(r"\brate|lambda|λ|prob|mt[tb]f|pfd|unavail", re.IGNORECASE)
 _ROW_NUMBERS = ("", "#", "no", "nr", "n", "row", "item", "itemno", "index", "line", "pos", "id", "unnamed:0")
 _USUAL = ("probability", "rate", "mttf", "mttr", "test interval", "exposure", "age", "error factor", "parent", "inputs")
 # Headers and entries that tell of something that would change the answer, and what to do about each.
@@ -79,7 +84,22 @@ def check_rows_above(rows: Sequence[Row], block: Block, problems: Problems) -> N
             problems.add("this row stands above the header. Move it below.", block.place(row))
 
 
+def units_above(rows: Sequence[Row], block: Block) -> Iterator[Notice]:
+    """A title may say that all the numbers are in per cent, or in units of 10^-6. Only a header counts."""
+    columns = [column for column, header in enumerate(block.headers) if header.holds_quantities]
+    units = [block.headers[column].unit or NO_UNIT for column in columns]
+    if not columns or any(unit.power or unit.text in ("FIT", "fpmh") for unit in units):
+        return
+    for row in rows:
+        for column, text in enumerate(map(text_of, row.cells)):
+            is_factor = column in columns and not text.isdigit() and (read_unit(text) or NO_UNIT).power
+            if (is_factor and not is_number(text)) or _FACTOR_IN_TITLE.search(text):
+                message = f"{block.place(row, column)}: {quoted(text)} stands above the header, and changes no number."
+                yield Notice("unit_above_header", f"{message} If it is the unit of a column, put it in its header.")
+
+
 def unused_columns(block: Block, problems: Problems) -> Iterator[Notice]:
+    has_models = block.section != TREE or any(header.path[0] in MODELS for header in block.headers if header.path)
     for column in block.columns(Role.OTHER):
         header = block.headers[column].text
         filled = [(row, cell) for row, cell in block.filled(column) if cell not in NOTHING]
@@ -92,6 +112,10 @@ def unused_columns(block: Block, problems: Problems) -> Iterator[Notice]:
             else:
                 remedy = f"If a cell holds '{block.table.delimiter}', put it in quotes; otherwise name the column."
                 problems.add(f"{quoted(cell)} stands under no header. {remedy}", block.place(row, column))
+        elif not has_models and _OF_A_MODEL.search(header) and any(_is_quantity(cell) for _, cell in filled):
+            remedy = f"Head it 'probability', 'rate (/h)' or 'mttf (h)'; if it is only a record, 'attributes.{header}'."
+            message = f"the header {quoted(header)} is not known, and no other gives a failure model. {remedy}"
+            problems.add(message, block.place(block.header, column))
         elif (advice := advice_on(header)) or any(_is_quantity(cell) for _, cell in filled):
             advice = advice or did_you_mean(re.split(r"\s*[(\[]", header)[0], _USUAL).strip()
             yield Notice(

@@ -20,6 +20,9 @@ from topevent.quantities.source_location import Origin, foreign, text_at
 from topevent.units import NUMBER, RATE, TIME, dimension_name, unit_of
 
 _EXAMPLES = {RATE: "(/h), (FIT) or (per 10^6 h)", TIME: "(h) or (year)", NUMBER: "(%), or no unit"}
+# Where one of these stands for a whole failure model, the event has none yet. Anywhere else it is an error.
+_NOT_YET = ("TBD", "TBC", "tbd", "tbc", "?")
+_WHOLE_MODELS = (("probability",), ("exponential", "rate"), ("exponential", "mttf"))
 _LETTER_IN_NUMBER = re.compile(r"(?<=[\d.])(?: ?[eE](?=[-+−]?\d)|\s*[xX](?=\s*10))")
 
 
@@ -38,6 +41,8 @@ class Quantities:
             if not NOTHING.issuperset(cells):
                 _check_unit(block.headers[column], block.headers[column].unit, block.place(block.header, column))
             parts = {cell: _split(cell) for cell in set(cells)}
+            if block.headers[column].path in _WHOLE_MODELS:
+                parts |= dict.fromkeys(_NOT_YET, ("", ""))
             numeric[column] = self._in_their_unit(
                 [parts[cell][0] if type(cell) is str else cell for cell in cells], column
             )

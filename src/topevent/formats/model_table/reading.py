@@ -62,6 +62,7 @@ def _blocks(tables: Sequence[Table], into: Definitions) -> list[Block]:
             into.notices += left_out.unread_sheet(table, "no column gives a failure model or a gate's logic")
         else:
             left_out.check_rows_above(above, blocks[0], into.problems)
+            into.notices += left_out.units_above(above, blocks[0])
             kept += blocks
     if not any(block.rows for block in kept):
         raise InputError(_NO_HEADER)

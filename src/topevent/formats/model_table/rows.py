@@ -112,9 +112,14 @@ def _quantity_paths(block: Block, columns: list[int]) -> dict[int, Path]:
 
 def _put_quantities(entry: Entry, quantities: dict[int, Any], paths: dict[int, Path], factors: list[int]) -> None:
     for column in factors:
-        if column in quantities:
-            paths = {column: path for column, path in paths.items() if column in quantities}
-            _make_lognormal(quantities, paths, quantities.pop(column), entry.place(column))
+        if (factor := quantities.pop(column, None)) is None:
+            continue
+        paths = {column: path for column, path in paths.items() if column in quantities}
+        if any(path[0] in (*MODELS, *_VALUE) for path in paths.values()):
+            _make_lognormal(quantities, paths, factor, entry.place(column))
+        else:  # it waits for its event's failure model
+            kept = text_at(text_of(entry.row.cell(column)), entry.place(column))
+            _put(entry, ("attributes", entry.block.headers[column].text), kept, column)
     for column, value in quantities.items():
         path = paths[column]
         if path == ("probability",) and isinstance(value, str) and value.lower() in STATES:
