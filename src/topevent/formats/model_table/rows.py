@@ -82,7 +82,7 @@ def _other_columns(block: Block) -> dict[int, Path]:
     """The fields that are no quantities. A column that is not known, or a second one of notes, is an attribute."""
     paths: dict[int, Path] = {}
     for column, header in enumerate(block.headers):
-        is_repeated = isinstance(header.kind, Words) and header.path in paths.values()
+        is_repeated = type(header.kind) is Words and header.path in paths.values()
         if header.role is Role.FIELD and not header.holds_quantities and not is_repeated:
             paths[column] = header.path
         elif header.text and (header.role is Role.OTHER or is_repeated):
