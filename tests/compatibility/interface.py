@@ -16,6 +16,8 @@ RUNS = {
     "quantify_open_psa": "quantify exchanged.xml --time 1000h",
     "quantify_counts": "quantify counts.yaml",
     "quantify_in_service": "quantify in_service.yaml --set old.age=10year --set instant.proof_test.1.first=1month",
+    "quantify_table": "quantify table.csv",
+    "quantify_workbook": "quantify workbook.xlsx --scenario staggered",
     "quantify_templates": "quantify templates.yaml --scenario worse",
     "check": "check everything.yaml",
     "cutsets": "cutsets everything.yaml --top groups --limit 3",
