@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import os
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -12,12 +11,13 @@ import numpy as np
 from topevent.errors import InputError, Notice, Place
 from topevent.files.output import StrPath, check_target, kind_of, write_whole
 from topevent.files.text import InputFile
+from topevent.formats.conversion.differences import differences
 from topevent.formats.conversion.expanded_templates import without_templates
-from topevent.formats.conversion.losses import Losses, probability_at
+from topevent.formats.conversion.imported_event_trees import imported_trees, with_writable_trees
+from topevent.formats.conversion.losses import Losses
 from topevent.formats.loading import gather, load_file
 from topevent.formats.model_file.writing import YamlWriter
 from topevent.formats.open_psa.writing import OpenPsaWriter
-from topevent.model.common_cause import ccf_event_name
 from topevent.model.graph import listed
 from topevent.model.model import Model, internals
 from topevent.model.traversal import input_files
@@ -26,8 +26,6 @@ from topevent.script_warnings import warns_caller
 Content = str | bytes
 
 _KINDS = ("yaml", "yml", "xml", "xlsx")
-# The time at which a model that has no mission time is compared with its copy.
-_TRIAL_HOURS = 1000.0
 
 
 @dataclass(frozen=True)
@@ -71,7 +69,8 @@ def convert(
     Notes
     -----
     The output is read back before it is written. Each gate must have the same logic, and each event the same
-    probability at the mission time, to nine digits.
+    probability at the mission time, to nine digits. Each event tree must have the same paths. An event tree from
+    Open-PSA that the output cannot hold is left out, with a warning.
 
     Examples
     --------
@@ -144,14 +143,31 @@ def _written(model: Model, path: str, not_kept: Iterable[Notice], *, freeze: boo
     check_target(path, inputs)
     if time is not None:
         model = model.with_values({"mission_time": time})
+    try:
+        content, losses = _content(model, writer_of, path, freeze=freeze)
+    except InputError as error:
+        if not imported_trees(model):
+            raise
+        # The fault trees of an Open-PSA file can be converted whatever its event trees hold.
+        cause = error.problems[0].message.rstrip(".")
+        content, losses = _content(
+            model, writer_of, path, freeze=freeze, without_imported=f"the attempt to write it failed ({cause})"
+        )
+    write_whole(path, content, inputs=inputs)
+    return Converted(path, tuple(dict.fromkeys((*internals(model).notices, *not_kept, *losses.notices()))))
+
+
+def _content(
+    model: Model, writer_of: type[YamlWriter | OpenPsaWriter], path: str, *, freeze: bool, without_imported: str = ""
+) -> tuple[Content, Losses]:
     losses = Losses(model, writer_of.called, freeze=freeze)
     with np.errstate(all="ignore"):
         expanded = without_templates(model, losses)
-        writer = writer_of(expanded, losses, path)
+        only_plain = writer_of is not OpenPsaWriter
+        writable = with_writable_trees(expanded, losses, only_plain=only_plain, cause=without_imported)
+        writer = writer_of(writable, losses, path)
         losses.problems.raise_any()
-        content = _checked_content(expanded, writer.content, path, losses)
-    write_whole(path, content, inputs=inputs)
-    return Converted(path, tuple(dict.fromkeys((*internals(model).notices, *not_kept, *losses.notices()))))
+        return _checked_content(writable, writer.content, path, losses), losses
 
 
 def _writer_for(kind: str) -> type[YamlWriter | OpenPsaWriter]:
@@ -170,10 +186,10 @@ def _checked_content(model: Model, write: Callable[[list[str]], Content], path: 
     except InputError:
         kept = [name for name in kept if _can_be_read(write([name]), path)]
         copy = _read_back(write(kept), path)
-    if wrong := _differences(model, copy):
+    if wrong := differences(model, copy):
         message = f"nothing is written, because {listed(wrong)} would not keep the same value. Simplify the definition."
         raise InputError(message, Place(path))
-    kept = [name for name in kept if not _differences(_under(model, name), _under(copy, name))]
+    kept = [name for name in kept if not differences(_under(model, name), _under(copy, name))]
     if lost := [name for name in model.scenarios if name not in kept]:
         message = f"these scenarios change what is no longer written as it was, so they are left out: {listed(lost)}."
         losses.warn("scenario_left_out", message)
@@ -202,34 +218,3 @@ def _can_be_read(content: Content, path: str) -> bool:
 
 def _under(model: Model, scenario: str) -> Model:
     return model.with_values(model.scenarios[scenario].set)
-
-
-def _differences(model: Model, copy: Model) -> list[str]:
-    ours, theirs = _numbers(model), _numbers(copy)
-    unlike = [
-        name for name in ours if not math.isclose(ours[name], theirs.get(name, math.nan), rel_tol=1e-9, abs_tol=1e-90)
-    ]
-    return unlike + [name for name in model.gates if _logic(model, name) != _logic(copy, name)]
-
-
-def _logic(model: Model, name: str) -> object:
-    gate = model.gates.get(name)
-    return gate and (gate.kind, gate.k, set(gate.inputs), internals(model).forced.get(name))
-
-
-def _numbers(model: Model) -> dict[str, float]:
-    """The probability of each event and common-cause part; -1 where it has none at this time."""
-    point = internals(model).point_values
-    behaviours = {name: point.behaviour(name) for name in model.events if name not in internals(model).group_of}
-    for name, group in model.common_cause.items():
-        behaviours |= {
-            ccf_event_name(name, members): point.ccf_event(name, members) for members in group.combinations()
-        }
-    time = _TRIAL_HOURS if point.mission_time is None else point.mission_time
-    numbers = {"mission_time": float(time)}
-    for name, behaviour in behaviours.items():
-        try:
-            numbers[name] = probability_at(behaviour, time)
-        except InputError:
-            numbers[name] = -1.0
-    return numbers

@@ -23,7 +23,7 @@ class CannotHold(InputError):
 class Losses:
     def __init__(self, model: Model, target: str, *, freeze: bool) -> None:
         self.problems = Problems()
-        self._target, self._freeze = target, freeze
+        self.target, self._freeze = target, freeze
         self._time = internals(model).point_values.mission_time
         self._notices: list[Notice] = []
         self._frozen: dict[str, None] = {}
@@ -37,7 +37,7 @@ class Losses:
             if self._freeze:
                 self._frozen[name] = None
             else:
-                message = f"{called} '{name}': {self._target} cannot hold {what}."
+                message = f"{called} '{name}': {self.target} cannot hold {what}."
                 self.problems.add(f"{message} Add --freeze to write its value at the mission time instead.", place)
 
         return give_up
@@ -65,7 +65,7 @@ class Losses:
     def notices(self) -> list[Notice]:
         when = f", right only at {duration(self._time or 0.0)}" if self._frozen_in_time else ""
         message = (
-            f"what {self._target} cannot hold of {listed(self._frozen)} is written as a fixed number{when}. "
+            f"what {self.target} cannot hold of {listed(self._frozen)} is written as a fixed number{when}. "
             "That number follows no parameter, and has no uncertainty."
         )
         frozen = [Notice("frozen", message)] if self._frozen else []

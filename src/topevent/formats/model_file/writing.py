@@ -13,10 +13,12 @@ from topevent.formats.conversion.explicit_units import Figure, explicit, written
 from topevent.formats.conversion.expression_rewrite import with_operands
 from topevent.formats.conversion.losses import GiveUp, Losses
 from topevent.formats.conversion.unique_names import Names
+from topevent.formats.conversion.written_settings import with_written_settings
 from topevent.formats.model_file.dimensioning import Dimensions, as_arithmetic
 from topevent.formats.model_file.layout import entry
 from topevent.formats.model_file.reading import FORMAT
 from topevent.model.event import Event
+from topevent.model.event_trees.records import EventTree
 from topevent.model.graph import listed
 from topevent.model.model import SECTIONS, Model, internals
 from topevent.model.names import is_parameter_name
@@ -54,6 +56,8 @@ class YamlWriter:
             "gates": {name: self._record("gate", name, gate) for name, gate in model.gates.items()},
             "events": {name: self._event(name, event) for name, event in model.events.items()},
             "common_cause": {name: self._record("common_cause", name, one) for name, one in model.common_cause.items()},
+            "event_trees": {name: self._event_tree(tree) for name, tree in model.event_trees.items()},
+            "outcomes": {name: self._record("outcome", name, one) for name, one in model.outcomes.items()},
         }
         if self._renamed:
             changes = listed(f"{old}' to '{new}" for old, new in self._renamed.items())
@@ -97,6 +101,19 @@ class YamlWriter:
         if list(data.get("exponential", ())) == ["rate"]:
             data["exponential"] = data["exponential"]["rate"]
         return data["probability"] if list(data) == ["probability"] else data
+
+    def _event_tree(self, tree: EventTree) -> Any:
+        def of_record(name: str, record: Record) -> Any:
+            return self._event(name, record) if isinstance(record, Event) else self._record("setting", name, record)
+
+        def of_quantity(name: str, quantity: Quantity) -> Any:
+            dimension = self._dimensions.of_parameter.get(name, NUMBER)
+            return self._quantity(quantity, dimension, name, self._losses.about("setting", name, quantity.place))
+
+        data = with_written_settings(tree, of_record, of_quantity)
+        if tree.set:
+            data["set"] = {self._renamed.get(name, name): value for name, value in data["set"].items()}
+        return _relocated(data, self._folder)
 
     def _record(self, called: str, name: str, record: Record) -> Any:
         give_up, self._parts_named = self._losses.about(called, name, record.place), 0

@@ -10,6 +10,7 @@ from topevent.failure.maintenance.repair import Repair, TimeToRepair
 from topevent.failure.model_field import ModelChoice
 from topevent.failure.models.modes import Modes
 from topevent.model.event import Event
+from topevent.model.event_trees.records import EventTree
 from topevent.model.gate import Gate
 from topevent.model.model import SECTIONS
 from topevent.quantities.fields.field_types import Amount, Kind, ListOf, MapOf, Name
@@ -30,6 +31,8 @@ def fields_of(section: str) -> dict[str, Kind]:
     if section == TREE:
         models: dict[str, Kind] = {key: Nested(model) for key, model in MODELS.items()}
         return _declared(Gate) | _declared(Event) | models | {"use": Name(), "with": MapOf(ANY)}
+    if section == "event_trees":
+        return _declared(EventTree)
     record = getattr(SECTIONS[section][1], "__self__", None) if section in SECTIONS else None
     return _declared(record) if isinstance(record, type) and issubclass(record, Record) else {}
 

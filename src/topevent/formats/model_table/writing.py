@@ -39,6 +39,10 @@ _HEADERS: dict[Path, str] = {
 _FIRST = ("Label", "Gate", "Inputs", "Value", "Probability", "Failure rate", "MTTF", "Frequency", "Error factor")
 _LAST = ("Source", "Notes", "attributes")
 _ALWAYS = {"gates": ("Label", "Gate", "Inputs"), "events": ("Label", "Probability", "Failure rate", "Source")}
+# A sheet with names alone is not read.
+_EVEN_IF_EMPTY = _ALWAYS | {"outcomes": ("Label", "Consequence")}
+# Their entries have names of the user's choice, in an order that columns would not keep.
+_IN_ONE_CELL = ("modes", "functions", "sequences")
 _NUMBER = re.compile(r"-?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _LOOKS_GROUPED = re.compile(r"^(-?[1-9]\d{0,2}\.\d{3})(?![\deE])")
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -107,7 +111,7 @@ def _field(table: str, key: str, value: Any) -> Cells:
     parts: dict[Path, Any] = {(key,): value}
     if (
         _is_record(value)
-        and key != "modes"
+        and key not in _IN_ONE_CELL
         and all(_header(table, (key, inner), part) for inner, part in value.items())
     ):
         parts = {(key, inner): part for inner, part in value.items()}
@@ -162,7 +166,7 @@ def _columns(section: str, rows: Mapping[str, Cells], document: Mapping[str, Any
     used = (header for cells in rows.values() for header, cell in cells.items() if cell)
     names = "Name" if section in _ALWAYS else "Setting" if section == SETTINGS else _title(SECTIONS[section][0])
     columns = [Column(names, list(rows), numeric=False)]
-    for text in sorted(dict.fromkeys([*_ALWAYS.get(section, ()), *used]), key=position):
+    for text in sorted(dict.fromkeys([*_EVEN_IF_EMPTY.get(section, ()), *used]), key=position):
         header, cells = read_header(_table_of(section), text), [cells.get(text) for cells in rows.values()]
         columns.append(_quantities(header, cells, document) if header.holds_quantities else Column(text, cells, False))
     return columns

@@ -11,13 +11,14 @@ from collections.abc import Mapping
 from typing import Any
 
 from topevent.errors import InputError
-from topevent.formats.conversion.expression_rewrite import ZERO, alike
+from topevent.formats.conversion.expression_rewrite import ONE, ZERO, alike
 from topevent.formats.definitions import Definitions
 from topevent.formats.open_psa.connectives import Connective, formula
 from topevent.formats.open_psa.declarations import Declaration, Declarations
 from topevent.formats.open_psa.document import Element
 from topevent.formats.open_psa.formulas import REFERENCES, Formulas, Logic
 from topevent.formats.open_psa.groups import MODELS, Split
+from topevent.formats.open_psa.identifiers import stands_for
 from topevent.formats.open_psa.stochastic import Stochastic
 from topevent.model.common_cause import CommonCause
 from topevent.model.definition import MEASURE
@@ -25,11 +26,12 @@ from topevent.model.event import Event
 from topevent.model.gate import Gate
 from topevent.model.scenario import Risk, Scenario
 from topevent.quantities.evaluate import Scope
-from topevent.quantities.expression import Expression, Quantity
+from topevent.quantities.expression import Expression, Quantity, Reference
 from topevent.quantities.fields.field_types import MapOf, Name, UnitOfTime, Words
 from topevent.quantities.fields.record import Nested, declared
 from topevent.quantities.reading import read_quantity
 from topevent.quantities.source_location import Origin, text_at
+from topevent.units import RATE
 
 WORDS = ("source", "notes", "undeveloped", "consequence", "target")
 FACTORS = (*MODELS.values(), "staggered")
@@ -53,6 +55,17 @@ def words(found: Declaration, record: Any) -> dict[str, Any]:
         if isinstance(carried.get("attributes"), dict):
             attributes = carried["attributes"] | attributes
     return given | {"attributes": attributes} if attributes else given
+
+
+def name(found: Declaration) -> str:
+    """That of an initiating event or a sequence, as it was before the export."""
+    original = found.carried.get("name")
+    return original if isinstance(original, str) and stands_for(found.name, original) else found.name
+
+
+def outcomes(sequence: Declaration) -> list[str]:
+    given = sequence.carried.get("outcome")
+    return [one for one in given if isinstance(one, str)] if isinstance(given, list) else []
 
 
 def logic(found: Declaration, formulas: Formulas) -> Logic | None:
@@ -88,11 +101,14 @@ def parameter(found: Declaration, plain: Quantity, scope: Scope, exporter: Stoch
 
 
 def behaviour(found: Declaration, expression: Expression, exporter: Stochastic) -> dict[str, Any] | None:
+    if expression == ONE and isinstance(rate := found.carried.get("frequency"), str):
+        return {"initiator": {"frequency": Quantity(Reference(rate), rate, found.place, checked=False, declared=RATE)}}
     if not isinstance(data := found.carried.get("fails"), dict):
         return None
     try:
         event = Event.from_data(data, Origin(found.place))
-        same = alike(ZERO if event.model.key == "initiator" else exporter.event(event), expression)
+        stand_in = ONE if found.carried.get("has_occurred") else ZERO
+        same = alike(stand_in if event.model.key == "initiator" else exporter.event(event), expression)
     except InputError:
         return None
     return data if same else None
@@ -142,10 +158,15 @@ def _read_root(root: Declaration, declarations: Declarations, into: Definitions)
     if "risk" in carried:
         into.settle("risk", Risk.from_data(carried["risk"], origin), root.place)
     if isinstance(scenarios := carried.get("scenarios"), Mapping):
-        if "time_unit" in carried:
-            origin = origin._replace(time_unit=UnitOfTime().read(carried["time_unit"], origin))
-        for name, scenario in MapOf(Nested(Scenario)).read(scenarios, origin).items():
+        for name, scenario in MapOf(Nested(Scenario)).read(scenarios, with_time_unit(origin, carried)).items():
             into.define("scenarios", name, scenario, root.place)
+
+
+def with_time_unit(origin: Origin, carried: Mapping[str, Any]) -> Origin:
+    """For settings, which are carried as they were typed."""
+    if "time_unit" not in carried:
+        return origin
+    return origin._replace(time_unit=UnitOfTime().read(carried["time_unit"], origin))
 
 
 def _title(root: Declaration, declarations: Declarations) -> str:

@@ -27,4 +27,4 @@ def identifier(name: str) -> str:
 
 def stands_for(written: str, original: str) -> bool:
     """Whether an export gave this name to the original; if not, someone has renamed it since."""
-    return bool(re.fullmatch(f"{identifier(original)}(_[0-9]+)?", written))
+    return bool(re.fullmatch(f"(?:{identifier(original)}|{re.escape(original)})(_[0-9]+)?", written))

@@ -13,7 +13,6 @@ import networkx as nx
 
 from topevent.errors import InputError, Notice, concerning, did_you_mean
 from topevent.formats.conversion.expression_rewrite import point_value, scaled, with_operands
-from topevent.formats.conversion.losses import CannotHold
 from topevent.formats.conversion.unique_names import Names
 from topevent.formats.definitions import Definitions
 from topevent.formats.open_psa import carried
@@ -21,7 +20,7 @@ from topevent.formats.open_psa.declarations import Declaration, Declarations
 from topevent.formats.open_psa.dimensional_analysis import MISSION_TIME_IN_YEARS, DimensionalAnalysis
 from topevent.formats.open_psa.document import MAX_NESTING, Element, place, settings, unknown
 from topevent.formats.open_psa.expressions import TESTS, read_expression
-from topevent.formats.open_psa.stochastic import Stochastic
+from topevent.formats.open_psa.stochastic import Stochastic, refuse
 from topevent.formats.open_psa.units import Unit, unit_of
 from topevent.model.graph import loops
 from topevent.quantities.evaluate import Scope
@@ -51,7 +50,7 @@ class Parameters:
         # The point values, by which a built-in finds the failure model that can hold it.
         self.scope = Scope()
         # Writes a carried definition again, to compare it with what the file says.
-        self.exporter = Stochastic(self.scope, into.sections["parameters"], _refuse)
+        self.exporter = Stochastic(self.scope, into.sections["parameters"], refuse)
         self._meaning: dict[str, Expression] = {MISSION_TIME_IN_YEARS.name: MISSION_TIME}
         self.dimensions = DimensionalAnalysis(self.scope)
 
@@ -221,10 +220,6 @@ class Parameters:
             return point_value(expression, self.scope) == 0
         except InputError:
             return False
-
-
-def _refuse(what: str) -> None:
-    raise CannotHold(what)
 
 
 def _check_size(expression: Expression) -> None:

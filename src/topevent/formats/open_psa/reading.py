@@ -13,6 +13,7 @@ from topevent.formats.open_psa import carried
 from topevent.formats.open_psa.declarations import Declaration, Declarations
 from topevent.formats.open_psa.document import parse, truth, unknown
 from topevent.formats.open_psa.event_trees.reading import EventTreeReader
+from topevent.formats.open_psa.event_trees.restored import restore
 from topevent.formats.open_psa.events import behaviour, event_of
 from topevent.formats.open_psa.formulas import Formulas
 from topevent.formats.open_psa.groups import declare_members, read_split
@@ -96,6 +97,7 @@ class _Reader:
                 for member in self._members[group.name]:
                     if member.name not in self._into.sections["events"]:
                         self._into.define_unreadable("events", member.name, member.place)
+        restore(self._declarations, self._into)
         if self._declarations.event_tree_layer:
             EventTreeReader(self._declarations, self._names, self._parameters, self._into).read()
         self._into.notices += self._parameters.dimensions.notices()

@@ -266,6 +266,11 @@ class Stochastic:
         return Split(key, distribution, tuple(map(self._within, factors)))
 
 
+def refuse(what: str) -> None:
+    """For where nothing may be given up."""
+    raise CannotHold(what)
+
+
 def _has_constant_rate(model: Any) -> bool:
     """And no failure on demand."""
     if isinstance(model, Modes):

@@ -12,19 +12,24 @@ from topevent.errors import InputError
 from topevent.failure.models.probability import House, Probability
 from topevent.failure.models.time_expression import TimeExpression
 from topevent.formats.conversion.explicit_units import explicit, written
-from topevent.formats.conversion.expression_rewrite import draws_twice, is_random
+from topevent.formats.conversion.expression_rewrite import ONE, draws_twice, is_random
 from topevent.formats.conversion.losses import CannotHold, Losses
 from topevent.formats.conversion.unique_names import Names
+from topevent.formats.conversion.written_settings import with_written_settings
 from topevent.formats.open_psa.carried import FACTORS, WORDS
 from topevent.formats.open_psa.connectives import formula
 from topevent.formats.open_psa.document import Element
 from topevent.formats.open_psa.elements import add, add_expression, add_formula, describe
+from topevent.formats.open_psa.event_trees.restored import seal
+from topevent.formats.open_psa.event_trees.set_instructions import SetInstructions
+from topevent.formats.open_psa.event_trees.writing import EventTreeWriter, pure_initiators, with_varying_initiators
 from topevent.formats.open_psa.groups import MODELS
 from topevent.formats.open_psa.identifiers import identifier, identifiers
 from topevent.formats.open_psa.stochastic import Stochastic
 from topevent.model.common_cause import CommonCause, ccf_event_name
 from topevent.model.common_cause_symmetry import tested_together
 from topevent.model.event import Event
+from topevent.model.event_trees.records import EventTree, ImportedEventTree
 from topevent.model.gate import Gate
 from topevent.model.graph import listed
 from topevent.model.metadata import Metadata
@@ -43,6 +48,7 @@ _SETTINGS = {
     "measure": "the measure",
     "risk": "the settings of risk",
     "scenarios": "scenarios",
+    "outcomes": "outcomes",
 }
 
 
@@ -63,7 +69,14 @@ class OpenPsaWriter:
         self._rate_splits: list[str] = []
         self._tree = etree.Element("define-fault-tree", name=identifier(Path(path).stem))
         self._data = etree.Element("model-data")
+        self._references = {name: ("gate", self._names[name]) for name in self._gates}
+        for name, event in self._events.items():
+            kind = "house-event" if isinstance(event.model, House) else "basic-event"
+            self._references[name] = kind, self._names[name]
+        self._starters = pure_initiators(model)
         self._add_definitions()
+        self._event_trees: list[Element] = []
+        self._of_event_trees = self._add_event_trees()
         self._warn()
 
     def content(self, scenarios: Collection[str]) -> str:
@@ -79,8 +92,10 @@ class OpenPsaWriter:
         }
         # Without this, the name of the fault tree would come back as a title.
         untitled = {} if model.title else {"title": ""}
+        carried |= self._of_event_trees
         describe(root, model.title, None, untitled | {key: value for key, value in carried.items() if value})
-        root.extend([self._tree, self._data])
+        fault_trees = [self._tree] if len(self._tree) or not self._event_trees else []
+        root.extend([*self._event_trees, *fault_trees, self._data])
         etree.indent(root)
         return f'<?xml version="1.0" encoding="UTF-8"?>\n{etree.tostring(root, encoding="unicode")}\n'
 
@@ -100,9 +115,6 @@ class OpenPsaWriter:
             self._gates[member] = Gate("or", own, **words)
 
     def _add_definitions(self) -> None:
-        references = {name: ("gate", self._names[name]) for name in self._gates}
-        for name, event in self._events.items():
-            references[name] = ("house-event" if isinstance(event.model, House) else "basic-event", self._names[name])
         for name, quantity in self._model.parameters.items():
             self._add_parameter(name, quantity)
         for name, gate in self._gates.items():
@@ -113,7 +125,7 @@ class OpenPsaWriter:
             if rewritten:
                 carried = {"kind": gate.kind, "k": gate.k} if gate.k else {"kind": gate.kind}
             element = self._definition(self._tree, "gate", name, self._names[name], gate, carried)
-            add_formula(element, logic, references)
+            add_formula(element, logic, self._references)
         for name, spelt_as in identifiers(self._groups).items():
             self._add_group(name, spelt_as, self._groups[name])
         for name, event in self._events.items():
@@ -130,9 +142,7 @@ class OpenPsaWriter:
     def _add_draft(self, name: str, event: Event) -> None:
         if name in internals(self._model).group_of:
             raise InputError(f"Open-PSA needs the failure model of '{name}' for its group. Give it one.", event.place)
-        in_service = {
-            key: item for key, item in self._as_data(event).items() if key not in ("label", "attributes", *WORDS)
-        }
+        in_service = self._how_it_fails(event)
         self._definition(
             self._data, "basic-event", name, self._names[name], event, {"draft": in_service} if in_service else {}
         )
@@ -164,6 +174,11 @@ class OpenPsaWriter:
 
     def _behaviour(self, name: str, event: Event) -> tuple[Expression, dict[str, Any]]:
         """Its expression, and what must be carried to get its failure model back."""
+        if name in self._starters:
+            frequency = event.model.frequency
+            if not frequency.checked and isinstance(frequency.expression, Reference):  # arithmetic may not spell it
+                return ONE, {"frequency": frequency.expression.name}
+            return ONE, {"fails": self._how_it_fails(event), "has_occurred": True}
         try:
             expression = self._stochastic("event", name, event).event(event)
             if draws_twice(expression):
@@ -178,8 +193,37 @@ class OpenPsaWriter:
             return expression, {}
         if isinstance(event.model, Probability) and isinstance(expression, Constant):
             return expression, {}
-        data = self._as_data(event)
-        return expression, {"fails": {key: data[key] for key in data if key not in ("label", "attributes", *WORDS)}}
+        return expression, {"fails": self._how_it_fails(event)}
+
+    def _how_it_fails(self, event: Event) -> dict[str, Any]:
+        return {key: item for key, item in self._as_data(event).items() if key not in ("label", "attributes", *WORDS)}
+
+    def _add_event_trees(self) -> dict[str, Any]:
+        """Returns what must be carried to get the trees of a model file back, and the outcomes."""
+        model = self._model
+        instructions = SetInstructions(model, self._references, self._parameter_names)
+        instructions.check_transfers()
+        writer = EventTreeWriter(model, self._references, instructions, self._words)
+        writer.add_trees(EventTree)
+        count = len(writer.holder)
+        writer.add_trees(ImportedEventTree)
+        self._event_trees = list(writer.holder)
+        if beyond := [f"<{tag}>" for tag in instructions.tags_used if tag != "set-house-event"]:
+            message = f"the event trees need {' and '.join(beyond)}, which the standard has and SCRAM does not read."
+            self._losses.warn("beyond_scram", f"{message} For SCRAM, let them set house events only.")
+        written = {name: tree for name, tree in model.event_trees.items() if isinstance(tree, EventTree)}
+        trees = {name: self._tree_data(tree) for name, tree in written.items()}
+        carried = {"trees": trees, "elements": count, "seal": seal(self._event_trees, trees)}
+        if unit := next(filter(None, (tree._origin.time_unit for tree in written.values())), None):
+            carried["time_unit"] = unit
+        outcomes = {name: self._as_data(outcome) for name, outcome in model.outcomes.items()}
+        return {"event_trees": trees and carried, "outcomes": outcomes}
+
+    def _tree_data(self, tree: EventTree) -> Any:
+        return with_written_settings(tree, lambda name, value: self._as_data(value), self._written_setting)
+
+    def _written_setting(self, name: str, value: Quantity) -> Any:
+        return self._written(value, NUMBER)
 
     def _add_group(self, name: str, spelt_as: str, group: CommonCause) -> None:
         members = {str(member): self._events[member] for member in group.members}
@@ -245,6 +289,18 @@ class OpenPsaWriter:
                 "split_not_portable",
                 f"other tools will split the probability, not the rate, of the members of {listed(self._rate_splits)}. "
                 "That agrees only while the probability is small. To get their numbers, write split: probability.",
+            )
+        if self._starters:
+            warn(
+                "frequency_not_portable",
+                f"other tools will read {listed(self._starters)} as having occurred, with the probability 1. "
+                "Multiply their values of the sequences by the frequency.",
+            )
+        if varying := with_varying_initiators(model):
+            warn(
+                "measure_not_portable",
+                f"the initiators of {listed(varying)} depend on time. For their sequences, other tools will give the "
+                "probability at the mission time, and not how often they occur.",
             )
         carried = [called for key, called in _SETTINGS.items() if getattr(model, key)] + list(self._carried_words)
         advice = ""

@@ -158,6 +158,11 @@ def _name_tops(model: ModelDefinition, ends: EndStates, problems: Problems) -> N
 
 def event_tree_notices(model: ModelDefinition, ends: EndStates) -> Iterator[Notice]:
     """What goes with every result of the event trees."""
+    imported = [tree for tree in model.event_trees.values() if isinstance(tree, ImportedEventTree)]
+    doubts = list(dict.fromkeys(notice for tree in imported for notice in tree.notices))
+    for code in dict.fromkeys(notice.code for notice in doubts):
+        first, *alike = (notice.message for notice in doubts if notice.code == code)
+        yield Notice(code, f"{first} There are {len(alike):,} more like it." if alike else first)
     left_out = [path for path in ends.all_paths if path.sequence is None]
     if counted := ends.paths.get(LEFT_OUT):
         remedy = "Add a sequence for each. Until then they are in no outcome, and count against every outcome's target"

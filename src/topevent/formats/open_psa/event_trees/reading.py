@@ -139,8 +139,11 @@ class EventTreeReader:
         first = self._steps.of_initiating_event(start, instructions)
         event = "" if start is tree else start.name
         walks = self._walker.walks(event, first, self._steps.tree(tree), self._room)
-        name, outcomes_of = self._names.fresh(start.name), self._outcomes_of[event]
+        name, outcomes_of = self._names.fresh(carried.name(start)), self._outcomes_of[event]
         paths = tuple(_path(name, initiator, walk, outcomes_of) for walk in walks)
+        if start.carried.get("initiator_first") and initiator is None:
+            paths = _with_first_as_initiator(paths)
+            initiator = paths[0].initiator
         self._room -= len(paths)
         notices = tuple(self._walker.notices.values())
         reached = {sequence.name for walk in walks for sequence in walk.sequences}
@@ -173,8 +176,23 @@ class EventTreeReader:
 
 
 def _path(start: str, initiator: str | None, walk: Walk, outcomes_of: dict[str, list[str]]) -> Path:
-    outcomes = tuple(dict.fromkeys(name for one in walk.sequences for name in outcomes_of.get(one.name, ())))
+    named = (name for one in walk.sequences for name in (*outcomes_of.get(one.name, ()), *carried.outcomes(one)))
+    outcomes = tuple(dict.fromkeys(named))
     if not walk.has_arrived:
         return Path(start, initiator, NO_SETTINGS, walk.branches, None, outcomes)
     last = walk.sequences[-1]
-    return Path(start, initiator, NO_SETTINGS, walk.branches, f"{start}/{last.name}", outcomes, last.label)
+    return Path(start, initiator, NO_SETTINGS, walk.branches, f"{start}/{carried.name(last)}", outcomes, last.label)
+
+
+def _with_first_as_initiator(paths: tuple[Path, ...]) -> tuple[Path, ...]:
+    """An export has the initiator as the first formula that its tree collects."""
+    firsts = {path.conditions[0] if path.branches and not path.branches[0].function else None for path in paths}
+    if len(firsts) != 1 or not (first := firsts.pop()) or not first.failed:
+        return paths
+
+    def without_first(path: Path) -> Path:
+        opening = path.branches[0]._replace(conditions=path.branches[0].conditions[1:])
+        branches = (opening, *path.branches[1:]) if opening.conditions else path.branches[1:]
+        return path._replace(initiator=first.name, settings=first.settings, branches=branches)
+
+    return tuple(map(without_first, paths))
