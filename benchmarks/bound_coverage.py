@@ -2,17 +2,23 @@
 
     python benchmarks/bound_coverage.py [TRIALS]
 
-Each trial draws records from a known distribution, with about seven failures, and fits that same distribution.
-It prints the tables of docs/validation.md, and exits 1 if a figure is worse than chance explains.
+Each trial draws records from a known distribution, with about seven failures, and fits that same distribution. For false
+alarms there are also 3, 10 and 100 times as many units. It prints the tables of docs/validation.md, and exits 1 if a figure is worse than chance explains.
 """
 
 import sys
-import warnings
+from contextlib import suppress
+from functools import partial
 
 import numpy as np
 from scipy import stats
 
-import topevent as te
+from topevent.errors import InputError
+from topevent.failure.models.parametric import hazard_since_new
+from topevent.lifedata.data import LifeData
+from topevent.lifedata.mle.fitting import estimate, scale_lower_bound
+from topevent.lifedata.mle.goodness_of_fit import misfit_notices
+from topevent.lifedata.mle.posterior import FOR_BOUNDS, posterior
 
 LAWS = {
     "exponential": stats.expon(scale=1000),
@@ -26,25 +32,28 @@ CONFIDENCE = 0.95
 MOST_FALSE_ALARMS = 0.003
 
 
+def until(lives, end, entry=0.0):
+    return LifeData.from_intervals(np.minimum(lives, end), np.where(lives < end, lives, np.inf), 1, entry=entry)
+
+
 def complete(law, chance, scale):
-    return {"hours": law.rvs(7 * scale, random_state=chance)}
+    return until(law.rvs(7 * scale, random_state=chance), np.inf)
 
 
 def stopped(law, chance, scale):
-    lives, end = law.rvs(50 * scale, random_state=chance), law.ppf(0.15)
-    return {"hours": np.minimum(lives, end), "failed": (lives < end) * 1}
+    return until(law.rvs(50 * scale, random_state=chance), law.ppf(0.15))
 
 
 def entered_late(law, chance, scale):
     entry = law.ppf(chance.uniform(0.02, 0.7, 30 * scale))
-    lives, end = law.isf(law.sf(entry) * chance.random(len(entry))), entry + law.ppf(0.6) - law.ppf(0.45)
-    return {"entry age": entry, "hours": np.minimum(lives, end), "failed": (lives < end) * 1}
+    lives = law.isf(law.sf(entry) * chance.random(len(entry)))
+    return until(lives, entry + law.ppf(0.6) - law.ppf(0.45), entry)
 
 
 def inspected_once(law, chance, scale):
     age = law.ppf(chance.uniform(0.01, 0.5, 30 * scale))
     failed = law.rvs(len(age), random_state=chance) < age
-    return {"lower": np.where(failed, 0, age), "upper": np.where(failed, age, np.inf)}
+    return LifeData.from_intervals(np.where(failed, 0, age), np.where(failed, age, np.inf), 1)
 
 
 PLANS = {
@@ -55,49 +64,45 @@ PLANS = {
 }
 
 
-def covered(name, plan, trials):
-    """For each data set that supports a fit, whether the bound lies above the truth at each of SHARES_FAILED."""
-    chance, times = np.random.default_rng(1), LAWS[name].ppf(SHARES_FAILED)
-    for _ in range(trials):
-        try:
-            part = te.Fitted(file=plan(LAWS[name], chance, 1), distribution=name, time_unit="h", confidence=CONFIDENCE)
-            model = te.Model(gates={"top": {"or": ["e"]}}, events={"e": part})
-        except te.InputError:
-            continue
-        yield [te.quantify(model, time=f"{time} h").probability for time in times] >= np.array(SHARES_FAILED)
+def fits(name, plan, scales):
+    """One for each scale, but for the records that support none."""
+    chance = np.random.default_rng(1)
+    for scale in scales:
+        with suppress(InputError):
+            yield estimate(plan(LAWS[name], chance, scale), name)
 
 
-def alarms(name, trials):
-    """For each data set that supports a fit, whether the fit is called poor. The sets have 7 to 700 failures."""
-    chance = np.random.default_rng(2)
-    for trial in range(trials):
-        for plan in PLANS.values():
-            try:
-                result = te.fit(plan(LAWS[name], chance, (1, 3, 10, 100)[trial % 4]), distribution=name)
-            except te.InputError:
-                continue
-            yield "poor_fit" in dict(result.warnings)
+def covers(found):
+    """Whether the bound lies above the truth at each of SHARES_FAILED. An event tables it at many more times."""
+    times = LAWS[found.name].ppf(SHARES_FAILED)
+    if found.name == "exponential":
+        hazards = times / scale_lower_bound(found.data, CONFIDENCE)
+    else:
+        hazards = posterior(found, FOR_BOUNDS).upper_quantile(
+            partial(hazard_since_new, t=times[:, None, None]), CONFIDENCE
+        )
+    return -np.expm1(-hazards) >= SHARES_FAILED
 
 
 def main(trials):
-    warnings.simplefilter("ignore", te.TopEventWarning)
     failed = False
     print("| Distribution | Records | Fits |", *(f"At F = {share} |" for share in SHARES_FAILED))
     print("|---|---|---:|" + "---:|" * len(SHARES_FAILED))
     for name in LAWS:
         for label, plan in PLANS.items():
-            hits = np.array(list(covered(name, plan, trials)))
+            hits = np.array([covers(found) for found in fits(name, plan, [1] * trials)])
             failed |= stats.binom.cdf(hits.sum(axis=0).min(), len(hits), CONFIDENCE) < 1e-3
             print(
                 f"| {name} | {label} | {len(hits)} |", *(f"{100 * share:.0f} % |" for share in hits.mean(0)), flush=True
             )
     print("\n| Distribution | Fits | Called poor |\n|---|---:|---:|")
     for name in LAWS:
-        raised = list(alarms(name, trials))
+        scales = [1, 3, 10, 100] * (trials // 4)
+        raised = [bool(misfit_notices(found)) for plan in PLANS.values() for found in fits(name, plan, scales)]
         failed |= stats.binom.sf(sum(raised) - 1, len(raised), MOST_FALSE_ALARMS) < 1e-3
         print(f"| {name} | {len(raised)} | {sum(raised)} |", flush=True)
     return int(failed)
 
 
 if __name__ == "__main__":
-    sys.exit(main(int(sys.argv[1]) if len(sys.argv) > 1 else 300))
+    sys.exit(main(int(sys.argv[1]) if len(sys.argv) > 1 else 400))

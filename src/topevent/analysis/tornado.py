@@ -115,17 +115,17 @@ def _over_values(setup: AnalysisSetup, measure: str, name: str, values: Any, not
 
 def _over_draws(setup: AnalysisSetup, base: GateMeasures, measure: str, data: DataSet) -> Swing:
     """Between the top's 5th and 95th percentiles when only what these data leave open is sampled."""
+    slow, budget = data.is_slow_to_sample(setup.model), setup.budget.share(0.8)
+    design = Design(_SLOW_DRAWS if slow else _DRAWS, seed=1, latin=True)
 
-    def drawn(design: Design, rows: range) -> TreeEvaluation:
-        setup.budget.check("varying each input")
+    def drawn(rows: range) -> TreeEvaluation:
+        budget.check("varying each input")
         resolved = with_data_drawn(setup.model, [data], design, rows)
         resolved.start(Problems(), internals(setup.model).point_values, data.events)
-        return TreeEvaluation(setup.model, (setup.top,), setup.budget, len(rows), resolved)
+        return TreeEvaluation(setup.model, (setup.top,), budget, len(rows), resolved)
 
-    singly = any(behaviour.one_at_a_time for behaviour in drawn(Design(2, 1, latin=True), range(2)).behaviours)
-    design = Design(_SLOW_DRAWS if singly else _DRAWS, seed=1, latin=True)
-    size = columns_at_once([base], integrated=measure != "probability", singly=singly)
-    chunks = (drawn(design, range(design.samples)[start : start + size]) for start in range(0, design.samples, size))
+    size = columns_at_once([base], integrated=measure != "probability", singly=slow)
+    chunks = (drawn(range(design.samples)[start : start + size]) for start in range(0, design.samples, size))
     values = np.concatenate([measures_of(chunk, setup.top).value(measure) for chunk in chunks])
     low, high = np.percentile(values, [5, 95], method="hazen")
     return _swing(data.name, NUMBER, ("5 %", low), ("95 %", high))

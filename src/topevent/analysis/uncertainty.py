@@ -38,7 +38,7 @@ METHODS = ("latin_hypercube", "monte_carlo")
 
 _PERCENTILES = (1, 5, 10, 25, 50, 75, 90, 95, 99)
 _BINS = 40
-_FEWEST_SAMPLES = 200
+_FEWEST_SAMPLES, _FEWEST_SLOW_SAMPLES = 200, 32
 _MOST_CORRELATED = 200_000
 
 
@@ -208,7 +208,8 @@ def uncertainty(
     size = columns_at_once(all_measures, integrated=measure != "probability" or bool(targets), singly=singly)
     rows = [range(start, min(start + size, samples)) for start in range(0, samples, size)]
     work = partial(_sample, tops, measure, design, sampled)
-    enough = math.ceil(_FEWEST_SAMPLES / size)
+    slow = any(one.is_slow_to_sample(setup.model) for one in sampled)
+    enough = math.ceil((_FEWEST_SLOW_SAMPLES if slow else _FEWEST_SAMPLES) / size)
     chunks = run_chunks("Sampling", work, setup.model, rows, Workers(jobs, executor, dask), setup.budget, enough)
     values = np.concatenate([chunk.values for chunk in chunks])
     notices += _left_out(len(values), samples)
