@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from typing import Any, Unpack
 
 from topevent.analysis.core.drafts import draft_notice
-from topevent.analysis.core.gate_measures import GateMeasures
 from topevent.analysis.core.measures import measures_of
 from topevent.analysis.core.result import ModelResult, Row
 from topevent.analysis.core.setup import AnalysisSetup, Options, top_gates
 from topevent.analysis.core.targets import targets_of
 from topevent.analysis.event_trees.notices import end_state_notices
+from topevent.analysis.event_trees.sequence_measures import AllPaths
 from topevent.errors import Notice
 from topevent.model.event_trees.end_states import EVERY_PATH
 from topevent.model.graph import listed
@@ -115,7 +115,7 @@ def check(model: Model, **options: Unpack[Options]) -> CheckResult:
         evaluation.states(evaluation.mission, snap_to_tests=True)
         for top in (top for top in tops if top in ends.outcome_of):
             measures_of(evaluation, top)  # refuses one that mixes measures
-        list(targets_of(GateMeasures(evaluation, tops[-1])))
+        list(targets_of(AllPaths(evaluation, tops[-1])))
         notices += end_state_notices(evaluation, tops[-1])
         notices += evaluation.warnings()
     sizes: dict[str, Any] = {key: len(getattr(model, key)) for key in ("gates", "events", "parameters", "scenarios")}

@@ -264,7 +264,7 @@ def _unions(measures: GateMeasures, mission: MissionQuadrature, measure: str) ->
         total = np.zeros(size)
         for family in families:
             if family.sets not in solved:
-                solved[family.sets] = family.sets.unions(evaluation.budget)
+                solved[family.sets] = family.sets.unions(evaluation.budget, 1 / len(families))
             events = [evaluation.tree.variant_of.get(leaf, leaf) for leaf in family.leaves]
             np.add.at(
                 total, events, _measured_unions(solved[family.sets], family.states(mission), measure, evaluation.budget)

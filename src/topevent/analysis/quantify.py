@@ -183,7 +183,8 @@ def quantify_setup(setup: AnalysisSetup, *, top_only: bool) -> QuantifyResult:
     p, q = evaluation.states(evaluation.mission, snap_to_tests=True)
     measures = measures_of(evaluation, top)
     measure = setup.measure_of(measures)
-    if measure != "probability" and measure != measures.bounded_measure:
+    is_frequency = top in evaluation.tree.end_states and bool(measures.initiators)
+    if (measure != "probability" or is_frequency) and measure != measures.bounded_measure:
         measures.value(measure)  # no bounds can stand in for a mean, so it has the first call on the budget
     exact, estimates = _solve_or_bound(evaluation, gates, needed, p, q)
     means = over_mission(measures, measure, solved=top not in estimates or estimates[top].exact)

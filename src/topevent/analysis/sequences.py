@@ -10,6 +10,7 @@ from typing import Unpack
 from topevent.analysis.core.drafts import quantified
 from topevent.analysis.core.frequency_notices import frequency_notices
 from topevent.analysis.core.gate_measures import GateMeasures
+from topevent.analysis.core.measures import measures_of
 from topevent.analysis.core.notices import idle_notices
 from topevent.analysis.core.proof_test_notices import instant_notices, short_mission_notices
 from topevent.analysis.core.result import ModelResult, Row
@@ -20,7 +21,7 @@ from topevent.analysis.core.tree_evaluation import TreeEvaluation
 from topevent.analysis.event_trees.notices import end_state_notices
 from topevent.analysis.event_trees.path_sums import PathSums
 from topevent.analysis.event_trees.path_values import path_values
-from topevent.analysis.event_trees.sequence_measures import initiator_gates, mixed_measures
+from topevent.analysis.event_trees.sequence_measures import AllPaths, initiator_gates, mixed_measures
 from topevent.budget import Budget
 from topevent.engine import Estimate
 from topevent.errors import InputError, Notice
@@ -28,6 +29,8 @@ from topevent.model.event_trees.end_states import EVERY_PATH
 from topevent.model.event_trees.paths import Branch, Path
 from topevent.model.model import Model, definition_of, internals
 from topevent.script_warnings import warns_caller
+
+_MOST_QUOTED = 4
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -173,7 +176,10 @@ def sequences_of(setup: AnalysisSetup) -> SequencesResult:
     if top not in ends.paths:
         raise InputError(f"'{top}' is a gate. Name an outcome or a sequence, or use `quantify`.")
     judged = quantified(model, internals(model).judged_gates)
-    whole = GateMeasures(TreeEvaluation(model, tuple(dict.fromkeys((top, *judged))), setup.budget), top)
+    wanted = [name for name, own in ends.outcomes.items() if top in (own, EVERY_PATH)]
+    # The warning of a short mission gives figures, which a few outcomes can have.
+    quoted = [ends.outcomes[name] for name in wanted] if len(wanted) <= _MOST_QUOTED else []
+    whole = AllPaths(TreeEvaluation(model, tuple(dict.fromkeys((top, *judged, *quoted))), setup.budget), top)
     by_sequence: dict[str, list[Path]] = defaultdict(list)
     for path in ends.paths[top]:
         if path.sequence is not None:
@@ -187,7 +193,6 @@ def sequences_of(setup: AnalysisSetup) -> SequencesResult:
         name: _sequence(paths, measures[paths[0].start], value, initiators[paths[0].start])
         for (name, paths), value in zip(by_sequence.items(), values, strict=False)
     }
-    wanted = [name for name, own in ends.outcomes.items() if top in (own, EVERY_PATH)]
     outcomes = {name: _outcome(whole, name, found, sums, measure) for name in wanted}
     estimates = {
         ends.outcomes[name]: Estimate(one.value, *one.bounds, one.bounds, exact=False)
@@ -195,7 +200,7 @@ def sequences_of(setup: AnalysisSetup) -> SequencesResult:
         if not one.exact
     }
     targets, risk = verdicts(whole, estimates), risk_of(whole, estimates)
-    notices = _notices(setup, whole, sums, measure)
+    notices = _notices(setup, whole, sums, measure, quoted)
     return SequencesResult(
         sequences=found,
         outcomes=outcomes,
@@ -273,13 +278,17 @@ def _outcome(
     )
 
 
-def _notices(setup: AnalysisSetup, whole: GateMeasures, sums: PathSums, measure: str) -> list[Notice]:
+def _notices(
+    setup: AnalysisSetup, whole: GateMeasures, sums: PathSums, measure: str, quoted: list[str]
+) -> list[Notice]:
     evaluation = whole.evaluation
     timed = [part for part in sums.parts if part.sources]
     notices = [*end_state_notices(evaluation, whole.gate), *idle_notices(evaluation, internals(setup.model).changes)]
     notices += [notice for gate in initiator_gates(evaluation, timed) for notice in frequency_notices(gate)]
     if timed or measure != "probability":
-        notices += short_mission_notices(whole)
+        short = short_mission_notices(whole)
+        with_figures = [one for top in quoted if short for one in short_mission_notices(measures_of(evaluation, top))]
+        notices += with_figures or short
     elif not setup.measure_is_chosen:
         notices += instant_notices(whole)
     return notices + (list(whole.flights.notices()) if measure == "per_flight_hour" else [])
@@ -297,6 +306,6 @@ def branch_values(result: SequencesResult, event_tree: str) -> dict[tuple[Branch
         for path in paths
         for length in range(len(path.branches) + 1)
     }
-    whole = GateMeasures(TreeEvaluation(model, (EVERY_PATH,), Budget(result.settings["budget_s"])), EVERY_PATH)
+    whole = AllPaths(TreeEvaluation(model, (EVERY_PATH,), Budget(result.settings["budget_s"])), EVERY_PATH)
     values, _ = path_values(whole, [[path] for path in beginnings.values()], result.settings["measure"])
     return dict(zip(beginnings, values, strict=True))

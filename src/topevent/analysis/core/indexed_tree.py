@@ -6,6 +6,7 @@ import threading
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
+from weakref import WeakValueDictionary
 
 import networkx as nx
 
@@ -94,7 +95,9 @@ class IndexedTree:
             formulas.append(IndexedGate("or", (*failed, working) if formulas[-1].inputs else tuple(failed)))
             self.node[top] = working + 1
         self.structure = Structure(len(self.leaves), formulas)
+        # The sums over its end states that are kept, and the solutions that they hold, by the shape of their logic.
         self.path_sums: dict[Any, Any] = {}
+        self.solved_shapes: WeakValueDictionary[Any, Solution] = WeakValueDictionary()
         self._below: dict[str, Below] = {}
         self._solutions: dict[tuple[tuple[str, ...], frozenset[tuple[int, bool]]], Solution] = {}
 

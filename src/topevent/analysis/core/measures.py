@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from topevent.analysis.core.gate_measures import GateMeasures
 from topevent.analysis.core.tree_evaluation import TreeEvaluation
-from topevent.analysis.event_trees.sequence_measures import SequenceMeasures
+from topevent.analysis.event_trees.sequence_measures import AllPaths, SequenceMeasures
 
 
 def measures_of(evaluation: TreeEvaluation, top: str) -> GateMeasures:
@@ -13,6 +13,6 @@ def measures_of(evaluation: TreeEvaluation, top: str) -> GateMeasures:
 
 def beside(measures: GateMeasures, top: str) -> GateMeasures:
     """The measures of another top in the same evaluation, made once."""
-    if top != measures.gate and top not in measures.others:
+    if top not in measures.others and (top != measures.gate or isinstance(measures, AllPaths)):
         measures.others[top] = measures_of(measures.evaluation, top)
     return measures.others.get(top, measures)

@@ -83,7 +83,7 @@ def _weigh_terms(
 ) -> Iterator[Weighed]:
     evaluation, part = measures.evaluation, sums.parts[number]
     solution, present = sums.solution(number, evaluation.budget), _present(measures, sums, part, mission.p)
-    p, q, events = mission.p[part.leaves], mission.q[part.leaves], own_leaf[part.leaves]
+    (p, q), events = part.states(mission.p, mission.q), own_leaf[part.leaves]
     for _, place, source in part.terms:
         evaluation.budget.check("finding the importance of each event")
         found = importance(part.structure, part.roots[place], {}, p, q, evaluation.budget, solution)

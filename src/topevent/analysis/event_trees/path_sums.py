@@ -47,9 +47,11 @@ class Term(NamedTuple):
 
 
 class Part(NamedTuple):
-    """One event tree. Its structure has the `leaves` as its events, and its last root is the initiator.
+    """One event tree. Its structure has the `leaves` as its events.
 
     `first` is a path of it. `sources` are the leaves that can make the initiator occur; a constant one has none.
+    `present` is the place among the roots of "the initiator is present", if it can be. A leaf that is `certain` is an
+    initiator event that was left in the logic, and has just occurred.
     """
 
     first: Path
@@ -58,6 +60,16 @@ class Part(NamedTuple):
     roots: list[int]
     terms: list[Term]
     sources: list[int]
+    present: int | None
+    certain: int | None
+
+    def states(self, p: Array, q: Array) -> tuple[Array, Array]:
+        """Those of its own events, from those of all the leaves."""
+        p, q = p[self.leaves], q[self.leaves]
+        if self.certain in self.leaves:
+            place = self.leaves.index(self.certain)
+            p[place], q[place] = 1.0, 0.0
+        return p, q
 
     @property
     def shape(self) -> Any:
@@ -79,7 +91,7 @@ class PathSums:
         logic_only: bool = False,
     ) -> None:
         self.rows, self._sources, self._logic_only = len(groups), sources, logic_only
-        self._logic = PathLogic(tree, variants, fixed)
+        self._logic, self._shared = PathLogic(tree, variants, fixed), tree.solved_shapes
         by_tree: dict[str, dict[int, list[Path]]] = defaultdict(lambda: defaultdict(list))
         for row, paths in enumerate(groups):
             for path in paths:
@@ -95,33 +107,31 @@ class PathSums:
         logic, formulas, first = self._logic, self._logic.formulas, next(iter(rows.values()))[0]
         if (initiator := logic.initiator(first)) == FALSE:
             return None
-        under = formulas.leaves(initiator)
+        under, instantaneous = formulas.leaves(initiator), self._sources.instantaneous
         sources = [leaf for leaf in under if leaf in self._sources.timed]
         summands = [
             (row, formula)
             for row, paths in rows.items()
             for formula in self._summands([logic.conditions(path) for path in paths])
         ]
-        if sources and not self._logic_only:
+        # One sum over one initiator event keeps the form that cut sets need, so that one solution serves both.
+        certain = under[0] if self.rows == 1 and formulas.is_leaf(initiator) and under[0] in instantaneous else None
+        if sources and not self._logic_only and certain is None:
             causes = [leaf for leaf in under if leaf in self._sources.timed or leaf in self._sources.exposed]
             found = [term for leaf in causes for term in self._caused_by(leaf, initiator, summands)]
         else:
             # Another initiator never occurs at the very instant of this one.
-            absent = dict.fromkeys(self._sources.instantaneous.difference(under), False)
-            paths = formulas.given([formula for _, formula in summands], absent)
-            found = [
-                (row, formulas.gate("and", (initiator, own)), None)
-                for (row, _), own in zip(summands, paths, strict=True)
-            ]
+            paths = formulas.given([one for _, one in summands], dict.fromkeys(instantaneous.difference(under), False))
+            pairs = zip(summands, paths, strict=True)
+            found = [(row, formulas.gate("and", (initiator, own)), certain) for (row, _), own in pairs]
         found = [term for term in found if term[1] != FALSE]
         places = {formula: place for place, formula in enumerate(dict.fromkeys(formula for _, formula, _ in found))}
-        present = (
-            [] if self._logic_only else formulas.given([initiator], dict.fromkeys(self._sources.instantaneous, False))
-        )
-        structure, leaves, roots = formulas.extracted([*places, *present])
-        return Part(
-            first, structure, leaves, roots, [Term(row, places[one], leaf) for row, one, leaf in found], sources
-        )
+        (present,) = formulas.given([initiator], dict.fromkeys(instantaneous, False))
+        if sources and present != FALSE and not self._logic_only:
+            places.setdefault(present, len(places))
+        structure, leaves, roots = formulas.extracted(list(places))
+        terms = [Term(row, places[formula], leaf) for row, formula, leaf in found]
+        return Part(first, structure, leaves, roots, terms, sources, places.get(present), certain)
 
     def _summands(self, paths: Sequence[tuple[int, ...]]) -> list[int]:
         return [self._logic.any_of(paths)] if self._logic_only else self._logic.summands(paths)
@@ -143,7 +153,8 @@ class PathSums:
         """That of the part with this number."""
         if (alike := self._alike[number]) not in self._solutions:
             part = self.parts[alike]
-            self._solutions[alike] = solve(part.structure, list(dict.fromkeys(part.roots)), {}, budget)
+            solution = self._shared.get(part.shape) or solve(part.structure, part.roots, {}, budget)
+            self._solutions[alike] = self._shared[part.shape] = solution
         return self._solutions[alike]
 
     def solve(self, budget: Budget) -> None:
@@ -161,8 +172,7 @@ class PathSums:
     def _roots(self, number: int, p: Array, q: Array) -> Array:
         """[occurs or not, root, column] of a solved part."""
         part, solution = self.parts[number], self._solutions[self._alike[number]]
-        row_of = {root: row for row, root in enumerate(solution.ref_of)}
-        return np.array(solution.probabilities(p[part.leaves], q[part.leaves]))[:, [row_of[one] for one in part.roots]]
+        return np.array(solution.probabilities(*part.states(p, q)))
 
     def probabilities(self, p: Array, q: Array) -> tuple[Array, Array]:
         """The sums over the trees with a constant initiator, and 1 minus them, as [row, column]."""
@@ -182,8 +192,8 @@ class PathSums:
         for number, part in enumerate(self.parts):
             if part.sources:
                 occurs, complement = self._roots(number, p, q)
-                if while_absent:
-                    occurs = occurs / np.maximum(complement[-1], 1e-290)
+                if while_absent and part.present is not None:
+                    occurs = occurs / np.maximum(complement[part.present], 1e-290)
                 for row, place, source in part.terms:
                     # A density may be infinite at time 0, where a path that cannot be taken still gets nothing.
                     sums[row] += np.multiply(
@@ -193,7 +203,8 @@ class PathSums:
 
     def present_from_start(self, p: Array, q: Array) -> Array:
         """The highest probability that constants alone make present an initiator that goes by its frequency."""
-        timed = [self._roots(number, p, q)[0, -1] for number, part in enumerate(self.parts) if part.sources]
+        numbered = ((number, part) for number, part in enumerate(self.parts) if part.present is not None)
+        timed = [self._roots(number, p, q)[0, part.present] for number, part in numbered if part.sources]
         return np.asarray(np.max([np.zeros(p.shape[1]), *timed], axis=0))
 
     def estimates(self, p: Array, q: Array, w: Array, budget: Budget) -> list[Estimate]:
@@ -210,7 +221,7 @@ class PathSums:
                 from topevent.engine.approximate.bounds import bound
 
                 share = budget.share(1 / (len(hard) - hard.index(number)))
-                found = bound(part.structure, part.roots, {}, p[part.leaves], q[part.leaves], share)
+                found = bound(part.structure, part.roots, {}, *part.states(p, q), share)
             else:
                 found = list(map(Estimate.exactly, self._roots(number, p, q)[0, :, 0]))
             for row, place, source in part.terms:

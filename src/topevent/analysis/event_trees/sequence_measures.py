@@ -145,6 +145,13 @@ class SequenceMeasures(GateMeasures):
         return self.sums.present_from_start(*self.evaluation.initial_state())
 
 
+class AllPaths(GateMeasures):
+    """Stands for the paths of several sequences. It gives the times to integrate over, and has no value itself."""
+
+    def at(self, times: Array, *, snap_to_tests: bool = False) -> Array:
+        raise InputError("these sequences have no one value. Name one, or an outcome, with --top.")
+
+
 def initiator_gates(evaluation: TreeEvaluation, parts: Sequence[Part]) -> list[GateMeasures]:
     """Those of the initiators whose frequency may leave something out, and so needs its warnings."""
     own = [GateMeasures(evaluation, name) for name in dict.fromkeys(str(part.first.initiator) for part in parts)]

@@ -110,12 +110,13 @@ class CutSets:
             listed.append((tuple(events), probability))
         return sorted(listed, key=lambda pair: (-pair[1], len(pair[0]), pair[0]))
 
-    def unions(self, budget: Budget) -> Solution:
+    def unions(self, budget: Budget, share: float = 1.0) -> Solution:
         """For each event, the solved function "some minimal cut set that holds it occurs".
 
         The roots of the solution are the event numbers in its `ref_of`. Events that cost too much are left out.
+        `share` is the part of the usual steps that this family gets, where there are several.
         """
-        most_steps = max(_FEWEST_UNION_STEPS, _UNION_STEPS_A_SECOND * budget.seconds)
+        most_steps = max(_FEWEST_UNION_STEPS, _UNION_STEPS_A_SECOND * budget.seconds * share)
         with metered("uniting the cut sets of each event", budget, most_steps) as meter:
             return solve_unions(self._families, self._solution, meter)
 

@@ -17,7 +17,7 @@ from topevent.quantities.source_location import place_of
 # The top that stands for the paths that the event trees of model files leave out.
 LEFT_OUT = "(paths left out)"
 # The top that holds every path, for an analysis of all the sequences.
-EVERY_PATH = "(all paths)"
+EVERY_PATH = "(all sequences)"
 _MOST_TOLD = 3
 
 
@@ -191,6 +191,11 @@ def event_tree_notices(model: ModelDefinition, ends: EndStates) -> Iterator[Noti
 
 
 def _cases(paths: list[Path]) -> str:
-    told = "; ".join(f"in '{path.start}' with {path.in_words}" for path in paths[:_MOST_TOLD])
+    """Long paths by their last branches."""
+    told = [
+        f"in '{path.start}' {'after' if len(path.branches) > _MOST_TOLD else 'with'} "
+        + path._replace(branches=path.branches[-_MOST_TOLD:]).in_words
+        for path in paths[:_MOST_TOLD]
+    ]
     more = f"; and in {len(paths) - _MOST_TOLD:,} more cases" if len(paths) > _MOST_TOLD else ""
-    return f"nothing says what follows {told}{more}"
+    return f"nothing says what follows {'; '.join(told)}{more}"
