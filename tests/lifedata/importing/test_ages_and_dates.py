@@ -96,6 +96,7 @@ def test_a_column_of_ages_that_is_not_used_gets_a_warning(read, header, cells, c
 
 
 def test_ages_that_look_like_row_numbers_are_read_under_a_clear_header(read):
+    assert read("entry,time / 0,10 / 1,20 / 0,30").entry.tolist() == [0, 1, 0]
     assert read("Entry age,time / 1,10 / 2,20 / 3,30").entry.tolist() == [1, 2, 3]
     assert read("Entry,time / 1,10 / 2,20 / 3,30", columns={"entry": "Entry"}).entry.tolist() == [1, 2, 3]
 
@@ -111,6 +112,13 @@ def test_ages_that_look_like_row_numbers_are_read_under_a_clear_header(read):
 )
 def test_one_is_a_suspension_under_a_header_of_censoring(read, header, marks, columns, codes):
     assert found(read("time,{} / 10,{} / 20,{} / 30,{}".format(header, *marks), columns=columns)) == (NEW, codes)
+
+
+def test_events_beside_a_column_censored_could_be_either(read):
+    text = "time,censored,n_events / 10,0,3 / 20,1,4"
+    assert found(read(text))[1] == ["marks_as_counts"]
+    chosen = read(text, columns={"working": "censored", "count": "n_events"})
+    assert found(chosen) == ([(10, 10, 3, 0), (20, inf, 4, 0)], [])
 
 
 @pytest.mark.parametrize("status", ["event", "status"])
@@ -183,6 +191,8 @@ def test_a_column_of_times_wins_over_dates(read):
         ("Installed,Failed,Failure mode / 2021-01-01,2021-01-11,seal / 2021-01-01,,seal", AS_OF, "end_ignored"),
         ("Installed,Failed,Sold on / 2021-01-01,2021-01-11, / 2021-01-01,,2021-01-05", AS_OF, "end_ignored"),
         ("Installed,Failed,Condition / 2021-01-01,2021-01-11, / 2021-01-01,,scrapped", AS_OF, "end_ignored"),
+        ("Installed,Failed,Reason / 2021-01-01,2021-01-11,preventive", {}, "column_ignored"),
+        ("Installed,Failed,Monitored since / 2021-01-01,2021-01-11,2021-01-05", {}, "column_ignored"),
         ("Installed,Failed,Status / 2021-01-01,2021-01-11,running", {}, "status_beside_date"),
     ],
 )
@@ -225,6 +235,7 @@ def test_records_that_begin_later_than_the_units_are_noticed():
         ("Installed,Removed,Status / 2021-01-01,,F", AS_OF, "the unit has failed"),
         ("Installed,Failed,Hours / 2021-01-01,2021-01-11,200", {"records_from": "2021-01-05"}, "concerns dates"),
         ("entry,time / 0,10 / 25,20 / 7,30", {}, r":3: the entry age 25"),
+        ("lower,upper / 1,2 / NA,NA", {}, r":3: this row has no time"),
         ("entry,time / 3,10 / ,20", {}, "Write 0"),
         ("Entry (years),Time (h) / 3,10", {}, "both"),
         ("time,last inspection / 10,20", {}, "after the failure"),

@@ -23,10 +23,10 @@ from topevent.lifedata.importing.status_column import read_marks
 from topevent.units import HOURS, time_unit
 
 _MISSING = frozenset({"-", "–", "*", ".", "na", "n/a", "nan", "none", "null"})
-_OPEN_ENDS: dict[Role, dict[str, Cell]] = {
-    Role.LOWER: dict.fromkeys({*_MISSING, "-inf", "-infinity", "-∞", "−∞"}, 0.0),
-    Role.UPPER: dict.fromkeys({*_MISSING, "inf", "+inf", "infinity", "infinite", "∞", "+∞"}, ""),
-    Role.LAST_INSPECTION: dict.fromkeys(_MISSING, ""),
+_OPEN_ENDS = {
+    Role.LOWER: _MISSING | {"-inf", "-infinity", "-∞", "−∞"},
+    Role.UPPER: _MISSING | {"inf", "+inf", "infinity", "infinite", "∞", "+∞"},
+    Role.LAST_INSPECTION: _MISSING,
 }
 _OUTLIVED = re.compile(r">\s*(\d.*)|(\d.*?)\s*\+")
 
@@ -71,6 +71,10 @@ class Columns(dict[Role, Array]):
 
     def name(self, role: Role) -> str:
         return self._layout.name(self._position[role])
+
+    def cell(self, role: Role, row: int) -> Cell:
+        """As it is written."""
+        return self._layout.rows[int(self.rows[row])].cell(self._position[role])
 
     def note(self, code: str, message: str) -> None:
         self.notices.append(Notice(code, f"{self._layout.table.file.path}: {message}"))
@@ -216,7 +220,7 @@ class Columns(dict[Role, Array]):
         if self._layout.table.sheet and self.unit:
             cells = [in_unit(cell, self.unit) for cell in cells]
         if open_ends := _OPEN_ENDS.get(role):
-            return [open_ends.get(cell.lower(), cell) if isinstance(cell, str) else cell for cell in cells]
+            return ["" if isinstance(cell, str) and cell.lower() in open_ends else cell for cell in cells]
         if role is Role.TIME and self._position.keys() <= {*AGES}:
             signed = [_OUTLIVED.fullmatch(text_of(cell)) for cell in cells]
             if any(signed):

@@ -27,6 +27,7 @@ from topevent.lifedata.importing.header_words import (
 from topevent.lifedata.importing.options import ReadOptions
 from topevent.lifedata.importing.roles import Roles, header_roles, no_times
 
+_NO_ROWS = "there are no rows of data below this header."
 _NO_UNIT = ("", "-", "–", "#", "n", "pcs", "count", "units")
 _WITH_UNIT = re.compile(r"(.{0,30}\d)\s*([^\W\d]+)")
 _MOST_TITLE_ROWS = 100
@@ -85,7 +86,7 @@ def layout_of(table: Table, options: ReadOptions) -> Layout:
         message = f"{table.place(header)}: {quoted(name)} is taken for the header of one column of times. If that is "
         notices.append(Notice("header_assumed", message + "right, name it 'time'."))
     if not rows:
-        raise InputError("there are no rows of data below this header.", table.place(header))
+        raise InputError(_NO_ROWS, table.place(header))
     _check_widths(table, header, rows)
     notices += _emptied_cells(table, header, below_header, rows[-1])
     rows, other_rows, unclassed = _selected(table, header, rows, options.wanted)
@@ -153,6 +154,8 @@ def _split_at_header(table: Table, chosen: Chosen) -> tuple[Row, dict[Role, int]
     for row in table.rows[:index]:
         if len(row.cells) == len(header.cells) and all(is_number(cell) for cell in row.cells):
             raise InputError("this row of numbers stands above the header. Move it below.", table.place(row))
+    if not rows:
+        raise InputError(_NO_ROWS, table.place(header))
     roles = Roles(table, header, rows, chosen)
     return header, roles.columns, rows, roles.passed_over
 

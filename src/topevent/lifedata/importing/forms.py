@@ -89,8 +89,8 @@ def _intervals(columns: Columns, population: float | None) -> LifeData:
     columns.allow_only(Role.LOWER, Role.UPPER, counted, Role.STATUS, Role.ENTRY)
     lower, upper, places = columns[Role.LOWER], columns[Role.UPPER], columns.places
     refuse_first(np.isnan(lower) & np.isnan(upper), "this row has no time. Fill it in, or remove the row.", places)
-    if np.isnan(lower).any():
-        line = places.numbers[np.isnan(lower).argmax()]
+    if np.isnan(lower).any() and columns.cell(Role.LOWER, first := int(np.isnan(lower).argmax())) == "":
+        line = places.numbers[first]
         columns.note("empty_lower", f"line {line} has no lower end, and is read as a failure before its upper end.")
     lower, upper = np.where(np.isnan(lower), 0, lower), np.where(np.isnan(upper), np.inf, upper)
     if Role.STATUS in columns:
@@ -175,6 +175,14 @@ def _failures_per_interval(columns: Columns, population: float | None) -> LifeDa
     message = "{} failures stand at time 0, but each row counts those in the interval that ends at its time. "
     refuse_first((time == 0) & (failures > 0), message + "Give the end of each interval.", places, failures)
     suspended = columns.get(Role.SUSPENSIONS, np.zeros_like(time))
+    # Tables of counts have times without a failure, or with several suspensions.
+    of_events = Role.FAILURES in columns and "events" in columns.name(Role.FAILURES).lower()
+    if of_events and suspended.max() == 1 and failures.min() > 0 and Role.AT_RISK not in columns:
+        message = (
+            f"{columns.name(Role.SUSPENSIONS)} is read as a count. If it marks the rows whose units were all "
+            f"suspended, choose it with {choosing('working')}, and the other column as 'count'."
+        )
+        columns.note("marks_as_counts", message)
     if Role.AT_RISK in columns:
         at_risk = columns[Role.AT_RISK]
         if population not in (None, at_risk[0]):

@@ -116,19 +116,20 @@ _AROUND_AGE = names_of(
 )
 _DATE = re.compile(r"\b(dates?|dt|datetime|timestamp|fecha)\b|datum\b")
 _AROUND_DATE = names_of(
-    "date, dates, dt, datetime, timestamp, time, day, of, on, at, the, and, unit, asset, equipment, part, component, "
-    "datum, am, fecha, de, d, du, utc"
+    "date, dates, dt, datetime, timestamp, time, day, of, on, at, the, and, part, datum, am, fecha, de, d, du, utc"
 )
 _FAILURE_DATES = names_of(
     "failed, failure, fail, first failure, fault, breakdown, broke, broken, malfunction, malfunction start, death, "
-    "died, ausfall, ausgefallen, panne, defaillance, fallo, falla, averia"
+    "failure reported, reported failed, failure found, found failed, failure detected, failure occurred, died, "
+    "ausfall, ausgefallen, panne, defaillance, fallo, falla, averia"
 )
 _DATES = {
     Role.INSTALLED: names_of(
         "installed, install, installation, commissioned, commissioning, commission, in service, inservice, in service "
         "since, into service, put into service, put in service, placed in service, service start, start service, in "
         "operation, start, started, start up, startup, fitted, mounted, in, einbau, eingebaut, inbetriebnahme, "
-        "installations, mise en service, pose, instalacion, puesta en servicio"
+        "put into operation, first use, operation start, start operation, entered service, service entry, energized, "
+        "energised, installations, mise en service, pose, instalacion, puesta en servicio"
     ),
     Role.ENDED: _FAILURE_DATES
     | names_of(
@@ -194,8 +195,8 @@ def date_role_of(header: str) -> Role | None:
 
 
 def _date_name(header: str) -> str:
-    words = words_of(_BRACKETED.sub(" ", header))
-    return " ".join(re.sub("(?<=...)(datum|date)$", "", word) for word in words if word not in _AROUND_DATE)
+    words, fillers = words_of(_BRACKETED.sub(" ", header)), _AROUND_DATE | EQUIPMENT
+    return " ".join(re.sub("(?<=...)(datum|date)$", "", word) for word in words if word not in fillers)
 
 
 def tells_of_age(header: str) -> bool:

@@ -193,12 +193,12 @@ class Roles:
         """Whether its numbers are 0 and 1; or run 1, 2, 3, if need be with gaps; or rise, and pass the times."""
         numbers = [parse(cell, ".") or 0 for cell in cells_of(self._rows, column) if cell != ""]
         if set(numbers) <= {0, 1}:
-            return 1 in numbers
+            return 1 in numbers and words_of(self._name(column)) != ["entry"]
         steps = [later - number for number, later in pairwise(sorted(numbers))]
         if not steps or 0 in steps:
             return False
         if numbers not in (sorted(numbers), sorted(numbers, reverse=True)):
-            return set(steps) == {1}
+            return set(steps) == {1} and 0 not in numbers
         times = cells_of(self._rows, self._having(*TIMES)[-1])
         past_the_time = sum(
             number > (parse(time, ".") or math.inf) for number, time in zip(numbers, times, strict=False)

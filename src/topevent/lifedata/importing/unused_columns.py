@@ -29,6 +29,7 @@ from topevent.lifedata.importing.header_words import (
     Role,
     date_role_of,
     is_unit,
+    names_a_date,
     names_of,
     role_of,
     tells_of_age,
@@ -51,10 +52,12 @@ _CIRCUMSTANCES = names_of(
     "vendor, supplier, operator, inspector, technician, by, batch, lot, wo, order, temperature, temp, voltage, "
     "pressure, installed, built, commissioned"
 )
+_NO_FAILURES = names_of("suspended, suspension, censored, preventive, planned, no failure, not failed")
 _OF_A_STATE = re.compile(
     r"\b(fail|runn|surviv|suspen|censor|remov|replac|withdr|scrap|broke|still|working|active|in (service|use|oper))"
 )
 _OF_AN_END = re.compile(r"\b(fail|remov|replac|withdr|scrap|broke|retire|decommis|dispos|sold|inactive|out of service)")
+_OF_A_START = re.compile(r"\b(monitor|observ|watch|track|record)\w* (since|from|start)")
 _ENDED_TIME = re.compile(r"\b(ttf|(to|at|between) failures?|failure times?)\b(?! or)")
 _STATISTIC = re.compile(
     r"(?:(?:grand |sub-? ?)?totals?|sum|summe|gesamt|mean|average|avg|median|mittelwert|mt[tb]f|mttr|variance"
@@ -157,6 +160,7 @@ def check_unused(layout: Layout, columns: Columns) -> None:
     time = text_of(layout.header.cell(layout.columns[Role.TIME])) if lone else ""
     # Under "time to failure" or "repair time" the header itself says that every row has come to its end.
     ended = tells_of_repair(time) or bool(_ENDED_TIME.search(" ".join(words_of(time))))
+    marked_by_dates = columns.dates is not None and not MARKS & layout.columns.keys()
     doubtful = []
     for column in _unused(layout):
         gaps_tell = lone and column.has_gaps and tells_of_failure(column.header)
@@ -169,7 +173,14 @@ def check_unused(layout: Layout, columns: Columns) -> None:
                 f"{choosing('survivors', column.header)}; if every time is a failure, give status=none."
             )
             raise InputError(message, column.place)
-        if counts or gaps_tell or (lone and _could_mark(column, ended=ended)) or _could_be_age(column, columns):
+        rival = marked_by_dates and (column.words >= {"f", "s"} or bool(column.words & _NO_FAILURES))
+        if (
+            counts
+            or gaps_tell
+            or rival
+            or (lone and _could_mark(column, ended=ended))
+            or _could_be_age(column, columns)
+        ):
             doubtful.append(column.name)
     if doubtful and not layout.chosen:
         columns.note("column_ignored", _doubt(doubtful, lone=lone))
@@ -207,6 +218,7 @@ def _sign_of_an_end(layout: Layout, column: _Column, in_service: Mask) -> Row | 
     if column.labels_rows or column.title & _REMARKS:
         return None
     of_an_end = tells_of_failure(column.header) or bool(_OF_AN_END.search(" ".join(words_of(column.header))))
+    of_an_end |= names_a_date(column.header) and "closed" in column.title
     for cell in islice(dict.fromkeys(compress(column.cells, in_service)), _MOST_JUDGED):
         word = word_of(cell)
         if word not in NOTHING | NO_WORDS | SUSPENDED_WORDS and (of_an_end or _OF_AN_END.match(word)):
@@ -284,7 +296,9 @@ def _could_count(column: _Column) -> bool:
 
 def _could_be_age(column: _Column, columns: Columns) -> bool:
     """An entry age or a last inspection, under a header that is not known: ages that never pass the row's time."""
-    if Role.TIME not in columns or columns.dates or not column.numeric or not tells_of_age(column.header):
+    if columns.dates:
+        return bool(_OF_A_START.search(" ".join(words_of(column.header))))
+    if Role.TIME not in columns or not column.numeric or not tells_of_age(column.header):
         return False
     if TALLIES & columns.keys() or tells_of_repair(column.header):
         return False
