@@ -2,8 +2,9 @@
 
     python benchmarks/bound_coverage.py [TRIALS]
 
-Each trial draws records from a known distribution, with about seven failures, and fits that same distribution. For false
-alarms there are also 3, 10 and 100 times as many units. It prints the tables of docs/validation.md, and exits 1 if a figure is worse than chance explains.
+Each trial draws records from a known distribution, with about seven failures, and fits that same distribution.
+For false alarms there are also 3, 10 and 100 times as many units.
+It prints the tables of docs/validation.md, and exits 1 if a figure is worse than chance explains.
 """
 
 import sys
