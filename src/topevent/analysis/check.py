@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Unpack
 
@@ -12,8 +13,9 @@ from topevent.analysis.core.setup import AnalysisSetup, Options, top_gates
 from topevent.analysis.core.targets import targets_of
 from topevent.analysis.event_trees.notices import end_state_notices
 from topevent.analysis.event_trees.sequence_measures import AllPaths
-from topevent.errors import Notice
+from topevent.errors import InputError, Notice, Problem
 from topevent.model.event_trees.end_states import EVERY_PATH
+from topevent.model.event_trees.records import ImportedEventTree
 from topevent.model.graph import listed
 from topevent.model.model import Model, internals
 from topevent.script_warnings import warns_caller
@@ -86,6 +88,19 @@ def check(model: Model, **options: Unpack[Options]) -> CheckResult:
     >>> result.gates, result.events, result.warnings
     (2, 3, ())
     """
+    faults = [problem for problems in internals(model).end_states.faults.values() for problem in problems]
+    try:
+        return _checked(model, options, faults)
+    except InputError as error:
+        trees = model.event_trees.values()
+        if faults or not trees or not all(isinstance(tree, ImportedEventTree) for tree in trees):
+            raise
+        # Some faults of Open-PSA event trees show only now. If the rest is sound, they are no error either.
+        return _checked(model, options, error.problems)
+
+
+def _checked(model: Model, options: Options, faults: Sequence[Problem]) -> CheckResult:
+    """With any `faults`, the event trees are passed over."""
     setup = AnalysisSetup(model, options)
     model, notices = setup.model, []
     named = options.get("top") is not None or model.top is not None
@@ -95,9 +110,9 @@ def check(model: Model, **options: Unpack[Options]) -> CheckResult:
             Notice("several_tops", f"several gates have no parent: {listed(tops)}. Analyses will need --top.")
         )
     shown, ends = tuple(tops), internals(model).end_states
-    if ends.faults:
-        problem = next(iter(ends.faults.values()))[0]
-        message = f"the event trees of {listed(ends.faults)} cannot be computed. The first cause is: {problem}"
+    if faults:
+        which = f"the event trees of {listed(ends.faults)}" if ends.faults else "some event trees"
+        message = f"{which} cannot be computed. The first cause is: {faults[0]}"
         notices.append(Notice("event_tree_ignored", message))
     elif ends.all_paths:
         tops += [top for top in (*ends.outcome_of, EVERY_PATH) if top not in tops]

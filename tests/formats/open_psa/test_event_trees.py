@@ -1,5 +1,6 @@
 """The event tree layer of Open-PSA gives the numbers that its instructions mean, and a fault in it stays there."""
 
+import copy
 import itertools
 import math
 import random
@@ -34,6 +35,7 @@ from open_psa_trees import (
 
 import topevent as te
 
+ROUNDS = 80
 OK, BAD = end("ok"), end("bad")
 ISOLATION = ask("V", gate("stuck"), OK, BAD)
 BOTH = ask("D", gate("blind"), ISOLATION, BAD)
@@ -121,6 +123,12 @@ def test_the_two_sides_of_a_split_fraction_are_one_event(rest):
     failure = VALVE if rest == 0.98 else use("p")
     model = te.loads(one_tree(fork("V", success=times(rest) + OK, failure=times(failure) + BAD)))
     assert values(model, set={"V-failure": 0.25}) == close({"I/ok": 0.75, "I/bad": 0.25})
+
+
+def test_both_sides_of_a_fork_can_take_their_values_from_one_rule():
+    rule = define("rule", "split", times(tag("ite", has_state("V", "failure"), 0.25, 0.75)))
+    start = fork("V", success=ref("split", "rule") + OK, failure=ref("split", "rule") + BAD)
+    assert values(one_tree(start, rule)) == close({"I/ok": 0.75, "I/bad": 0.25})
 
 
 def test_an_if_follows_the_parameters_that_decide_it():
@@ -279,6 +287,51 @@ def test_a_fault_stops_only_the_analyses_of_event_trees(cause):
     with pytest.raises(te.InputError, match=re.escape(cause)) as caught:
         te.sequences(model)
     assert caught.value.problems[0].place.line
+
+
+@pytest.mark.parametrize("instruction", [setting("parameter", "p", 2.0), times(tag("mul", 0.01, T))])
+def test_a_fault_that_shows_only_in_the_numbers_is_a_warning_of_check(instruction):
+    model = te.loads(one_tree(instruction + BOTH))
+    assert "event_tree_ignored" in dict(te.check(model, top="blind", time="1000 h").warnings)
+    with pytest.raises(te.InputError, match="probability"):
+        te.sequences(model, time="1000 h")
+
+
+def damaged(text, rng):
+    """With a few elements of the event tree layer removed, moved, copied or renamed."""
+    root = ElementTree.fromstring(text)
+    for _ in range(rng.randint(1, 3)):
+        layer = [one for one in root if one.tag not in ("define-fault-tree", "define-parameter")]
+        parts = [part for one in layer for part in one.iter()]
+        parent, other = rng.choice([part for part in parts if len(part)]), rng.choice(parts)
+        child = rng.choice(list(parent))
+        match rng.randrange(4):
+            case 0:
+                parent.remove(child)
+            case 1:
+                parent.insert(rng.randrange(len(parent) + 1), copy.deepcopy(other))
+            case 2:
+                child.tag = other.tag
+            case _:
+                rng.choice(parts).attrib = dict(other.attrib)
+    return ElementTree.tostring(root, encoding="unicode")
+
+
+def test_no_damage_to_the_layer_stops_the_fault_trees_or_their_conversion(tmp_path):
+    choice = tag("if", tag("gt", use("p"), 0.5), setting("gate", "stuck", tag("and", ref("valve"), ref("power"))))
+    split = fork("D", success=times(0.9) + setting("parameter", "p", 0.1) + ISOLATION, failure=times(0.1) + BAD)
+    sources = [linked_plant(), one_tree(choice + setting("basic-event", "power", 0.5) + split)]
+    rng, refused = random.Random(1), 0
+    for number in range(ROUNDS):
+        model = te.loads(damaged(sources[number % 2], rng))
+        assert te.quantify(model, top="blind").probability == close(BLIND)
+        te.check(model)
+        te.save(model, tmp_path / f"copy.{rng.choice(['xml', 'yaml'])}")
+        try:
+            te.sequences(model)
+        except te.InputError:
+            refused += 1
+    assert 0 < refused < ROUNDS
 
 
 def test_a_sound_tree_is_computed_beside_a_faulty_one():

@@ -179,7 +179,7 @@ class Walker:
         ways = [
             (one, path)
             for state, path in fork.paths.items()
-            for one, _ in self._run(starts[state], path.own, negations)
+            for one, _ in self._run(starts[state], path.own, negations.get(state, {}))
         ]
         onward = [(one, path.follows) for one, path in ways]
         if len(ways) == 1:
@@ -196,24 +196,25 @@ class Walker:
             at = place(fork.owner.file, fork.element)
             self.notices[fork.element] = Notice("fork_not_whole", f"the paths of '{fork.function}' at {at} {doubt}")
 
-    def _negations(self, fork: Fork, starts: Mapping[str, Walk]) -> dict[Element, _Factor]:
-        """Of two paths that collect 1 − p and p, the first is the negation of the second's event.
+    def _negations(self, fork: Fork, starts: Mapping[str, Walk]) -> dict[str, dict[Element, _Factor]]:
+        """Of two paths that collect 1 − p and p, the first is the negation of the second's event. By its state.
 
         So cut sets name no success, and a new value for that event changes both paths.
         """
-        factors = []
-        for state, path in fork.paths.items() if len(fork.paths) == 2 else ():
+        if len(fork.paths) != 2:
+            return {}
+        factors = {}
+        for state, path in fork.paths.items():
             own = [one for one in path.own if isinstance(one, Instruction) and one.element.tag == "collect-expression"]
             if len(own) != 1 or is_random((factor := self._factor(starts[state], own[0])).value):
                 return {}
-            factors.append(factor)
-        if not factors:
-            return {}
-        upper, lower = (starts[state].branches[-1].state for state in fork.paths)
-        success, failure = factors[::-1] if upper == "failed" or lower == "working" else factors
-        for rest, factor in ((success, failure), (failure, success)):
-            if _is_rest(rest.value, factor.value):
-                return {rest.collect.element: factor}
+            factors[state] = factor
+        success, failure = fork.paths
+        if STATES.get(success.lower()) == "failed" or STATES.get(failure.lower()) == "working":
+            success, failure = failure, success
+        for rest, other in ((success, failure), (failure, success)):
+            if _is_rest(factors[rest].value, factors[other].value):
+                return {rest: {factors[rest].collect.element: factors[other]}}
         return {}
 
     def _tests(self, walk: Walk, owner: Declaration) -> Tests:
