@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Unpack
+from typing import NamedTuple, Unpack
 
 from topevent.analysis.core.drafts import quantified
 from topevent.analysis.core.frequency_notices import frequency_notices
@@ -22,12 +22,12 @@ from topevent.analysis.event_trees.notices import end_state_notices
 from topevent.analysis.event_trees.path_sums import PathSums
 from topevent.analysis.event_trees.path_values import path_values
 from topevent.analysis.event_trees.sequence_measures import AllPaths, initiator_gates, mixed_measures
-from topevent.budget import Budget
 from topevent.engine import Estimate
 from topevent.errors import InputError, Notice
 from topevent.model.event_trees.end_states import EVERY_PATH
 from topevent.model.event_trees.paths import Branch, Path
 from topevent.model.model import Model, definition_of, internals
+from topevent.model.one_event_tree import with_one_event_tree
 from topevent.script_warnings import warns_caller
 
 _MOST_QUOTED = 4
@@ -294,18 +294,29 @@ def _notices(
     return notices + (list(whole.flights.notices()) if measure == "per_flight_hour" else [])
 
 
-def branch_values(result: SequencesResult, event_tree: str) -> dict[tuple[Branch, ...], Estimate]:
-    """For a drawing: the value of each beginning of a path of one tree, by its branches.
+class BranchValues(NamedTuple):
+    """`values` has each beginning of a path, by its branches. The empty beginning is the initiator."""
 
-    The empty beginning is the initiator. A branch's conditional probability is its value over that of the one before.
+    measure: str
+    values: Mapping[tuple[Branch, ...], Estimate]
+    warnings: tuple[Notice, ...]
+
+
+def branch_values(setup: AnalysisSetup, paths: Sequence[Path]) -> BranchValues:
+    """For a drawing of these paths, which start in one event tree. No other tree is solved.
+
+    A branch's conditional probability is its value over that of the one before.
     """
-    model = result._model
-    paths = [path for path in internals(model).end_states.all_paths if path.start == event_tree]
+    name = paths[0].start
     beginnings = {
         path.branches[:length]: path._replace(branches=path.branches[:length])
         for path in paths
         for length in range(len(path.branches) + 1)
     }
-    whole = AllPaths(TreeEvaluation(model, (EVERY_PATH,), Budget(result.settings["budget_s"])), EVERY_PATH)
-    values, _ = path_values(whole, [[path] for path in beginnings.values()], result.settings["measure"])
-    return dict(zip(beginnings, values, strict=True))
+    measure = _measure_of_constants(setup)
+    whole = AllPaths(TreeEvaluation(with_one_event_tree(setup.model, name), (EVERY_PATH,), setup.budget), EVERY_PATH)
+    values, sums = path_values(whole, [[path] for path in beginnings.values()], measure)
+    own_measure = _measures(setup, sums, [name], measure)[name]
+    notices = _notices(setup, whole, sums, measure, [])
+    warnings = setup.about_model([*whole.evaluation.warnings(), *notices])["warnings"]
+    return BranchValues(own_measure, dict(zip(beginnings, values, strict=True)), warnings)

@@ -20,15 +20,20 @@ from topevent.model.model import Model
     "--shade", metavar="IMPORTANCE", help="Shade events by criticality, fussell_vesely, diagnostic or birnbaum."
 )
 @click.option("--cut-set", type=int, metavar="RANK", help="Highlight the cut set of this rank; 1 is the likeliest.")
+@click.option(
+    "--event-tree", metavar="NAME", help="Draw this event tree. --top highlights a sequence or an outcome in it."
+)
+@click.option("--bow-tie", is_flag=True, help="Put the fault tree of the event tree's initiator at its left.")
 @summary_option
 @takes_model
 def draw(model: Model, output: str, form: str | None, **options: Any) -> None:
-    """Draw the tree, with the probability on every node.
+    """Draw a fault tree, an event tree or a bow-tie, with its values.
 
     \b
     Examples:
       topevent draw pressure_tank.yaml -o tank.svg
       topevent draw pressure_tank.yaml --shade criticality -o tank.png
       topevent draw plant.xml --top FT3.TOP --depth 4 --pages -o plant.pdf
+      topevent draw leak.yaml --event-tree leak --bow-tie -o bow_tie.svg
     """
     say_written(output, topevent.draw(model, output, **options).warnings, form)

@@ -17,6 +17,8 @@ from topevent.render.view import invitation
 
 @click.command()
 @click.option("--depth", type=int, metavar="N", help="Draw only N levels under the top.")
+@click.option("--event-tree", metavar="NAME", help="Show this event tree.")
+@click.option("--bow-tie", is_flag=True, help="Put the fault tree of the event tree's initiator at its left.")
 @click.option("--browser/--no-browser", default=True, help="Open the page, or only print where it is.")
 @click.option("--folder", metavar="DIR", help="Keep the page's temporary folder in this one.  [default: the system's]")
 @takes_model_files
@@ -29,6 +31,7 @@ def view(models: Sequence[str], set: Sequence[str], **options: Any) -> None:
     Examples:
       topevent view pressure_tank.yaml
       topevent view plant.yaml --top no_cooling --time "5 year" --depth 3
+      topevent view leak.yaml --event-tree leak
     """
     values = assignments(None, set, "--set")
     with _ended_as_by_ctrl_c(), topevent.view(*models, set=values, block=False, **options) as live:

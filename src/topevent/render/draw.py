@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from typing import Unpack
 
@@ -17,11 +17,15 @@ from topevent.analysis.quantify import QuantifyResult, quantify, quantify_setup
 from topevent.errors import InputError, Notice
 from topevent.failure.models.probability import House
 from topevent.files.output import StrPath, check_target, kind_of, write_whole
-from topevent.model.definition import template_of
 from topevent.model.model import Model, internals
 from topevent.model.traversal import input_files
 from topevent.render import wording
-from topevent.render.drawing import KINDS, Node, Tree, render
+from topevent.render.drawing import KINDS, Tree, render
+from topevent.render.drawing.event_tree.picture import Picture
+from topevent.render.drawing.export import refuse_as_event_tree
+from topevent.render.event_trees.choice import candidates, only_one
+from topevent.render.event_trees.pictures import picture_of
+from topevent.render.nodes import nodes_under
 from topevent.render.present.quantify import node_text, tree_key
 from topevent.script_warnings import issue, warns_caller
 
@@ -30,7 +34,7 @@ SHADES = ("criticality", "fussell_vesely", "diagnostic", "birnbaum")
 
 @dataclass(frozen=True)
 class Drawing:
-    """What `draw` returns: a fault tree that is ready to be saved. In a notebook it shows itself.
+    """What `draw` returns: a fault tree or an event tree that is ready to be saved. In a notebook it shows itself.
 
     Attributes
     ----------
@@ -48,7 +52,7 @@ class Drawing:
     """
 
     warnings: tuple[Notice, ...]
-    _tree: Tree
+    _tree: Tree | Picture
     _model: Model
     _depth: int | None
     _pages: bool | None
@@ -64,7 +68,7 @@ class Drawing:
         Parameters
         ----------
         path : str or path
-            Its extension chooses the kind: .svg, .png, .pdf or .dot.
+            Its extension chooses the kind: .svg, .png, .pdf, or for a fault tree .dot.
 
         Returns
         -------
@@ -92,30 +96,42 @@ def draw(
     pages: bool | None = None,
     shade: str | None = None,
     cut_set: int | None = None,
+    event_tree: str | None = None,
+    bow_tie: bool = False,
     **options: Unpack[Options],
 ) -> Drawing:
-    """Draw the tree with the symbols of IEC 61025, and the value on every node.
+    """Draw a fault tree with the symbols of IEC 61025 and the value on every node, or an event tree, or a bow-tie.
 
     Parameters
     ----------
     model : Model
-        The fault tree, from `load` or built in Python.
+        The model, from `load` or built in Python.
     output : str or path, optional
-        A file to write: .svg, .png, .pdf or .dot.
+        A file to write: .svg, .png, .pdf, or for a fault tree .dot.
     depth : int, optional
-        Draw only so many levels under the top.
+        Draw only so many levels under the top; in a bow-tie, under the initiator.
     pages : bool, optional
         True splits the tree into A4 sheets, and False forbids that. By default only a large tree is split.
     shade : {"criticality", "fussell_vesely", "diagnostic", "birnbaum"}, optional
         Shade the events by this importance.
     cut_set : int, optional
         Highlight the cut set of this rank, and the gates that it makes occur. 1 is the likeliest.
+    event_tree : str, optional
+        Draw this event tree. With only one, and no top gate, it is the default. A `top` that is a sequence or an
+        outcome is highlighted in it.
+    bow_tie : bool, default False
+        Put the fault tree of the event tree's initiator at its left.
     time, top, scenario, set, measure, budget : optional
         The options of every analysis, as on the command line.
 
     Returns
     -------
     Drawing
+
+    Notes
+    -----
+    On each branch of an event tree is the value of its path up to and with that branch, divided by the value up to the
+    fork. So events that functions share count once, and the initiator times the branches of a path gives its value.
 
     Examples
     --------
@@ -125,12 +141,38 @@ def draw(
     >>> drawing = te.draw(model, "tree.svg", cut_set=1)
     >>> "no_flow" in drawing.svg
     True
+    >>> ends = {"stopped": {"working": "valve"}, "spill": {"failed": "valve"}}
+    >>> leak = {"initiator": "pumps", "functions": ["valve"], "sequences": ends}
+    >>> model = te.Model(gates=gates, events=model.events, event_trees={"leak": leak})
+    >>> "leak/spill" in te.draw(model, event_tree="leak", bow_tie=True).svg
+    True
     """
     if output is not None:
         kind_of(output, KINDS)
         check_target(output)
     depth = None if depth is None else whole_number("depth", depth, 0, 10**9)
     setup = AnalysisSetup(model, options)
+    if choices := candidates(setup, event_tree, bow_tie, depth):
+        _refuse_for_an_event_tree(output, shade, cut_set)
+        picture, notices = picture_of(setup, only_one(choices))
+        drawing = Drawing(tuple(dict.fromkeys(notices)), picture, setup.model, depth, pages, None)
+    else:
+        drawing = _fault_tree(model, setup, depth, pages, shade, cut_set)
+    return drawing if output is None else replace(drawing, warnings=(*drawing.warnings, *drawing.save(output)))
+
+
+def _refuse_for_an_event_tree(output: StrPath | None, shade: object, cut_set: object) -> None:
+    for option, value in {"--shade": shade, "--cut-set": cut_set}.items():
+        if value is not None:
+            raise InputError(f"{option} does not apply to an event tree. Leave it out, or draw a gate with --top GATE.")
+    if output is not None:
+        refuse_as_event_tree(kind_of(output, KINDS))
+
+
+def _fault_tree(
+    model: Model, setup: AnalysisSetup, depth: int | None, pages: bool | None, shade: str | None, cut_set: int | None
+) -> Drawing:
+    options = setup.options
     events = IndexedTree.of(setup.model, [setup.top]).events
     drawn_model, result = setup.model, None  # before any event gets a stand-in
     if setup.model.mission_time is None and any(
@@ -148,19 +190,18 @@ def draw(
         tree = _shaded(tree, model, shade, options, notices)
     if cut_set is not None:
         tree = _highlighted(tree, model, whole_number("cut_set", cut_set, 1, 10**6), options, notices)
-    drawing = Drawing(tuple(dict.fromkeys(notices)), tree, drawn_model, depth, pages, result)
-    return drawing if output is None else replace(drawing, warnings=(*drawing.warnings, *drawing.save(output)))
+    return Drawing(tuple(dict.fromkeys(notices)), tree, drawn_model, depth, pages, result)
 
 
 def bare_tree(model: Model, top: str) -> Tree:
     """The logic alone, with no numbers."""
-    return Tree(top, _nodes(model, top, {}), model.title)
+    return Tree(top, nodes_under(model, top, {}), model.title)
 
 
 def tree_of(result: QuantifyResult) -> Tree:
     values = {name: node_text(node, 3) for nodes in (result.gates, result.events) for name, node in nodes.items()}
     caption = " ".join(filter(None, (tree_key(result), wording.settings_text(result))))
-    return Tree(result.top, _nodes(result._model, result.top, values), result.title, caption)
+    return Tree(result.top, nodes_under(result._model, result.top, values), result.title, caption)
 
 
 def _draft_tree(setup: AnalysisSetup) -> Tree:
@@ -171,24 +212,6 @@ def _draft_tree(setup: AnalysisSetup) -> Tree:
     tree = tree_of(result)
     nodes = {name: replace(node, value="no number yet") for name, node in tree.nodes.items() if name in unknown}
     return replace(tree, nodes={**tree.nodes, **nodes})
-
-
-def _nodes(model: Model, top: str, values: Mapping[str, str]) -> dict[str, Node]:
-    nodes = {}
-    for name in nx.dfs_preorder_nodes(model.graph, top):
-        note = f"common cause: {internals(model).group_of[name]}" if name in internals(model).group_of else ""
-        if name in internals(model).forced:
-            note = wording.forced_state(model, name)
-        if gate := model.gates.get(name):
-            inputs = tuple(dict.fromkeys(map(str, gate.inputs)))
-            if template := template_of(model, name):
-                note = "; ".join(filter(None, (note, f"template: {template}")))
-            nodes[name] = Node(name, gate.kind, gate.label, values.get(name, ""), inputs, gate.k or 0, note)
-        else:
-            event = model.events[name]
-            symbol = "house" if isinstance(event.model, House) else "undeveloped" if event.undeveloped else "basic"
-            nodes[name] = Node(name, symbol, event.label, values.get(name, ""), note=note)
-    return nodes
 
 
 def _members(model: Model, top: str) -> dict[str, Collection[str]]:

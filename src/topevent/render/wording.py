@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import decimal
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from topevent.analysis.core import setup
 from topevent.analysis.core.result import ModelResult, Result, TreeResult
@@ -144,16 +144,19 @@ def rounded(value: float, direction: int, digits: int) -> float:
 
 def settings_text(result: ModelResult) -> str:
     """What was changed from the model's files; empty if nothing but the time was."""
-    scenario = result.settings.get("scenario")
-    planned = {} if scenario is None else result._model.scenarios[scenario].set
+    return changes_text(result._model, result.settings.get("scenario"), result.settings["set"])
+
+
+def changes_text(model: Model, scenario: str | None, changes: Mapping[str, str]) -> str:
+    planned = {} if scenario is None else model.scenarios[scenario].set
     own, more = [], []
-    for name, value in result.settings["set"].items():
+    for name, value in changes.items():
         if name in planned and as_text(planned[name]) == value:
             own.append(f"{name} = {value}")
         elif name != "mission_time":
             more.append(f"{name} = {value}")
     sentences = {f"Scenario '{scenario}'": own, "What-if": more}
-    return " ".join(f"{lead}: {'; '.join(changes)}." for lead, changes in sentences.items() if changes)
+    return " ".join(f"{lead}: {'; '.join(told)}." for lead, told in sentences.items() if told)
 
 
 def part_key(result: TreeResult, names: Iterable[str]) -> list[Block]:

@@ -7,8 +7,10 @@ import math
 from topevent.errors import InputError, Notice
 from topevent.render.drawing import svg
 from topevent.render.drawing.dot import dot_source
+from topevent.render.drawing.event_tree import sheet as event_tree
+from topevent.render.drawing.event_tree.picture import Picture
 from topevent.render.drawing.paging import Room
-from topevent.render.drawing.sheet import A4, SMALLER_DRAWING, TEXT_AREA, Sheet, fitted_to_a4, sheets
+from topevent.render.drawing.sheet import A4, FAULT_TREE, SMALLER_DRAWING, TEXT_AREA, Sheet, fitted_to_a4, sheets
 from topevent.render.drawing.symbols import GATE_FILL
 from topevent.render.drawing.tree import Outline, Tree
 from topevent.render.fonts import font_notices, visible
@@ -23,19 +25,35 @@ _BEST_PPI, _LEAST_PPI = 144.0, 80.0
 _LONGEST_PNG_SIDE, _MOST_PIXELS = 32_000, 60_000_000  # beyond these, common viewers refuse the file
 
 
-def render(tree: Tree, kind: str, *, depth: int | None = None, paged: bool | None = None) -> tuple[bytes, list[Notice]]:
+def render(
+    tree: Tree | Picture, kind: str, *, depth: int | None = None, paged: bool | None = None
+) -> tuple[bytes, list[Notice]]:
     """The file's content and any warnings. Sheets become the pages of a PDF, or stand one under another."""
     if kind not in KINDS:
         raise InputError(f"a drawing cannot be written as '{kind}'. Choose one of {', '.join(KINDS)}.")
-    if kind == "dot":
+    if isinstance(tree, Picture):
+        refuse_as_event_tree(kind)
+        drawn, texts = event_tree.sheets(tree, depth=depth, paged=paged), list(tree.texts())
+        texts += _texts(tree.causes, depth) if tree.causes else []
+    elif kind == "dot":
         return dot_source(Outline(tree, depth)).encode(), []
-    drawn = sheets(tree, depth=depth, paged=paged)
+    else:
+        drawn, texts = sheets(tree, depth=depth, paged=paged), _texts(tree, depth)
     if kind == "svg":
         return _svg(drawn).encode(), []
     content = _png(drawn) if kind == "png" else _pdf(drawn, tree.title, on_a4=bool(paged) or len(drawn) > 1)
-    texts = [text for node in Outline(tree, depth).shown for text in (node.label, node.name, node.value, node.note)]
     remedy = "Write an SVG, which uses the fonts of the program that shows it."
-    return content, font_notices([tree.title, tree.caption, tree.shade_legend, *texts], remedy)
+    return content, font_notices(texts, remedy)
+
+
+def refuse_as_event_tree(kind: str) -> None:
+    if kind == "dot":
+        raise InputError("an event tree cannot be written as .dot, which has no columns. Write .svg, .png or .pdf.")
+
+
+def _texts(tree: Tree, depth: int | None) -> list[str]:
+    texts = [text for node in Outline(tree, depth).shown for text in (node.label, node.name, node.value, node.note)]
+    return [tree.title, tree.caption, tree.shade_legend, *texts]
 
 
 def typst_picture(sheet: Sheet, scale: float) -> tuple[str, dict[str, bytes]]:
@@ -105,6 +123,5 @@ def _stacked_size(drawn: list[Sheet]) -> tuple[float, float]:
 def _too_large(drawn: list[Sheet], medium: str) -> InputError:
     metres = " by ".join(f"{side * 0.0254 / 72:.1f} m" for side in _stacked_size(drawn))
     size = f"takes {len(drawn)} sheets" if len(drawn) > 1 else f"measures {metres}"
-    return InputError(
-        f"this drawing {size}, too much for {medium}. {SMALLER_DRAWING}, or write a PDF that is split into pages."
-    )
+    smaller = f"{SMALLER_DRAWING}, or write" if drawn[0].kind == FAULT_TREE else "Write"
+    return InputError(f"this drawing {size}, too much for {medium}. {smaller} a PDF that is split into pages.")

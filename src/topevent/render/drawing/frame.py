@@ -76,7 +76,7 @@ def legend(tree: Tree, marks: Collection[str], width: float) -> Band:
                 x, y = MARGIN, y + _LEGEND_LINE
             drawn += [_icon(mark, x + 10, y), svg.text(meaning, x + _ICON_WIDTH, y + 10.5, fill=SOFT_INK)]
             x += needed + 14
-    y += _LEGEND_LINE
+    y += _LEGEND_LINE if marks else 0
     for line in wrap(tree.shade_legend, width - 2 * MARGIN, FONT_SIZE):
         y += LINE
         drawn.append(svg.text(line, MARGIN, y - 2, fill=SOFT_INK))

@@ -43,13 +43,13 @@ class Painter:
         boxes = [box for row in part.rows() for box in row]
         drawn = [_connectors(box) for box in boxes if box.columns]
         for box in boxes:
-            drawn.append(_group(box, self._symbol(box) + _description(box)))
+            drawn.append(grouped(box, self._symbol(box) + described(box)))
             if box.condition:
                 drawn.append(self._condition(box, box.condition))
         return svg.element("g", "\n".join(drawn), text_anchor="middle")
 
     def _symbol(self, box: Box) -> str:
-        stem = _line(box, f"M{_at(box.x, box.y + box.height)}v{svg.number(STEM)}")
+        stem = _line(box, f"M{svg.point(box.x, box.y + box.height)}v{svg.number(STEM)}")
         if box.role in (Role.TRANSFER, Role.MORE):
             return stem + self._transfer_in(box)
         if box.role is Role.REST:
@@ -78,7 +78,7 @@ class Painter:
         if transfer is None:
             return ""
         x = box.x - SIDE_TRIANGLE
-        start = _at(x + HALF_WIDTH / 2, box.symbol_top + HEIGHT / 2)
+        start = svg.point(x + HALF_WIDTH / 2, box.symbol_top + HEIGHT / 2)
         arm = svg.element("path", d=f"M{start}H{svg.number(box.x)}", stroke=INK)
         where = _origins(transfer) if box.transferred and self._several_sheets else ""
         caption = svg.text(where, box.x, box.y - 4, fill=SOFT_INK)
@@ -94,16 +94,16 @@ class Painter:
     def _condition(self, gate: Box, box: Box) -> str:
         across, down = box.card.radii
         middle = box.y + down
-        drawn = _line(box, f"M{_at(gate.x + 12, middle)}H{svg.number(box.x - across)}")
+        drawn = _line(box, f"M{svg.point(gate.x + 12, middle)}H{svg.number(box.x - across)}")
         fill = shade_colour(box.node.shade)
         drawn += svg.element(
             "ellipse", class_="te-box", cx=box.x, cy=middle, rx=across, ry=down, fill=fill, **_stroke(box)
         )
         drawn += _words(box, middle - box.card.height / 2, box.card.height)
-        return _group(box, drawn + (self._symbol(box) if box.role is Role.TRANSFER else ""))
+        return grouped(box, drawn + (self._symbol(box) if box.role is Role.TRANSFER else ""))
 
 
-def _group(box: Box, content: str) -> str:
+def grouped(box: Box, content: str) -> str:
     name = visible(box.node.name)
     tip = svg.element("title", escape(visible(f"{name}: {' '.join(box.node.label.split())}".removesuffix(": ")), False))
     if box.role in (Role.MORE, Role.REST):
@@ -111,7 +111,7 @@ def _group(box: Box, content: str) -> str:
     return svg.element("g", tip + content, class_="te-node", data_name=name)
 
 
-def _description(box: Box) -> str:
+def described(box: Box, *, rounded: bool = False) -> str:
     card, left = box.card, box.x - box.card.width / 2
     continued = box.role in (Role.MORE, Role.REST)
     drawn = svg.element(
@@ -121,12 +121,13 @@ def _description(box: Box) -> str:
         y=box.y,
         width=card.width,
         height=box.height,
+        rx=8 if rounded else None,
         fill=shade_colour(box.node.shade),
         stroke_dasharray="3 2" if continued else None,
         **_stroke(box),
     )
     if card.label:
-        rule = f"M{_at(left, box.y + box.height - card.data_height)}h{svg.number(card.width)}"
+        rule = f"M{svg.point(left, box.y + box.height - card.data_height)}h{svg.number(card.width)}"
         drawn += svg.element("path", d=rule, stroke=SOFT_INK, stroke_width=0.4)
     return drawn + _words(box, box.y, box.height)
 
@@ -159,16 +160,16 @@ def _connectors(gate: Box) -> str:
 def _wiring(gate: Box, columns: list[list[Box]]) -> str:
     # The line starts behind the symbol, whose underside may be hollow.
     start = gate.symbol_top + (0 if gate.role is Role.REST else HEIGHT / 2)
-    path = f"M{_at(gate.x, start)}V{svg.number(gate.bus)}"
+    path = f"M{svg.point(gate.x, start)}V{svg.number(gate.bus)}"
     taps = [gate.x]
     for column in columns:
         last = column[-1]
         x = last.x - last.stack_width / 2 - SPINE if last.stack_width else last.x
         taps.append(x)
-        path += f"M{_at(x, gate.bus)}V{svg.number(last.y + last.height / 2 if last.stack_width else last.y)}"
+        path += f"M{svg.point(x, gate.bus)}V{svg.number(last.y + last.height / 2 if last.stack_width else last.y)}"
         for box in column if last.stack_width else ():
-            path += f"M{_at(x, box.y + box.height / 2)}H{svg.number(box.x - box.card.width / 2)}"
-    return f"{path}M{_at(min(taps), gate.bus)}H{svg.number(max(taps))}"
+            path += f"M{svg.point(x, box.y + box.height / 2)}H{svg.number(box.x - box.card.width / 2)}"
+    return f"{path}M{svg.point(min(taps), gate.bus)}H{svg.number(max(taps))}"
 
 
 def _origins(transfer: Transfer) -> str:
@@ -185,7 +186,3 @@ def _line(box: Box, path: str) -> str:
 def _stroke(box: Box) -> dict[str, svg.Attribute]:
     """A highlight is heavy as well as red, so that it shows in greyscale."""
     return {"stroke": HIGHLIGHT, "stroke_width": HEAVY_LINE} if box.node.highlighted else {"stroke": INK}
-
-
-def _at(x: float, y: float) -> str:
-    return f"{svg.number(x)} {svg.number(y)}"

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from topevent.errors import InputError
 from topevent.render.drawing import svg
 from topevent.render.drawing.cards import FONT_SIZE, narrower_widths
-from topevent.render.drawing.frame import MARGIN, heading, legend, marks_on, possible_marks
+from topevent.render.drawing.frame import MARGIN, Band, heading, legend, marks_on, possible_marks
 from topevent.render.drawing.packing import Page, pack
 from topevent.render.drawing.paging import Room, split
 from topevent.render.drawing.paint import Painter
@@ -26,21 +26,22 @@ UPRIGHT_AREA = Room(504.0, 726.0)
 """The same for a portrait page."""
 LEAST_SCALE = 6.5 / FONT_SIZE
 """Shrunk further than this, a sheet is hard to read."""
+FAULT_TREE = "Fault tree"
 SMALLER_DRAWING = "Draw a part of it with --top GATE or --depth N"
 
-_PAGE = Room(math.floor(TEXT_AREA.width / LEAST_SCALE), math.floor(TEXT_AREA.height / LEAST_SCALE))
-_POSTER = Room(2400.0, 1700.0)  # about A1
+PAGE = Room(math.floor(TEXT_AREA.width / LEAST_SCALE), math.floor(TEXT_AREA.height / LEAST_SCALE))
+POSTER = Room(2400.0, 1700.0)  # about A1
 _LARGEST_SHEET = Room(99_000.0, 99_000.0)  # Graphviz reports positions to five digits
 _LEAST_WIDTH = 420.0
-_MOST_BOXES_ON_A_PAGE = 60
-_MOST_BOXES_ON_A_POSTER = 400
-_MOST_BOXES_ON_ONE_SHEET = 2_000
+MOST_BOXES_ON_A_PAGE = 60
+MOST_BOXES_ON_A_POSTER = 400
+MOST_BOXES_ON_ONE_SHEET = 2_000
 _MOST_BOXES = 100_000
 
 
 @dataclass(frozen=True)
 class Sheet:
-    """One sheet, `width` by `height` points. `top` names the first gate on it, and its SVG has the id `sheet-N`."""
+    """One sheet, `width` by `height` points. `top` is its first gate or its event tree, and its id is `sheet-N`."""
 
     number: int
     top: str
@@ -48,6 +49,7 @@ class Sheet:
     width: float
     height: float
     links: tuple[Link, ...] = field(repr=False)
+    kind: str = FAULT_TREE
 
     def scale_in(self, area: Room) -> float:
         return min(area.width / self.width, area.height / self.height)
@@ -75,9 +77,9 @@ def on_one_page(tree: Tree, depth: int | None) -> Sheet | None:
     """The whole tree, if it can be read on one A4 page of either orientation, with narrower boxes if need be."""
     outline = Outline(tree, depth)
     for box_width in narrower_widths(outline):
-        if (page := _unsplit(outline, _MOST_BOXES_ON_A_PAGE, _POSTER, box_width)) is None:
+        if (page := _unsplit(outline, MOST_BOXES_ON_A_PAGE, POSTER, box_width)) is None:
             break
-        (sheet,) = _finish(tree, [page], _LEAST_WIDTH)
+        (sheet,) = finished(tree, [page], _LEAST_WIDTH)
         if sheet.scale_in(UPRIGHT_AREA if sheet.upright else TEXT_AREA) >= LEAST_SCALE:
             return sheet
     return None
@@ -90,25 +92,35 @@ def sheets(tree: Tree, *, depth: int | None = None, paged: bool | None = None) -
     `False` gives a single sheet, and `None` a single sheet if that is no larger than a poster.
     """
     outline = Outline(tree, depth)
-    if outline.boxes > _MOST_BOXES:
-        raise InputError(f"this tree has {outline.boxes:,} boxes, too many to draw. {SMALLER_DRAWING}.")
+    _refuse_too_many(outline)
     if paged is False:
-        page = _unsplit(outline, _MOST_BOXES_ON_ONE_SHEET, _LARGEST_SHEET)
+        page = _unsplit(outline, MOST_BOXES_ON_ONE_SHEET, _LARGEST_SHEET)
         if page is None:
             raise InputError(
                 f"this tree, with {outline.boxes:,} boxes, is too large for one sheet. "
                 f"{SMALLER_DRAWING}, or let it be split into the pages of a PDF."
             )
-        return _finish(tree, [page], _LEAST_WIDTH)
-    if paged is None and (page := _unsplit(outline, _MOST_BOXES_ON_A_POSTER, _POSTER)):
-        return _finish(tree, [page], _LEAST_WIDTH)
-    room = _room_on_a_page(outline)
-    pages = pack(split(outline, room), room)
+        return finished(tree, [page], _LEAST_WIDTH)
+    if paged is None and (page := _unsplit(outline, MOST_BOXES_ON_A_POSTER, POSTER)):
+        return finished(tree, [page], _LEAST_WIDTH)
+    pages = pages_of(outline)
     # Several sheets share one width, and so one scale. One alone is no wider than it must be for its legend to fit.
-    width = _PAGE.width
-    if len(pages) == 1 and pages[0].height + _frame_height(outline, _LEAST_WIDTH) <= _PAGE.height:
+    width = PAGE.width
+    if len(pages) == 1 and pages[0].height + _frame_height(outline, _LEAST_WIDTH) <= PAGE.height:
         width = _LEAST_WIDTH
-    return _finish(tree, pages, width)
+    return finished(tree, pages, width)
+
+
+def pages_of(outline: Outline) -> list[Page]:
+    """The tree, split for A4 sheets."""
+    _refuse_too_many(outline)
+    room = _room_on_a_page(outline)
+    return pack(split(outline, room), room)
+
+
+def _refuse_too_many(outline: Outline) -> None:
+    if outline.boxes > _MOST_BOXES:
+        raise InputError(f"this tree has {outline.boxes:,} boxes, too many to draw. {SMALLER_DRAWING}.")
 
 
 def _unsplit(outline: Outline, most_boxes: int, limit: Room, box_width: float | None = None) -> Page | None:
@@ -116,12 +128,12 @@ def _unsplit(outline: Outline, most_boxes: int, limit: Room, box_width: float | 
     if outline.boxes > most_boxes:
         return None
     parts = split(outline, Room(), box_width)
-    (page,) = pack(parts, Room(width=max(_PAGE.width, *(part.width for part in parts))))
+    (page,) = pack(parts, Room(width=max(PAGE.width, *(part.width for part in parts))))
     return page if page.width <= limit.width and page.height <= limit.height else None
 
 
 def _room_on_a_page(outline: Outline) -> Room:
-    return Room(_PAGE.width - 2 * MARGIN, max(_PAGE.height - _frame_height(outline, _PAGE.width), _PAGE.height / 2))
+    return Room(PAGE.width - 2 * MARGIN, max(PAGE.height - _frame_height(outline, PAGE.width), PAGE.height / 2))
 
 
 def _frame_height(outline: Outline, width: float) -> float:
@@ -129,9 +141,10 @@ def _frame_height(outline: Outline, width: float) -> float:
     return heading(outline.tree, width, "Sheet").height + legend(outline.tree, possible_marks(outline), width).height
 
 
-def _finish(tree: Tree, pages: list[Page], least_width: float) -> list[Sheet]:
-    transfers = find_transfers(pages)
-    return [_sheet(tree, page, number, len(pages), transfers, least_width) for number, page in enumerate(pages, 1)]
+def finished(tree: Tree, pages: list[Page], least_width: float, first: int = 1) -> list[Sheet]:
+    """`first` is the number of the first sheet, where they follow others."""
+    transfers, total = find_transfers(pages, first), first - 1 + len(pages)
+    return [_sheet(tree, page, number, total, transfers, least_width) for number, page in enumerate(pages, first)]
 
 
 def _sheet(tree: Tree, page: Page, number: int, total: int, transfers: Transfers, least_width: float) -> Sheet:
@@ -139,21 +152,21 @@ def _sheet(tree: Tree, page: Page, number: int, total: int, transfers: Transfers
     above = heading(tree, width, f"Sheet {number} of {total}" if total > 1 else "")
     boxes = [box for part in page.parts for box in part.boxes()]
     marks = marks_on(boxes) | {"transfer" for box in boxes if box.key in transfers}
-    below = legend(tree, marks, width)
-    height = math.ceil(above.height + page.height + below.height)
     painter = Painter(transfers, several_sheets=total > 1)
-    drawn = [svg.element("rect", width=width, height=height, fill=PAPER), above.markup]
     for part in page.parts:
         part.move(round((width - page.width) / 2), above.height)
-        drawn.append(painter.paint(part))
-    drawn.append(svg.element("g", below.markup, transform=f"translate(0 {svg.number(height - below.height)})"))
+    content = Band("\n".join(map(painter.paint, page.parts)), page.height)
     top = page.parts[0].root.node.name
+    return framed(number, FAULT_TREE, top, (above, content, legend(tree, marks, width)), width, painter.links)
+
+
+def framed(number: int, kind: str, top: str, bands: tuple[Band, Band, Band], width: int, links: list[Link]) -> Sheet:
+    """From the heading, the content and the legend. The content is already in its place under the heading."""
+    above, content, below = bands
+    height = math.ceil(above.height + content.height + below.height)
+    drawn = [svg.element("rect", width=width, height=height, fill=PAPER), above.markup, content.markup]
+    drawn.append(svg.element("g", below.markup, transform=f"translate(0 {svg.number(height - below.height)})"))
     picture = svg.picture(
-        "\n".join(drawn),
-        width,
-        height,
-        id=f"sheet-{number}",
-        class_="te-sheet",
-        aria_label=f"Fault tree: {visible(top)}",
+        "\n".join(drawn), width, height, id=f"sheet-{number}", class_="te-sheet", aria_label=f"{kind}: {visible(top)}"
     )
-    return Sheet(number, top, picture, width, height, tuple(painter.links))
+    return Sheet(number, top, picture, width, height, tuple(links), kind)

@@ -15,6 +15,10 @@ def number(value: float) -> str:
     return f"{value:.2f}".rstrip("0").rstrip(".")
 
 
+def point(x: float, y: float) -> str:
+    return f"{number(x)} {number(y)}"
+
+
 def element(tag: str, content: str = "", /, **attributes: Attribute) -> str:
     """`content` is markup. In attribute names `_` stands for `-`, and a last one is dropped; `None` leaves one out."""
     written = "".join(
@@ -35,6 +39,12 @@ def text(line: str, x: float, baseline: float, **attributes: Attribute) -> str:
 def symbol(name: str, x: float, top: float, fill: str, scale: float = 1, /, **attributes: Attribute) -> str:
     transform = f"translate({number(x)} {number(top)})" + (f" scale({number(scale)})" if scale != 1 else "")
     return element("path", d=OUTLINES[name], transform=transform, fill=fill, **{"stroke": INK, **attributes})
+
+
+def turned_symbol(name: str, tip: float, y: float, fill: str, kind: str) -> str:
+    """On its side, pointing to the right."""
+    transform = f"translate({point(tip, y)}) rotate(90)"
+    return element("path", d=OUTLINES[name], transform=transform, fill=fill, stroke=INK, class_=kind)
 
 
 def picture(content: str, width: float, height: float, **attributes: Attribute) -> str:

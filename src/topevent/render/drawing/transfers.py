@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import count, product
 from typing import NamedTuple
@@ -34,15 +35,19 @@ class Transfer:
 Transfers = dict[tuple[str, int], Transfer]
 
 
-def find_transfers(pages: list[Page]) -> Transfers:
+def letters() -> Iterator[str]:
+    return ("".join(name) for length in count(1) for name in product(_LETTERS, repeat=length))
+
+
+def find_transfers(pages: list[Page], first_sheet: int) -> Transfers:
     """The transfers by `Box.key`, lettered in the order in which the reader meets them."""
     used_on: dict[tuple[str, int], dict[int, None]] = {}
     developed_on = {}
-    for number, page in enumerate(pages, 1):
+    for number, page in enumerate(pages, first_sheet):
         for box in (box for part in page.parts for box in part.boxes()):
             if box.role in (Role.TRANSFER, Role.MORE):
                 used_on.setdefault(box.key, {})[number] = None
             elif box.role in (Role.GATE, Role.REST):
                 developed_on[box.key] = number
-    names = ("".join(letters) for length in count(1) for letters in product(_LETTERS, repeat=length))
+    names = letters()
     return {key: Transfer(next(names), developed_on[key], list(numbers)) for key, numbers in used_on.items()}

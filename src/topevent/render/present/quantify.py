@@ -127,7 +127,7 @@ def node_text(node: GateValue | EventValue, digits: int = 4) -> str:
     return _AT_A_NODE.get(node.measure, "{}").format(shown)
 
 
-def tree_key(result: QuantifyResult) -> str:
+def tree_key(result: QuantifyResult, frequency_unit: str = "/h") -> str:
     """What the numbers at the nodes are."""
     kinds = {gate.measure for gate in result.gates.values()}
     is_mean = result.measure != "probability" and result.meaning != "probability"
@@ -137,7 +137,7 @@ def tree_key(result: QuantifyResult) -> str:
     if result.measure == "per_flight_hour":
         key = "The top is per flight hour. The other values are average probabilities at the end of a flight."
     if "mean_frequency" in kinds:
-        key += " Values in /h are mean frequencies."
+        key += f" Values in {frequency_unit} are mean frequencies."
     if is_mean:
         key += " A gate's mean is that of its own curve, not the product of its inputs' means."
     if result._model.common_cause:

@@ -76,6 +76,8 @@ def view(
     browser: bool = True,
     block: bool = True,
     ignore_units: bool = False,
+    event_tree: str | None = None,
+    bow_tie: bool = False,
     **options: Unpack[Options],
 ) -> View:
     """Show the tree with its numbers in the browser, and redraw it whenever a file that the model reads is saved.
@@ -97,6 +99,10 @@ def view(
         until its `stop` is called or Python ends.
     ignore_units : bool, default False
         Read Open-PSA files as SCRAM does, as in `load`.
+    event_tree : str, optional
+        Show this event tree. By default a model with no one top gate shows its first ten, a sheet or more for each.
+    bow_tie : bool, default False
+        Put the fault tree of each event tree's initiator at its left.
     time, top, scenario, set, measure, budget : optional
         The options of every analysis, as on the command line.
 
@@ -106,8 +112,8 @@ def view(
 
     Notes
     -----
-    The numbers are those of `quantify` and `draw`. Whenever they may not be those of the saved files, the page strikes
-    them out and says why. Each redraw has the whole `budget`, and a newer save ends it.
+    The numbers are those of `quantify`, `sequences` and `draw`. Whenever they may not be those of the saved files, the
+    page strikes them out and says why. Each redraw has the whole `budget`, and a newer save ends it.
 
     Examples
     --------
@@ -120,7 +126,7 @@ def view(
     files = tuple(map(_existing_file, (path, *more)))
     depth = None if depth is None else whole_number("depth", depth, 0, 10**9)
     _check_options(options)
-    watcher = Watcher(Request(files, ignore_units, depth, options), folder)
+    watcher = Watcher(Request(files, ignore_units, depth, options, event_tree, bow_tie), folder)
     atexit.register(watcher.stop)
     live = View(watcher.page.path, watcher)
     if browser and _has_display():

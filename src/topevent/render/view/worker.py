@@ -100,7 +100,7 @@ def serve() -> None:
 
 
 def _load_libraries() -> None:
-    content_of_model(Model(gates={"top": {"or": ["event"]}}, events={"event": 0.0}), None, {})
+    content_of_model(Model(gates={"top": {"or": ["event"]}}, events={"event": 0.0}), Request((), False, None, {}))
     gc.freeze()
 
 

@@ -1,0 +1,69 @@
+"""The numbers on the drawing of an event tree, as text."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+
+from topevent.engine import Estimate
+from topevent.model.definition import RATE_MEASURES
+from topevent.model.event_trees.paths import Branch, Path
+from topevent.render import wording
+from topevent.render.blocks import figure
+from topevent.units import HOURS
+
+_DIGITS = 3
+Branches = tuple[Branch, ...]
+
+
+def in_unit(value: float, measure: str, *, exact: bool = True) -> str:
+    """With its unit. A frequency is per year, as event trees usually have it."""
+    unit = "/year" if measure == "mean_frequency" else RATE_MEASURES.get(measure, "")
+    return f"{_number(value * _factor(measure), exact=exact)} {unit}".strip()
+
+
+class Figures:
+    """`values` are those of the beginnings of the `paths`."""
+
+    def __init__(self, values: Mapping[Branches, Estimate], measure: str, paths: Sequence[Path]) -> None:
+        self._values, self.measure = values, measure
+        self._is_conditional = paths[0].initiator is None
+        self._parts: dict[str | None, list[Estimate]] = defaultdict(list)
+        for path in paths:
+            self._parts[path.sequence].append(values[path.branches])
+
+    @property
+    def heading(self) -> str:
+        if self.measure == "mean_frequency":
+            return "Frequency (/year)"
+        name = wording.measure_name(self.measure)
+        return f"Conditional {name}" if self._is_conditional else name.capitalize()
+
+    def so_far(self, branches: Branches) -> str:
+        found = self._values[branches]
+        return in_unit(found.value, self.measure, exact=found.exact)
+
+    def conditional(self, branches: Branches) -> str:
+        """Of the last branch, given all before it."""
+        own, before = self._values[branches], self._values[branches[:-1]]
+        if not before.value:
+            return "–" if before.exact else "≈ ?"
+        share, exact = own.value / before.value, own.exact and before.exact
+        return _number(share if exact else min(share, 1.0), exact=exact)
+
+    def at_the_end(self, path: Path) -> tuple[str, tuple[str, ...]]:
+        """Its value, and remarks about that."""
+        found, factor = self._values[path.branches], _factor(self.measure)
+        remarks = [] if found.exact else [f"within {wording.bounds_text((found.low * factor, found.high * factor))}"]
+        if path.sequence is not None and len(parts := self._parts[path.sequence]) > 1:
+            total = _number(factor * sum(part.value for part in parts), exact=all(part.exact for part in parts))
+            remarks.append(f"its {len(parts):,} paths: {total}")
+        return _number(found.value * factor, exact=found.exact), tuple(remarks)
+
+
+def _factor(measure: str) -> float:
+    return HOURS["year"] if measure == "mean_frequency" else 1.0
+
+
+def _number(value: float, *, exact: bool) -> str:
+    return figure(value, _DIGITS) if exact else f"≈ {figure(value, 2)}"
