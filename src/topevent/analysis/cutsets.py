@@ -285,7 +285,7 @@ def _ranked_over_mission(
     examined = max(4 * limit, 256)
     while limit:
         measures.evaluation.budget.check("ranking the cut sets")
-        candidates = sets.likeliest(ceilings, examined, max_order, budget=measures.evaluation.budget)
+        candidates = sets.likeliest(ceilings, examined, max_order, least * scale, measures.evaluation.budget)
         valued = [(leaves, _value(leaves, mission, measure)) for leaves, _ in candidates]
         ranked = sorted((pair for pair in valued if pair[1] >= least * (1 - 1e-12)), key=lambda pair: -pair[1])[:limit]
         needed = ranked[-1][1] if len(ranked) == limit else least
