@@ -2,8 +2,8 @@
 
     python benchmarks/event_trees.py TREES
 
-TREES holds pwr/, with pwr.xml, expected.csv and the script `split`, which writes one file for each tree in the form that
-suits SCRAM best. The exit status is 1 if an answer is wrong or a target is missed.
+TREES holds pwr/, with pwr.xml, expected.csv and the script `split`, which writes one file for each tree in the form
+that suits SCRAM best. The exit status is 1 if an answer is wrong or a target is missed.
 """
 
 import argparse
@@ -75,9 +75,8 @@ def measure(plant, scratch):
         weighed["events"][name] for event in free_events(plant)[0] if (name := event.get("name")) in weighed["events"]
     ]
     known = {key: sum(event[key] is not None for event in free) for key in ("criticality", "fussell_vesely")}
-    print(
-        f"\nOf {len(free)} events that are not 0 or 1, these have a value: {known}. There are {listed['count']:,} cut sets."
-    )
+    print(f"\nOf {len(free)} events that are not 0 or 1, these have a value: {known}.")
+    print(f"There are {listed['count']:,} cut sets.")
     whole = known["criticality"] == len(free) and len(listed["cut_sets"]) == 100 and sampled["samples"] == 1000
     return error < 1e-9 and whole and not table.missed
 

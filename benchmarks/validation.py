@@ -193,6 +193,19 @@ def common_cause():
     yield Row("Common cause, rate split", case, "Markov chain", pair.probability[-1], expm(1000 * chain)[0, 2])
 
 
+def event_trees():
+    trees = """event_trees: {t: {initiator: start, functions: [f, g], sequences: {
+      safe: {working: [f, g]}, late: {working: f, failed: g}, early: {failed: f}}}}"""
+    gates, method = "start: {or: [a, s]}, f: {or: [b, s]}, g: {or: [c, b]}", "Event tree"
+    found = te.sequences(model(gates, "a: 0.1, b: 0.2, c: 0.3, s: 0.05", more=trees)).sequences["t/late"]
+    expected = truth_table([0.1, 0.2, 0.3, 0.05], lambda a, b, c, s: (a or s) and not (b or s) and (c or b))
+    yield Row(method, "Constant initiator, shared events", "Truth table", found.value, expected)
+    events = "a: {exponential: 1e-3}, b: {exponential: 2e-3}, c: 0.3, s: {exponential: 5e-4}"
+    found = te.sequences(model(gates, events, more=trees)).sequences["t/early"]
+    expected = quad(lambda t: math.exp(-1.5e-3 * t) * (5e-4 - 1e-3 * math.expm1(-2e-3 * t)), 0, 1000)[0] / 1000
+    yield Row(method, "Frequency under an initiator that shares an event", "Integral", found.value, expected)
+
+
 def over_time():
     def pair(event):
         return te.curve(model("top: {and: [a, b]}", f"a: {{{event}}}, b: {{{event}}}"), points=2)
@@ -365,7 +378,15 @@ def what_if():
 
 def main():
     with tempfile.TemporaryDirectory() as folder:
-        sections = trees(), failure_models(), in_service(), common_cause(), over_time(), life_data(Path(folder))
+        sections = (
+            trees(),
+            failure_models(),
+            in_service(),
+            common_cause(),
+            event_trees(),
+            over_time(),
+            life_data(Path(folder)),
+        )
         rows = list(itertools.chain(*sections, late_entry(), records(), what_data_leave_open(), counts(), what_if()))
     print(HEADER, "|---|---|---|---:|---:|---:|---:|---|", *rows, sep="\n")
     return int(not all(row.holds for row in rows))

@@ -44,3 +44,10 @@ def test_the_loop_over_designs(folder):
     # IEC 61508-6: with little else to count, PFDavg is about β·λ·T / 2 and so in step with the interval.
     assert table.loc["1 year", 0.1] == near(0.1 * 5e-7 * 8760 / 2, 0.05)
     assert table.shape == (4, 3)
+
+
+def test_the_functions_that_the_architecture_follows_are_where_it_says():
+    page = (ROOT / "docs/architecture.md").read_text(encoding="utf-8")
+    steps = re.findall(r"^\| \d+ \| `(\w+)` \| `(\S+)` \|", page, re.MULTILINE)
+    sources = {file: (ROOT / "src/topevent" / file).read_text(encoding="utf-8") for _, file in steps}
+    assert steps and [name for name, file in steps if f"def {name}(" not in sources[file]] == []

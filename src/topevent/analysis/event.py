@@ -45,10 +45,48 @@ class ModeShare:
 
 @dataclass(frozen=True, kw_only=True)
 class EventResult(ModelResult, Explanation):
-    """At `time_h`: the mission time, or the event's exposure.
+    """What `event` returns. It also has the attributes of every `Result` about a model.
 
-    `probability` is what the tree uses. From `reliability` to `modes`, the figures are of the time to the first
-    failure, counted from the event's age if it has one.
+    From `reliability` to `modes`, the figures are of the time to the first failure, counted from the event's age if it
+    has one. A figure that does not apply is None.
+
+    Attributes
+    ----------
+    event, label, source : str
+        The event's name and words.
+    model, formula, worked : str
+        Its failure model, that model's formula, and the formula with the numbers filled in.
+    inputs : mapping of str to str
+        Its fields as they are written, with their values.
+    effective_rate_per_h, frequency_per_h : float or None
+        Its failure rate where that is constant, and the frequency of an initiator.
+    common_cause : str or None
+        The group that it is in.
+    time_h, from_h : float
+        The time of the figures, which is the mission time or the exposure, and the start of the interval.
+    probability : float or None
+        What the tree uses.
+    reliability, density_per_h, hazard_per_h : float or None
+        R, f and f / R at that time.
+    interval_probability, conditional_probability : float or None
+        The chance of failing in the interval, and the same given that it worked at the start of the interval.
+    mttf_h, median_h, sd_h : float or None
+        The mean, the median and the standard deviation of its life.
+    modes : mapping of str to ModeShare
+        What each failure mode contributes.
+    expected_failures, downtime_min_per_year : float or None
+        Over the mission, with repair and tests.
+    repair : RepairFigures or None
+        The distribution of its repair times.
+    availability : Availability
+        Its availability at that time, on average, and in the long run.
+
+    Examples
+    --------
+    >>> import topevent as te
+    >>> result = te.event(te.Model(mission_time="1000 h", events={"pump": {"exponential": "1e-4 /h"}}), "pump")
+    >>> round(result.mttf_h), result.worked
+    (10000, '1 − exp(−0.0001 /h × 1000 h)')
     """
 
     command = "event"
@@ -91,7 +129,7 @@ def event(
 ) -> EventResult:
     """Probability, hazard, MTTF, the modes' shares, repair and availability of one basic event.
 
-    The figures are at the mission time, or at the event's exposure if it has one.
+    The figures are at the mission time, or at the event's exposure if it has one. `top` and `measure` do not apply.
 
     Parameters
     ----------
@@ -104,8 +142,8 @@ def event(
         mean availability. The default is 0.
     repair_within : str, optional
         A time, such as "12 h", at which to give the chance that a repair is done, its density and its rate.
-    **options
-        `time`, `scenario`, `set` and `budget`, as for every analysis. `top` and `measure` do not apply.
+    time, top, scenario, set, measure, budget : optional
+        The options of every analysis, as on the command line.
 
     Returns
     -------
