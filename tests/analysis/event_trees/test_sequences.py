@@ -1,6 +1,7 @@
 """Event trees as users write and misuse them: settings, targets, paths left out, and end states as tops."""
 
 import math
+from concurrent.futures import ProcessPoolExecutor
 
 import pytest
 from running import codes, command, json_of, near, refusal
@@ -101,6 +102,15 @@ def test_a_tree_that_sets_a_parameter_shares_the_draws_of_the_others():
     assert te.importance(model, top="release").events["valve"].raw == near(2 / (released() + 0.06))
     runs = te.sweep(model, top="flood/b", vary={"stuck": [0.1, 0.2]})
     assert [row.value for row in runs.rows] == near([0.3 * PIPE, 0.6 * PIPE])
+
+
+def test_an_outcome_is_sampled_on_threads_and_in_other_processes():
+    model = with_set("{valve: {uncertain: uniform, min: 0.1, max: 0.3}}")
+    with ProcessPoolExecutor(1) as pool:
+        for workers in ({"jobs": 2}, {"executor": pool}):
+            spread = te.uncertainty(model, top="release", samples=500, **workers)
+            assert spread.mean == near(PIPE * released(valve=0.2), 1e-3)
+            assert spread.sd == near(PIPE * 0.95 * 0.99 * 0.2 / math.sqrt(12), 1e-2)
 
 
 def test_a_setting_of_the_tree_comes_before_the_user_s_and_says_so():
