@@ -108,6 +108,13 @@ class IndexedTree:
         self._below: dict[str, Below] = {}
         self._solutions: dict[tuple[tuple[str, ...], frozenset[tuple[int, bool]]], Solution] = {}
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Weak references cannot be sent to another process, so it solves the end states again."""
+        return self.__dict__ | {"path_sums": {}, "solved_shapes": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state, solved_shapes=WeakValueDictionary())
+
     def _add_variants(self, variants: Sequence[tuple[str, Variant]]) -> None:
         leaves_of = defaultdict(list)
         for number, leaf in enumerate(self.leaves if variants else ()):
