@@ -9,6 +9,7 @@ import xml.etree.ElementTree as ElementTree
 from collections import defaultdict
 
 import pytest
+from compatibility.interface import FORMAT_1
 from open_psa_files import T, close, define, needs_scram, ref, tag, use
 from open_psa_trees import (
     BLIND,
@@ -172,6 +173,11 @@ def test_links_groups_and_consequences():
     shares = {"I/seen": 1 - BLIND, "I/ok": BLIND - both, "I/bad": both, "J/seen": 1 - BLIND, "J/unseen": BLIND}
     shares |= {"worst": both, "harm": 2 * BLIND}
     assert values(linked_plant()) == close({name: 1e-3 * share for name, share in shares.items()})
+
+
+def test_the_recorded_model_keeps_its_meaning():
+    burns, stays_open = 0.3 * (POWER + (1 - POWER) * DETECTOR * 0.2), (1 - BLIND) * 0.03
+    assert values(te.load(FORMAT_1 / "event_trees.xml"))["harm"] == close(0.01 / 8760 * (burns + stays_open))
 
 
 def test_a_tree_that_nothing_starts_has_conditional_probabilities():
