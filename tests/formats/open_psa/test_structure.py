@@ -192,7 +192,7 @@ def beside(element):
 def test_a_faulty_event_tree_does_not_stop_the_fault_trees():
     result = te.quantify(te.loads(beside(define("event-tree", "loca", tag("initial-state")))))
     assert result.probability == 0.1
-    assert not result.warnings
+    assert [notice.code for notice in result.warnings] == ["event_tree_ignored"]
 
 
 @pytest.mark.parametrize(
@@ -211,7 +211,7 @@ def test_a_faulty_event_tree_does_not_stop_the_fault_trees():
         (one_event('<float value="1" unit="fit"/>'), "takes no 'unit'"),
         (one_event('<float value="0,1"/>'), "decimal point"),
         (one_event('<float value="NaN"/>'), "decimal point"),
-        (one_event(""), "no probability"),
+        (one_event(""), "no failure model"),
         (document(define("gate", "top", tag("or", ref("a"), ref("b")[1:])), EVENTS), "outside any tag"),
         (one_event(0.1, define("house-event", "h", "true")), "the text 'true'"),
         (one_event(1.5), "between 0 and 1"),
