@@ -29,6 +29,19 @@ def test_a_model_that_cannot_be_quantified_shows_all_the_same(text, names):
     assert drawn(te.loads(text)) == names
 
 
+@pytest.mark.parametrize(("valve", "has_numbers"), [("0.25", True), ("{exponential: 1e-3 /h}", False)])
+@pytest.mark.parametrize("top", ["", "top: harm"])
+def test_a_model_shows_its_event_trees_and_not_the_gates_of_their_functions(valve, has_numbers, top):
+    ends = "{shut: {working: stuck}, open: {failed: stuck, outcome: harm}}"
+    trees = ", ".join(f"{name}: {{initiator: pipe, functions: [stuck], sequences: {ends}}}" for name in "abcd")
+    model = te.loads(
+        f"gates: {{stuck: {{or: [v]}}}}\nevents: {{pipe: 0.5, v: {valve}}}\nevent_trees: {{{trees}}}\n{top}"
+    )
+    assert drawn(model) == {f"{name}/{end}" for name in "abc" for end in ("shut", "open")}
+    assert ("0.125" in lines_of_page(model._repr_html_())) == has_numbers
+    assert "Not drawn: 1 event tree." in model._repr_html_()
+
+
 def test_a_huge_model_shows_its_first_levels():
     gates = {f"g{n}": {"or": [f"e{n}_{m}" for m in range(200)]} for n in range(10)}
     events = {name: 0.01 for gate in gates.values() for name in gate["or"]}

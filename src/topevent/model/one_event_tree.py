@@ -16,6 +16,8 @@ def with_one_event_tree(model: Model, name: str) -> Model:
     paths[EVERY_PATH] = [path for path in ends.all_paths if path.start == name]
     if left_out := [path for path in ends.paths.get(LEFT_OUT, ()) if path.start == name]:
         paths[LEFT_OUT] = left_out
-    own.end_states = replace(ends, paths=paths, faults={})
+    # What the other trees leave out is not for this one to warn of.
+    all_paths = [path for path in ends.all_paths if path.sequence is not None or path.start == name]
+    own.end_states = replace(ends, all_paths=all_paths, paths=paths, faults={})
     own.judged_gates, own.solved = (), {}
     return narrowed

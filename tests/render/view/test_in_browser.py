@@ -279,3 +279,41 @@ def test_a_page_does_not_outlive_a_command_that_is_killed(page):
     page.browser.refresh()
     WebDriverWait(page.browser, PATIENCE, 0.05).until(lambda _: page.text(".te-value"))
     assert page.marked_stale()
+
+
+LEAKS = """
+gates: {starts: {or: [pipe]}}
+events: {pipe: 0.5, valve: %s}
+outcomes: {safe: {}, harm: {target: {probability: 0.3}}}
+event_trees:
+  leak: &leak
+    initiator: starts
+    functions: [valve]
+    sequences: {shut: {working: valve, outcome: safe}, open: {failed: valve, outcome: harm}}
+  drip: *leak
+"""
+
+
+def test_event_trees_are_shown_with_their_outcomes_and_follow_the_file(page):
+    page.open(LEAKS % 0.25)
+    page.until("current", node("leak/open", ".te-value"), "0.125")
+    assert "The target is met." in page.text("#summary") and page.text(node("drip/open", ".te-value")) == "0.125"
+    page.one(node("leak/open", ".te-name")).click()
+    assert "valve failed" in page.text("#details")
+
+    save(LEAKS % 0.5)
+    page.until("current", ".te-alarm", "Target not met: harm")
+    save(LEAKS % 7)
+    page.until("error", "#errors", "model.yaml:")
+    assert page.marked_stale()
+    save(LEAKS % "{exponential: 1e-3 /h}")
+    page.until("current", "#summary", "there is no mission time")
+    assert page.text(".te-value") is None and page.text(node("leak/open", ".te-outcome")) == "harm"
+
+
+def test_one_event_tree_is_shown_as_a_bow_tie(page):
+    page.open(LEAKS % 0.25, event_tree="drip", bow_tie=True)
+    page.until("current", node("drip/open", ".te-value"), "0.125")
+    assert page.text(node("leak/open", ".te-value")) is None
+    page.one(node("starts", ".te-name")).click()
+    assert "OR" in page.text("#details")

@@ -36,7 +36,8 @@ class Drawn(NamedTuple):
 
 def drawn(setup: AnalysisSetup, choices: list[Choice], depth: int | None, most_boxes: int) -> Drawn:
     """A fault in one tree, or in the sum of them, does not keep the others from being shown."""
-    faults, warnings = internals(setup.model).end_states.faults, []
+    faults = internals(setup.model).end_states.faults
+    warnings: list[Notice] = []
     try:
         result = sequences_of(setup)
         warnings += result.warnings

@@ -111,6 +111,7 @@ def split(picture: Picture, room: Room, wing: Wing | None) -> list[Part]:
     """The initiator's part first, and each after the one that leads to it.
 
     From the ends backwards, a fork that overfills a sheet gives up its largest branches, which makes for few sheets.
+    Then each sheet takes back what it has room for, so that the first is not the emptiest.
     """
     before: dict[Line, tuple[Line, ...]] = {picture.root: ()}
     for line in picture.root.walk():
@@ -119,10 +120,26 @@ def split(picture: Picture, room: Room, wing: Wing | None) -> list[Part]:
     def part(root: Line, stops: Collection[Line]) -> Part:
         return Part(Grid(picture, root, stops), before[root], wing if root is picture.root else None)
 
+    def largest_branch(line: Line) -> set[Line]:
+        """Of those that fork on the same sheet, if there is any."""
+        forking = [branch for branch in line.onward if branch.onward and branch not in stops]
+        return {max(forking, key=lambda branch: sum(1 for _ in branch.walk(stops)))} if forking else set()
+
     stops: set[Line] = set()
     for line in reversed([line for line in picture.root.walk() if line.onward]):
-        forking = [branch for branch in line.onward if branch.onward]
-        forking.sort(key=lambda branch: sum(1 for _ in branch.walk(stops)))
-        while forking and not part(line, stops).fits(room):
-            stops.add(forking.pop())
-    return [part(line, stops) for line in picture.root.walk() if line is picture.root or line in stops]
+        while (largest := largest_branch(line)) and not part(line, stops).fits(room):
+            stops |= largest
+    parts, roots = [], [picture.root]
+    while roots:
+        root = roots.pop()
+        waiting = part(root, stops).grid.stops[::-1]
+        while waiting:
+            stop = waiting.pop()
+            for later in (set(), largest_branch(stop)):
+                moved = stops - {stop} | later
+                if all(part(line, moved).fits(room) for line in (root, *later)):
+                    stops, waiting = moved, [*waiting, *later]
+                    break
+        parts.append(part(root, stops))
+        roots += reversed(parts[-1].grid.stops)
+    return parts
