@@ -14,7 +14,7 @@ from topevent.analysis.batch.parallel import Workers, columns_at_once, run_chunk
 from topevent.analysis.batch.run_cases import Outcome, Question, measures_of_runs, run_together
 from topevent.analysis.batch.sweep_cases import Runs, plan
 from topevent.analysis.core.gate_measures import GateMeasures
-from topevent.analysis.core.notices import idle_notices, model_notices
+from topevent.analysis.core.notices import idle_notices, measure_notices, model_notices
 from topevent.analysis.core.result import Row, TreeResult
 from topevent.analysis.core.setup import AnalysisSetup, Options, above_initiator
 from topevent.analysis.quantify import bound_gates
@@ -190,9 +190,9 @@ def _run_all(setup: AnalysisSetup, first: GateMeasures, measure: str, runs: Runs
     try:
         first.evaluation.solved(setup.top, setup.budget.share(0.5))
     except BudgetError:
-        if measure != "probability" or runs.size > _MOST_BOUNDED_ROWS:
+        if measure not in ("probability", first.bounded_measure) or runs.size > _MOST_BOUNDED_ROWS:
             raise
-        return _bounded(setup, runs)
+        return _bounded(setup, measure, runs)
     size = columns_at_once([first], integrated=measure != "probability", singly=_solved_singly(setup, runs))
     pieces = [rows[start : start + size] for rows in runs.alike() for start in range(0, len(rows), size)]
     work = partial(run_together, Question(setup.top, measure, setup.measure_is_chosen))
@@ -212,15 +212,18 @@ def _solved_singly(setup: AnalysisSetup, runs: Runs) -> bool:
     return any(behaviour.one_at_a_time for behaviour in trial.evaluation.behaviours)
 
 
-def _bounded(setup: AnalysisSetup, runs: Runs) -> Outcome:
+def _bounded(setup: AnalysisSetup, measure: str, runs: Runs) -> Outcome:
     """The tree cannot be solved, so each row gets its share of the time to narrow its bounds."""
     numbers, notices = np.empty((4, runs.size)), []
     for row in range(runs.size):
         budget = setup.budget.share(1 / (runs.size - row))
         measures = measures_of_runs(setup.model, setup.top, runs.taken(np.array([row])), budget)
-        evaluation = measures.evaluation
+        evaluation, is_frequency = measures.evaluation, measure == "mean_frequency"
+        if setup.top in evaluation.tree.end_states and is_frequency != bool(measures.initiators):
+            measures.value(measure)  # refuses a measure that the initiators of this row do not have
         p, q = evaluation.states(evaluation.mission, snap_to_tests=True)
         estimate = bound_gates(evaluation, [setup.top], p, q)[setup.top]
-        numbers[:, row] = estimate.value, estimate.value, estimate.low, estimate.high
-        notices.append([*model_notices(evaluation.model), *evaluation.warnings(), *setup.ranking_notices(measures)])
+        numbers[:, row] = 0.0 if is_frequency else estimate.value, estimate.value, estimate.low, estimate.high
+        own = [*measure_notices(measures, measure), *evaluation.warnings(), *setup.ranking_notices(measures)]
+        notices.append([*model_notices(evaluation.model), *own])
     return Outcome(numbers, distinct(notices))

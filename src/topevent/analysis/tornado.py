@@ -22,6 +22,8 @@ from topevent.analysis.core.result import Row, TreeResult
 from topevent.analysis.core.setup import AnalysisSetup
 from topevent.analysis.core.tree_evaluation import TreeEvaluation
 from topevent.errors import BudgetError, InputError, Notice, Problems, distinct
+from topevent.model.definition import ModelDefinition
+from topevent.model.event_trees.end_states import settings_on
 from topevent.model.graph import listed
 from topevent.model.model import internals
 from topevent.model.traversal import inside
@@ -87,6 +89,7 @@ def rank_inputs(setup: AnalysisSetup, vary: Mapping[str, Any]) -> TornadoResult:
         swings = [_over_values(setup, measure, name, values, notices) for name, values in vary.items()]
     else:
         swings = list(_over_all_inputs(setup, measures.evaluation, measure, value, notices))
+        notices += _set_by_event_trees(measures.evaluation, setup.top)
         for data in data_sets(setup.model, measures.evaluation.tree.events):
             try:
                 swings.append(_over_draws(setup, measures, measure, data))
@@ -204,14 +207,39 @@ def _inputs(evaluation: TreeEvaluation, sampling: Sampling | None) -> dict[str, 
             resolved.group(name)
     fields = {name: pair for name, pair in resolved.scope.fields.items() if not _named_by(pair[0])}
     definitions = (*map(model.events.get, tree.events), *map(model.common_cause.get, groups), model.mission_time)
-    used = {name for part in inside(definitions) if isinstance(part, Quantity) for name in _named_by(part)}
-    latest = used
-    while latest := {name for user in latest for name in _named_by(model.parameters[user])} - used:
-        used |= latest
+    used = _parameters_used(model, definitions)
+    for top in tree.end_states:  # an event tree may give an event a parameter of its own
+        for name, changed in evaluation.variants_under(top):
+            own = changed.model
+            used |= _parameters_used(own, (own.events[name], *map(own.common_cause.get, groups)))
     parameters = {
         name: (model.parameters[name], resolved.scope.look_up(name)) for name in model.parameters if name in used
     }
     return parameters | fields
+
+
+def _parameters_used(model: ModelDefinition, definitions: tuple[Any, ...]) -> set[str]:
+    used = {name for part in inside(definitions) if isinstance(part, Quantity) for name in _named_by(part)}
+    latest = used
+    while latest := {name for user in latest for name in _named_by(model.parameters[user])} - used:
+        used |= latest
+    return used
+
+
+def _set_by_event_trees(evaluation: TreeEvaluation, top: str) -> Iterator[Notice]:
+    paths = evaluation.tree.end_states.get(top, ())
+    written = (
+        name
+        for settings in dict.fromkeys(settings for path in paths for settings in settings_on(path))
+        for name, value in settings.numbers.items()
+        if not (isinstance(value, str) and value in evaluation.model.parameters)
+    )
+    if names := dict.fromkeys(written):
+        message = (
+            f"event trees set {listed(names)}. Those values hold in every run, so they are not ranked, and the inputs "
+            "that they replace may seem to matter less. To rank such a value, let the tree set it to a parameter."
+        )
+        yield Notice("not_ranked", message)
 
 
 def _named_by(quantity: Quantity) -> list[str]:

@@ -17,7 +17,7 @@ from topevent.model.gate import Gate
 from topevent.model.graph import build_graph, structure_notices
 from topevent.model.internals import ModelInternals
 from topevent.model.names import check_names, group_membership
-from topevent.model.overrides import Overrides
+from topevent.model.overrides import Overrides, refuse_shared
 from topevent.model.resolved import ResolvedModel
 from topevent.model.scenario import Risk, Scenario
 from topevent.model.templates.expansion import Expansion, expand
@@ -132,6 +132,7 @@ class Model(ModelDefinition, Displayable):
             if isinstance(tree, EventTree) and tree.set:
                 with problems.gathering(f"event tree '{name}'", tree.place):
                     self.with_values(tree.set)
+                    refuse_shared(self, tree.set)
         problems.raise_any()
         wanted = {*own.judged_gates, *own.end_states.used}
         own.notices = tuple(structure_notices(graph, self.gates, wanted, self.top, own.group_of))

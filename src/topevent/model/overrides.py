@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from topevent.errors import InputError, Notice, Problems, did_you_mean
@@ -21,7 +21,7 @@ from topevent.model.resolved import ResolvedModel
 from topevent.quantities.expression import OUTSIDE, Constant, Quantity, Reference
 from topevent.quantities.fields.record import Record, declared
 from topevent.quantities.reading import is_uncertain, opened, read_quantity
-from topevent.quantities.source_location import NOWHERE, Origin, describe, keyword, require_name
+from topevent.quantities.source_location import NOWHERE, Origin, describe, keyword, place_of, require_name
 from topevent.units import NUMBER, RATE, dimension_name
 
 
@@ -50,6 +50,19 @@ def owner_of(model: ModelDefinition, name: str) -> tuple[str, str, list[str]]:
     known = ["mission_time", *model.parameters, *model.graph]
     hint = did_you_mean(name, known) or did_you_mean(name.split(".")[0], known)
     raise InputError(f"no parameter, event or gate has this name.{hint}")
+
+
+def refuse_shared(model: ModelDefinition, names: Iterable[str]) -> None:
+    """For the settings of an event tree, which can change only its own events and gates."""
+    for name in names:
+        section, _, path = owner_of(model, name)
+        if not section:
+            raise InputError(f"it cannot set {name}, since all the trees share one mission.", place_of(name))
+        if path and section in ("gates", "outcomes"):
+            raise InputError(
+                f"it cannot set '{name}', since all the trees share that. Give this tree an outcome of its own.",
+                place_of(name),
+            )
 
 
 def _splits(parts: Sequence[str]) -> Iterator[tuple[str, list[str]]]:

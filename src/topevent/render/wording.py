@@ -99,6 +99,13 @@ def measure_cells(result: TreeResult, value: float | None) -> list[Cell]:
     return [value, value and value * _IN_UNIT[second]] if second else [value]
 
 
+def estimate_cells(result: TreeResult, value: float, bounds: tuple[float, float]) -> list[Cell]:
+    """As `measure_cells`, for a value that is not exact."""
+    second = _second_unit(result)
+    factors = (1.0, _IN_UNIT[second]) if second else (1.0,)
+    return [inexact(value * factor, (bounds[0] * factor, bounds[1] * factor)) for factor in factors]
+
+
 def above_initiator(result: TreeResult) -> bool:
     return setup.above_initiator(result._model, result.top)
 

@@ -121,6 +121,68 @@ def test_a_setting_of_the_tree_comes_before_the_user_s_and_says_so():
     )
 
 
+@pytest.mark.parametrize("what_if", ["failed", "working", 0.3])
+def test_a_tree_sets_the_field_of_an_event_that_the_user_has_replaced(what_if):
+    exposed = "detector: {exponential: 1e-3 /h, exposure: 10 h}"
+    model = with_set("{detector.exposure: 100 h}", "detector: 0.05", exposed)
+    result = te.quantify(model, top="release", set={"detector": what_if})
+    assert result.value == near(PIPE * released(detector=-math.expm1(-0.1)))
+    assert codes(result) == ["overruled_by_event_tree"]
+
+
+def test_a_what_if_that_takes_an_event_off_the_parameter_that_a_tree_sets_is_told():
+    model = with_set("{stuck: 0.5}")
+    result = te.quantify(model, top="release", set={"valve": 0.001})
+    assert (result.value, codes(result)) == (near(PIPE * released(valve=0.001)), ["setting_cut_off"])
+    assert codes(te.quantify(model, top="release", set={"valve": "failed", "power": 0.1})) == []
+
+
+def test_a_parameter_that_a_tree_sets_does_not_reach_the_consequence_and_says_so():
+    model = with_set(
+        "{people: 100}", "{stuck: 0.02}", "{stuck: 0.02, people: 10}", "consequence: 10", "consequence: people"
+    )
+    result = te.sequences(model)
+    assert (result.risk.linear, codes(result)) == (near(2 * released()), ["setting_not_in_outcome"])
+
+
+def test_the_tornado_ranks_a_parameter_that_only_a_tree_uses_and_names_the_numbers_that_it_sets():
+    model = with_set("{valve: shaken, power: 0.1}", "{stuck: 0.02}", "{stuck: 0.02, shaken: 0.2}")
+    result = te.sweep(model, top="release", tornado=True)
+    swings = {one.name: one.swing for one in result.tornado}
+    assert swings["shaken"] == near(PIPE * 0.95 * 0.9 * (0.4 - 0.1))
+    (warning,) = result.warnings
+    assert "'power'" in warning.message and "'valve'" not in warning.message
+
+
+@pytest.mark.parametrize(
+    ("flood", "setting", "told"),
+    [(0, 0.1, True), (0.1, "working", False)],
+)
+def test_the_warnings_of_an_initiator_follow_the_settings_of_its_tree(flood, setting, told):
+    start = ("initiator: pipe", "initiator: start", "gates:", "gates:\n  start: {or: [pipe, flood]}")
+    result = te.sequences(with_set(f"{{flood: {setting}}}", *start, "events:", f"events:\n  flood: {flood}"))
+    assert (codes(result), result.targets[0].met) == (["constants_have_no_frequency"] * told, not told)
+
+
+def test_an_initiator_that_is_present_from_the_start_through_a_negation_is_told():
+    start = ("initiator: pipe", "initiator: start", "gates:", "gates:\n  start: {not: pipe}")
+    result = te.sequences(leak(*start, "{initiator: 0.01 /year}", "{exponential: 0.01 /year}"))
+    assert result.outcomes["release"].value == 0 and "constants_have_no_frequency" in codes(result)
+
+
+def test_the_members_of_a_group_that_a_tree_sets():
+    group = "common_cause: {g: {members: [detector, valve], beta: 0.1}}\nevent_trees:"
+    model = with_set("{detector: 0.5, valve: 0.5}", "event_trees:", group, "detector: 0.05", "detector: 0.02")
+    result = te.quantify(model, top="safe", set={"valve": "working"})
+    assert (result.value, codes(result)) == (near(PIPE * 0.99 * 0.55 * 0.95), ["split_probability_large"])
+
+
+def test_a_tree_may_set_a_probability_under_a_value_per_flight_hour():
+    flying = ("{initiator: 0.01 /year}", "{exponential: 1e-4 /FH, exposure: 5 h}", "gates:", "flight_time: 5 h\ngates:")
+    model = with_set("{valve: 0.5}", *flying, "mean_frequency: 1e-3 /year", "per_flight_hour: 1e-9 /FH")
+    assert te.sequences(model).targets[0].value == near(-math.expm1(-5e-4) * released(valve=0.5) / 5)
+
+
 def test_a_tree_may_set_a_common_cause_factor():
     group = "common_cause: {g: {members: [detector, valve], beta: 0.1}}\nevent_trees:"
     model = with_set("{g.beta: 0.5}", "event_trees:", group, "detector: 0.05", "detector: 0.02")
@@ -251,6 +313,7 @@ TO_FIRE = ("{failed: [detection], outcome: release}", "{failed: [detection], tra
         ((*TO_FIRE, "outcomes:", SECOND % ("outcome: release", ", set: {power: 0.5}")), "both before and after"),
         (("outcomes:", SECOND % ("outcome: release", ", initiator: valve")), "would add the frequencies of 'leak'"),
         (("    functions", "    set: {mission_time: 1 h}\n    functions"), "share one mission"),
+        (("    functions", "    set: {release.consequence: 99}\n    functions"), "an outcome of its own"),
         (("    functions", "    set: {valv: 1}\n    functions"), "Did you mean 'valve'"),
         (("mean_frequency: 1e-3 /year", "probability: 1"), "Give it a mean_frequency target"),
     ],
@@ -275,7 +338,7 @@ def test_transfers_that_multiply_past_the_limit_are_refused():
     assert "more than 100,000 paths" in refusal(te.Model, events={"a": 0.1}, event_trees=trees)
 
 
-def test_past_the_budget_sequences_get_bounds_and_are_judged_on_the_upper_one(monkeypatch):
+def test_past_the_budget_sequences_get_bounds_and_are_judged_on_the_upper_one(monkeypatch, folder):
     def out_of_time(*arguments):
         raise te.BudgetError("out of time")
 
@@ -292,4 +355,7 @@ def test_past_the_budget_sequences_get_bounds_and_are_judged_on_the_upper_one(mo
         assert (found.exact, found.value, found.bounds) == (False, near(value), near((value / 2, value * 2)))
         assert (result.targets[0].met, result.targets[0].value) == (False, near(2 * value))
         assert (result.risk.exact, result.risk.bounds) == (False, near((released(), 4 * released())))
-        assert "not_exact" in codes(result)
+        assert codes(result) == ["not_exact"]
+    (folder / "m.yaml").write_text(LEAK)
+    for line in ("compare", "sweep --vary stuck=0.02,0.5"):
+        assert "≈ 7.83e-04 (not exact" in " ".join(command(f"{line} m.yaml --top release").stdout.split())

@@ -11,6 +11,7 @@ from topevent.analysis.core.gate_probability import GateProbability
 from topevent.arrays import Array, Values, first_where, somewhere
 from topevent.errors import InputError, Notice, Problems
 from topevent.failure.maintenance.proof_test import ProofTest
+from topevent.failure.models.probability import Probability
 from topevent.failure.models.time_expression import TimeExpression
 from topevent.failure.numerics.quadrature import edges_between
 from topevent.failure.numerics.summation import summing_rule
@@ -44,9 +45,11 @@ class Flights:
             )
         self.length: Values = resolved.flight_time
         self._events = {name: resolved.event(name) for name in self._written.events_under(self.gate)}
-        if changed := [name for name, _ in self._written.variants_under(self.gate)]:
+        variants = self._written.variants_under(self.gate)
+        if changed := [name for name, own in variants if not isinstance(own.event(name).model, Probability)]:
             raise InputError(
-                f"per_flight_hour is not computed where an event tree sets the numbers of {listed(changed)}."
+                f"per_flight_hour is not computed where an event tree sets the rate or the times of {listed(changed)}. "
+                "Give that tree an event of its own."
             )
         problems = Problems()
         for name in self._events:

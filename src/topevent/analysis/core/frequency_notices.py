@@ -66,7 +66,8 @@ def _uncounted(measures: GateMeasures) -> Iterator[Notice]:
     if not measures.uncounted:
         return
     model, leaves = measures.evaluation.model, measures.evaluation.tree.leaves
-    if not (sum(measures.uncounted.values()) > _WORTH_TELLING * measures.mean_frequency).any():
+    counted = 0.0 if measures.no_frequency(mean=True) else measures.mean_frequency
+    if not np.any(sum(measures.uncounted.values()) > _WORTH_TELLING * counted):
         return
     for exposed in (True, False):
         added = {

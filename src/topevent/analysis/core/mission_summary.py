@@ -36,6 +36,8 @@ def over_mission(measures: GateMeasures, measure: str, *, solved: bool) -> dict[
         return found | {"worst_flight": float(measures.flights.worst[0])}
     if not (measures.repairable or measures.initiators or measure != "probability"):
         return found
+    if not solved and measure == measures.bounded_measure == "mean_frequency":  # its estimate is the answer itself
+        return found
     try:
         if not solved:
             raise BudgetError

@@ -270,11 +270,11 @@ class TreeEvaluation:
             for name, resolved in (*((name, self.resolved) for name in self.tree.events), *changed):
                 for notice in (*resolved.notices(name), *resolved.behaviour(name).notices(self.mission)):
                     by_notice.setdefault(notice, {})[name] = None
-            groups = dict.fromkeys(leaf.group for leaf in self.tree.leaves if leaf.group)
+            groups = dict.fromkeys((leaf.group, self._numbers_of(leaf)) for leaf in self.tree.leaves if leaf.group)
             about_groups = {
                 notice: list(self.model.common_cause[name].members)
-                for name in groups
-                for notice in self.resolved.group_notices(name, self.mission)
+                for name, resolved in groups
+                for notice in resolved.group_notices(name, self.mission)
             }
         about_events = {
             notice.within(f"event{'s' if len(names) > 1 else ''} {listed(names)}"): list(names)

@@ -2,33 +2,58 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from topevent.analysis.core.tree_evaluation import TreeEvaluation
 from topevent.errors import Notice
 from topevent.model.event_trees.end_states import event_tree_notices, settings_on
+from topevent.model.event_trees.paths import Path, Settings
 from topevent.model.graph import listed
-from topevent.model.model import internals
+from topevent.model.model import Model, definition_of, internals
 from topevent.model.overrides import owner_of
+from topevent.model.traversal import parameters_behind
 
 
 def end_state_notices(evaluation: TreeEvaluation, top: str) -> list[Notice]:
     """Nothing for a gate."""
     if top not in evaluation.tree.end_states:
         return []
-    own = event_tree_notices(evaluation.model, internals(evaluation.model).end_states)
-    return [*own, *_overruled(evaluation, top), *_initiators_in_functions(evaluation, top)]
-
-
-def _overruled(evaluation: TreeEvaluation, top: str) -> Iterator[Notice]:
+    own = list(event_tree_notices(evaluation.model, internals(evaluation.model).end_states))
     model, paths = evaluation.model, evaluation.tree.end_states[top]
-    settings = {own: path.start for path in paths if internals(model).changes for own in settings_on(path)}
-    for name in internals(model).changes:
+    for settings, tree in _trees_by_settings(paths).items():
+        own += _shared_parameters(model, tree, settings)
+    return [*own, *_overruled(model, paths), *_cut_loose(model, paths), *_initiators_in_functions(evaluation, top)]
+
+
+def _trees_by_settings(paths: Iterable[Path]) -> dict[Settings, str]:
+    return {settings: path.start for path in paths for settings in settings_on(path) if settings.values}
+
+
+def _shared_parameters(model: Model, tree: str, settings: Settings) -> Iterator[Notice]:
+    """A setting reaches the events alone."""
+    if not (parameters := [name for name in settings.values if name in model.parameters]):
+        return
+    judged = (definition_of(model, name) for name in internals(model).judged_gates)
+    shared = parameters_behind(model, (model.mission_time, model.flight_time, *judged))
+    if names := [name for name in parameters if name in shared]:
+        message = (
+            f"event tree '{tree}' sets {listed(names)}, but the mission, the consequences and the targets keep the "
+            "model's own value, since all the trees share them. For another consequence, give the tree its own outcome."
+        )
+        yield Notice("setting_not_in_outcome", message)
+
+
+def _overruled(model: Model, paths: Iterable[Path]) -> Iterator[Notice]:
+    own = internals(model)
+    by_settings = _trees_by_settings(paths) if own.changes else {}
+    for name in own.changes:
         whole = owner_of(model, name)[1]
+        # A common-cause member that is held failed or working stays so, whatever the numbers of its group.
         trees = [
             tree
-            for own, tree in settings.items()
-            if any(key in (name, whole) or key.startswith(f"{name}.") for key in own.values)
+            for settings, tree in by_settings.items()
+            for key in (settings.logic if name in own.forced else settings.values)
+            if key in (name, whole) or key.startswith(f"{name}.")
         ]
         if trees:
             message = (
@@ -36,6 +61,27 @@ def _overruled(evaluation: TreeEvaluation, top: str) -> Iterator[Notice]:
                 "tree's own setting comes first. To change it there too, edit the tree."
             )
             yield Notice("overruled_by_event_tree", message)
+
+
+def _cut_loose(model: Model, paths: Iterable[Path]) -> Iterator[Notice]:
+    """A number in place of a parameter also undoes what an event tree does to that event through the parameter."""
+    own = internals(model)
+    owners = (owner_of(model, name) for name in Settings(own.changes).numbers)
+    for event in dict.fromkeys(owner for section, owner, _ in owners if section == "events"):
+        before, now = (parameters_behind(model, (events[event],)) for events in (own.events_as_read, model.events))
+        lost = [
+            (name, tree)
+            for settings, tree in (_trees_by_settings(paths) if before - now else {}).items()
+            for name in settings.values
+            if name in before - now and event not in settings.values
+        ]
+        if lost:
+            parameters, trees = (listed(dict.fromkeys(names)) for names in zip(*lost, strict=True))
+            message = (
+                f"with the value that you set, '{event}' no longer follows {parameters}, so the setting of {trees} "
+                "does not reach it. To keep that setting, set the parameter instead."
+            )
+            yield Notice("setting_cut_off", message)
 
 
 def _initiators_in_functions(evaluation: TreeEvaluation, top: str) -> Iterator[Notice]:

@@ -10,9 +10,11 @@ import numpy as np
 from topevent.analysis.core.gate_measures import GateMeasures
 from topevent.analysis.core.tree_evaluation import TreeEvaluation
 from topevent.analysis.event_trees.path_sums import Part, PathSums
+from topevent.analysis.event_trees.variants import under_settings
 from topevent.arrays import Array
 from topevent.errors import InputError
 from topevent.model.event_trees.end_states import LEFT_OUT
+from topevent.model.event_trees.paths import Alias, Settings
 from topevent.model.graph import listed
 from topevent.model.model import internals
 
@@ -72,7 +74,7 @@ class SequenceMeasures(GateMeasures):
             return None
         return "mean_frequency" if self._timed else super().bounded_measure
 
-    @property
+    @cached_property
     def causes(self) -> list[GateMeasures]:
         return initiator_gates(self.evaluation, self._timed)
 
@@ -153,9 +155,24 @@ class AllPaths(GateMeasures):
 
 
 def initiator_gates(evaluation: TreeEvaluation, parts: Sequence[Part]) -> list[GateMeasures]:
-    """Those of the initiators whose frequency may leave something out, and so needs its warnings."""
-    own = [GateMeasures(evaluation, name) for name in dict.fromkeys(str(part.first.initiator) for part in parts)]
-    return [one for one in own if one.below.leaves != one.initiators[:1] and not one.no_frequency(mean=True)]
+    """The initiators whose frequency may leave something out, and so needs its warnings, as their trees set them."""
+    gates = []
+    for name, settings in dict.fromkeys((str(part.first.initiator), part.first.settings) for part in parts):
+        plain = GateMeasures(evaluation, name)
+        is_initiator_event = plain.below.leaves == plain.initiators[:1]
+        if not is_initiator_event:
+            gates.append(plain.on(_as_set(evaluation, name, settings)))
+    return gates
+
+
+def _as_set(evaluation: TreeEvaluation, initiator: str, settings: Settings) -> TreeEvaluation:
+    """Samples go without the settings, and no model can hold a gate that stands for another."""
+    values = {name: value for name, value in settings.values.items() if not isinstance(value, Alias)}
+    if not values or evaluation.resolved.scope.sampling:
+        return evaluation
+    own = TreeEvaluation(under_settings(evaluation.model, values), (initiator,), evaluation.budget, evaluation.columns)
+    own.mission = evaluation.mission
+    return own
 
 
 def mixed_measures(outcome: str, timed: Sequence[Part], constant: Sequence[Part]) -> InputError:

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 from topevent.errors import Problems, concerning
 from topevent.model.event_trees.end_states import settings_on
 from topevent.model.event_trees.paths import Path, Settings
-from topevent.model.model import Model, internals
+from topevent.model.model import Model, internals, without_settings
 from topevent.model.overrides import owner_of
 from topevent.model.resolved import ResolvedModel
 from topevent.model.traversal import parameters_behind
@@ -30,7 +31,7 @@ class Variants:
             whole = tuple((name, id(value)) for name, value in numbers.items())
             if whole and whole not in by_numbers:
                 with concerning(f"event tree '{tree}'", model.event_trees[tree].place):
-                    changed = model.with_values(numbers)
+                    changed = under_settings(model, numbers)
                 by_numbers[whole] = _variants_in(changed, whole)
                 self._models |= dict.fromkeys(by_numbers[whole].items(), changed)
             self.of[settings] = by_numbers.get(whole, {})
@@ -49,6 +50,15 @@ class Variants:
             self._drawn[model].start(problems)
             problems.raise_any()
         return self._drawn[model]
+
+
+def under_settings(model: Model, values: Mapping[str, Any]) -> Model:
+    """The model as an event tree has it. To set a field, the tree first undoes a what-if that replaced the event."""
+    owners = (owner_of(model, name) for name in values)
+    with_fields = {owner for section, owner, path in owners if section == "events" and path}
+    if replaced := with_fields.intersection(internals(model).changes):
+        model = without_settings(model, replaced)
+    return model.with_values(values)
 
 
 def _variants_in(model: Model, settings: Variant) -> dict[str, Variant]:

@@ -114,8 +114,6 @@ def _check_names(
         if used not in nodes:
             message, remedy = f"{lead} '{used}' is not defined.", "Define it under gates or events."
             problems.add_unknown(message, used, nodes, place_of(used) or tree.place, remedy)
-    for key in (key for key in tree.set or () if key in ("mission_time", "flight_time") and key not in nodes):
-        problems.add(f"{lead} it cannot set {key}, since all the trees share one mission.", place_of(key) or tree.place)
     for sequence in tree.sequences.values():
         for outcome in sequence.outcome if model.outcomes else ():
             if outcome not in model.outcomes:

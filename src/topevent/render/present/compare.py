@@ -36,7 +36,9 @@ def present(result: CompareResult) -> list[Block]:
 
 
 def _values(result: CompareResult, case: Case) -> list[Cell]:
-    return wording.measure_cells(result, case.value) if case.exact else [wording.inexact(case.value, case.bounds)]
+    if case.exact:
+        return wording.measure_cells(result, case.value)
+    return wording.estimate_cells(result, case.value, case.bounds)
 
 
 def _ratio(case: Case, base: Case) -> Cell:

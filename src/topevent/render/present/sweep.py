@@ -13,7 +13,11 @@ def present(result: SweepResult) -> list[Block]:
         [
             *([row.label] if labelled else []),
             *row.values.values(),
-            *(wording.measure_cells(result, row.value) if row.exact else [wording.inexact(row.value, row.bounds)]),
+            *(
+                wording.measure_cells(result, row.value)
+                if row.exact
+                else wording.estimate_cells(result, row.value, row.bounds)
+            ),
         ]
         for row in result.rows
     ]
