@@ -30,6 +30,8 @@ RUNS = {
     "tornado": "sweep everything.yaml --top logic --tornado",
     "solve": "solve everything.yaml --top logic --for 010 --target 0.1 --between 0 1",
     "uncertainty": "uncertainty everything.yaml --top accident --samples 20 --seed 3",
+    "sequences": "sequences event_trees.yaml",
+    "sequences_scenario": "sequences event_trees.yaml --top loss --scenario dry",
     "life": "life lives.csv --population 20",
     "fit": "fit lives.csv",
     "fit_by_class": "fit export.csv --as-of 2025-01-01 --date-order dmy --by Class --distribution exponential",

@@ -19,7 +19,7 @@ def validator():
 @pytest.mark.parametrize("name", NAMES)
 def test_each_example_copies_out_whole_and_fits_the_schema(name, tmp_path, validator):
     model, *_ = te.example(name, tmp_path / "new")
-    assert te.quantify(te.load(model)).value == te.quantify(te.load(MODELS / f"{name}.yaml")).value
+    assert te.quantify(te.load(model)).table() == te.quantify(te.load(MODELS / f"{name}.yaml")).table()
     validator.validate(yaml.safe_load(model.read_text(encoding="utf-8")))
     assert te.examples()[name]
 

@@ -71,7 +71,7 @@ def plot(result: Result, output: StrPath | None = None) -> Figure:
     Parameters
     ----------
     result : Result
-        A result of `curve`, `importance`, `sweep`, `uncertainty`, `event`, `life` or `fit`.
+        A result of `curve`, `importance`, `sequences`, `sweep`, `uncertainty`, `event`, `life` or `fit`.
     output : str or path, optional
         A file to write: .svg, .png or .pdf.
 

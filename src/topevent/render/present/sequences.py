@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import NamedTuple
+
 from topevent.analysis.core.targets import unit_of_target
 from topevent.analysis.sequences import OutcomeValue, SequencesResult, SequenceValue
 from topevent.model.definition import RATE_MEASURES
@@ -20,6 +24,15 @@ _MEANINGS = {
     "mean_probability": "A mean is that of the initiator and the path together, over the mission.",
     "per_flight_hour": "A value per flight hour is that of the initiator and the path together.",
 }
+
+
+class Step(NamedTuple):
+    """The sum of the sequences whose consequence is at least this one."""
+
+    consequence: float
+    value: float
+    exact: bool
+    bounds: tuple[float, float]
 
 
 def present(result: SequencesResult) -> list[Block]:
@@ -57,18 +70,22 @@ def value_of(one: SequenceValue | OutcomeValue, unit: str) -> Number:
     return Number(one.value, f"{estimate.text} {RATE_MEASURES.get(one.measure, '')}".strip())
 
 
-def _in_column(one: SequenceValue) -> Cell:
-    """A frequency per year."""
-    factor = HOURS["year"] if one.measure == "mean_frequency" else 1.0
+def factor_of(measure: str) -> float:
+    """Columns and axes give a frequency per year."""
+    return HOURS["year"] if measure == "mean_frequency" else 1.0
+
+
+def in_column(one: SequenceValue | Step, measure: str) -> Cell:
+    factor = factor_of(measure)
     value, bounds = one.value * factor, (one.bounds[0] * factor, one.bounds[1] * factor)
     return value if one.exact else wording.inexact(value, bounds)
 
 
-def _heading(measure: str) -> str:
+def value_heading(measure: str) -> str:
     return "Frequency (/year)" if measure == "mean_frequency" else wording.measure_name(measure).capitalize()
 
 
-def _share(one: SequenceValue) -> Cell:
+def share_of(one: SequenceValue) -> Cell:
     share = one.conditional_probability
     return share if one.exact or share is None else Number(share, f"≈ {figure(share, 2)}")
 
@@ -76,14 +93,14 @@ def _share(one: SequenceValue) -> Cell:
 def tree_table(result: SequencesResult, name: str) -> Table:
     tree = result.event_trees[name]
     rows: list[list[Cell]] = [
-        [key, _in_column(one), _share(one), ", ".join(one.outcomes) or None, one.path or None]
+        [key, in_column(one, one.measure), share_of(one), ", ".join(one.outcomes) or None, one.path or None]
         for key, one in result.sequences.items()
         if one.event_tree == name
     ]
     unit = "/year" if tree.measure == "mean_frequency" else RATE_MEASURES.get(tree.measure, "")
     start = f"{tree.initiator} at {wording.measured(tree.value, unit).text}" if tree.initiator else "no initiator"
     title = f"{' '.join(tree.label.split())} ({name})" if tree.label else name
-    return Table(f"{title}, from {start}", ("Sequence", _heading(tree.measure), "Conditional", "Outcome", "Path"), rows)
+    return Table(f"{title}, from {start}", ("Sequence", value_heading(tree.measure), "Conditional", "Outcome", "Path"), rows)
 
 
 def leading(result: SequencesResult) -> list[Block]:
@@ -99,12 +116,49 @@ def leading(result: SequencesResult) -> list[Block]:
     }
     tables: list[Block] = []
     for words, own in groups.items():
-        total = sum(one.value for one in own.values())
+        total = summed(own.values())
         ranked = sorted(own.items(), key=lambda pair: -pair[1].value)[:LEADING]
         rows: list[list[Cell]] = [
-            [key, _in_column(one), percent(one.value / total) if total else None, _share(one)] for key, one in ranked
+            [key, in_column(one, one.measure), part_of(one, total), share_of(one)] for key, one in ranked
         ]
         if rows:
-            columns = ("Sequence", _heading(ranked[0][1].measure), "Of the sum", "Conditional")
+            columns = ("Sequence", value_heading(ranked[0][1].measure), "Of the sum", "Conditional")
             tables.append(Table(f"The leading {counted(len(rows), 'sequence')} {words}", columns, rows))
     return tables
+
+
+def summed(sequences: Iterable[SequenceValue], consequence: float = 0.0) -> Step:
+    own = list(sequences)
+    low, high = (sum(one.bounds[side] for one in own) for side in (0, 1))
+    return Step(consequence, sum(one.value for one in own), all(one.exact for one in own), (low, high))
+
+
+def part_of(one: SequenceValue | Step, total: Step) -> Cell:
+    if not total.value:
+        return None
+    share = one.value / total.value
+    return percent(share) if total.exact else Number(share, f"≈ {100 * share:.2g} %")
+
+
+def exceedance(result: SequencesResult) -> dict[str, list[Step]]:
+    """The F-N curve of each measure, from the least consequence up.
+
+    A sequence counts once, with the sum of its outcomes' consequences, as it does in the linear risk.
+    """
+    own = internals(result._model)
+    sizes = {name: own.point_values.gate(top).consequence or 0.0 for name, top in own.end_states.outcomes.items()}
+    by_size: dict[str, dict[float, list[SequenceValue]]] = defaultdict(lambda: defaultdict(list))
+    for one in result.sequences.values():
+        if (size := float(f"{sum(float(sizes[name]) for name in one.outcomes):.12g}")) and one.value:
+            by_size[one.measure][size].append(one)
+    return {
+        measure: [
+            summed((one for size in groups if size >= least for one in groups[size]), least) for least in sorted(groups)
+        ]
+        for measure, groups in by_size.items()
+    }
+
+
+def consequence_heading(result: SequencesResult) -> str:
+    unit = result._model.risk.unit if result._model.risk else ""
+    return f"Consequence N ({unit})" if unit else "Consequence N"
