@@ -83,8 +83,11 @@ def answer(make):
         result = te.quantify(make(), budget=5)
     except te.TopEventError:
         return None
-    assert 0 <= result.probability <= 1
     json.dumps(result.to_dict(), allow_nan=False)
+    if isinstance(result, te.SequencesResult):
+        assert all(one.value >= 0 for one in result.sequences.values())
+        return sum(one.value for one in result.sequences.values())
+    assert 0 <= result.probability <= 1
     return result.probability
 
 

@@ -220,7 +220,7 @@ def quantify_setup(setup: AnalysisSetup, *, top_only: bool) -> QuantifyResult:
         targets=targets,
         risk=risk,
         gates=LazyMapping(dict.fromkeys(gates), gate_value),
-        events=_event_values(measures, measure, p, q),
+        events=event_values(measures, measure, p, q),
         **setup.about_tree(measures, measure, top_only=top_only),
     )
 
@@ -284,7 +284,7 @@ def bound_gates(evaluation: TreeEvaluation, rest: Sequence[str], p: Array, q: Ar
     return found
 
 
-def _event_values(top: GateMeasures, measure: str, p: Array, q: Array) -> Mapping[str, EventValue]:
+def event_values(top: GateMeasures, measure: str, p: Array, q: Array) -> Mapping[str, EventValue]:
     evaluation = top.evaluation
     model, node = evaluation.model, evaluation.tree.node
 

@@ -76,7 +76,7 @@ def test_sections_come_in_order_and_only_where_they_apply(folder):
     assert "Proof tests" in text_of("all.md") and "Proof tests" not in text_of("few.md")
 
 
-@pytest.mark.parametrize("name", sorted({path.stem for path in MODELS.glob("*.yaml")} - {"tank_consequences"}))
+@pytest.mark.parametrize("name", sorted(path.stem for path in MODELS.glob("*.yaml")))
 def test_every_bundled_model_has_a_whole_report(folder, name):
     written = te.report(te.load(f"models/{name}.yaml"), "r.xlsx", samples=20)
     assert not {"out_of_budget", "left_out_of_report"} & set(codes(written))

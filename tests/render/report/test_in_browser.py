@@ -303,3 +303,36 @@ def test_transfers_and_the_search_lead_to_other_sheets(page):
     assert page.one("#sheet-2").is_displayed() and not page.one("#sheet-1").is_displayed()
     page.one("#find-node").send_keys("e11_19", Keys.ENTER)
     assert page.one('.te-node[data-name="e11_19"]').is_displayed() and page.texts("#details h3") == ["e11_19"]
+
+
+BOW_TIE = """
+top: starts
+gates:
+  starts: {or: [seal, power]}
+  stuck: {or: [valve, power]}
+events: {seal: 0.1, power: 0.01, valve: 0.02}
+event_trees:
+  leak:
+    initiator: starts
+    set: {power: 0.5}
+    functions: [stuck]
+    sequences: {held: {working: stuck, outcome: safe}, open: {failed: stuck, outcome: release}}
+outcomes: {safe: {}, release: {consequence: 1, target: {probability: 0.9}}}
+"""
+
+
+def test_the_what_if_leaves_the_event_trees_alone(page):
+    page.open(BOW_TIE)
+    script = "return [...document.querySelectorAll('.still')].map((figure) => figure.outerHTML)"
+    before = page.browser.execute_script(script)
+    assert len(before) == 2 and page.texts("#what-if-events td:first-child") == ["seal", "power"]
+    page.set("power", "0.2")
+    assert page.gates() == {"starts": near(1 - 0.9 * 0.8)} and page.browser.execute_script(script) == before
+
+
+def test_a_report_of_sequences_offers_no_what_if_and_its_tables_work(page):
+    page.open(BOW_TIE.replace("top: starts", ""))
+    assert page.texts("#what-if, #tree") == [] and page.one(".still svg").is_displayed()
+    page.one("#section-1 th:first-child span").send_keys(Keys.ENTER)
+    assert page.texts("#section-1 td:first-child")[:2] == ["release", "safe"]
+    assert page.browser.execute_script("return document.documentElement.scrollWidth <= innerWidth")

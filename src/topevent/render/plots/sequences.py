@@ -127,5 +127,4 @@ def _key(axes: Axes, result: SequencesResult) -> None:
     once = dict(zip(names, handles, strict=True))
     gaps = any(notice.code == "path_missing" for notice in result.warnings)
     title = "The paths that the event trees leave out are not counted" if gaps else None
-    place = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderaxespad": 0.1}
-    axes.legend(once.values(), once, title=title, ncols=4, **place)
+    axes.legend(once.values(), once, title=title, ncols=4, loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0.1)

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from topevent.analysis.core.flights import whole_flights
 from topevent.analysis.core.risk import RiskResult
 from topevent.analysis.core.targets import Verdict
 from topevent.analysis.quantify import EventValue, GateValue, QuantifyResult
-from topevent.model.model import internals
+from topevent.model.model import Model, internals
 from topevent.render import wording
 from topevent.render.blocks import Block, Cell, Code, Heading, Number, Paragraph, Table, figure, percent
 from topevent.units import duration
@@ -28,8 +28,8 @@ _AT_A_NODE = {
 
 
 def present(result: QuantifyResult) -> list[Block]:
-    blocks = [*answer(result), *over_mission(result), *targets(result.targets)]
-    blocks += [*wording.verdict_warnings(result), *risk(result.risk)]
+    blocks = [*answer(result), *over_mission(result), *targets(result.targets, result._model)]
+    blocks += [*wording.verdict_warnings(result), *risk(result.risk, result._model)]
     if not result.settings["top_only"] and result.top not in result._model.gates:
         blocks += [_events(result), Paragraph("For the sequences behind this value, use `sequences` with this --top.")]
     elif not result.settings["top_only"]:
@@ -77,7 +77,12 @@ def _flight_facts(result: QuantifyResult | CurveResult, worst: float) -> list[tu
     ]
 
 
-def targets(verdicts: Sequence[Verdict]) -> list[Block]:
+def _heading(tops: Iterable[str], model: Model) -> str:
+    kinds = {"Gate" if name in model.gates else "Outcome" for name in tops}
+    return kinds.pop() if len(kinds) == 1 else "Gate or outcome"
+
+
+def targets(verdicts: Sequence[Verdict], model: Model) -> list[Block]:
     def verdict_text(target: Verdict) -> str:
         if target.met:
             return "met, with a warning" if target.warnings else "met"
@@ -93,10 +98,11 @@ def targets(verdicts: Sequence[Verdict]) -> list[Block]:
         ]
         for target in verdicts
     ]
-    return [Table("Targets", ("Gate", "Verdict", "Value", "Limit", "Judged on"), rows)] if rows else []
+    first = _heading((target.gate for target in verdicts), model)
+    return [Table("Targets", (first, "Verdict", "Value", "Limit", "Judged on"), rows)] if rows else []
 
 
-def risk(found: RiskResult | None) -> list[Block]:
+def risk(found: RiskResult | None, model: Model) -> list[Block]:
     if found is None:
         return []
     rows: list[list[Cell]] = [
@@ -112,7 +118,8 @@ def risk(found: RiskResult | None) -> list[Block]:
     title += "" if found.exponent == 1 else f", and weighted with the exponent {found.exponent:g}"
     if not found.exact:
         title += f" (NOT EXACT: the linear total is from {wording.bounds_text(found.bounds)})"
-    columns = ("Gate", "Likelihood", "As", "Consequence", "Linear", "Share", "Weighted", "Share")
+    first = _heading(found.contributors, model)
+    columns = (first, "Likelihood", "As", "Consequence", "Linear", "Share", "Weighted", "Share")
     shown = 6 if found.exponent == 1 else len(columns)
     return [Table(title, columns[:shown], [row[:shown] for row in rows])]
 

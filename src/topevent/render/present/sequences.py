@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 from topevent.analysis.core.targets import unit_of_target
-from topevent.analysis.sequences import OutcomeValue, SequencesResult, SequenceValue
+from topevent.analysis.sequences import InitiatorValue, OutcomeValue, SequencesResult, SequenceValue
 from topevent.model.definition import RATE_MEASURES
 from topevent.model.model import internals
 from topevent.render import wording
@@ -36,8 +36,8 @@ class Step(NamedTuple):
 
 
 def present(result: SequencesResult) -> list[Block]:
-    blocks = [*summary(result), *quantify.targets(result.targets), *wording.verdict_warnings(result)]
-    blocks += quantify.risk(result.risk)
+    blocks = [*summary(result), *quantify.targets(result.targets, result._model), *wording.verdict_warnings(result)]
+    blocks += quantify.risk(result.risk, result._model)
     if len(result.event_trees) <= _MOST_TREES:
         return [*blocks, *(tree_table(result, name) for name in result.event_trees)]
     rest = Paragraph("For every sequence, give --format csv or --format json.")
@@ -90,6 +90,12 @@ def share_of(one: SequenceValue) -> Cell:
     return share if one.exact or share is None else Number(share, f"≈ {figure(share, 2)}")
 
 
+def initiator_value(tree: InitiatorValue) -> Number:
+    unit = "/year" if tree.measure == "mean_frequency" else RATE_MEASURES.get(tree.measure, "")
+    shown = wording.measured(tree.value, unit)
+    return shown if tree.exact else Number(shown.value, f"≈ {shown.text} (not exact)")
+
+
 def tree_table(result: SequencesResult, name: str) -> Table:
     tree = result.event_trees[name]
     rows: list[list[Cell]] = [
@@ -97,17 +103,18 @@ def tree_table(result: SequencesResult, name: str) -> Table:
         for key, one in result.sequences.items()
         if one.event_tree == name
     ]
-    unit = "/year" if tree.measure == "mean_frequency" else RATE_MEASURES.get(tree.measure, "")
-    start = f"{tree.initiator} at {wording.measured(tree.value, unit).text}" if tree.initiator else "no initiator"
+    start = f"{tree.initiator} at {initiator_value(tree).text}" if tree.initiator else "no initiator"
     title = f"{' '.join(tree.label.split())} ({name})" if tree.label else name
-    return Table(f"{title}, from {start}", ("Sequence", value_heading(tree.measure), "Conditional", "Outcome", "Path"), rows)
+    return Table(
+        f"{title}, from {start}", ("Sequence", value_heading(tree.measure), "Conditional", "Outcome", "Path"), rows
+    )
 
 
-def leading(result: SequencesResult) -> list[Block]:
-    """The sequences that add most to each outcome; to all the values of one measure, if there is no outcome."""
+def leading(result: SequencesResult, outcomes: Collection[str] = (), most: int = LEADING) -> list[Block]:
+    """The sequences that add most to each outcome, or to these; with no outcome, to each measure's sum."""
     groups = {
         f"of {name}": {key: one for key, one in result.sequences.items() if name in one.outcomes}
-        for name in result.outcomes
+        for name in outcomes or result.outcomes
     } or {
         f"by {wording.measure_name(measure)}": {
             key: one for key, one in result.sequences.items() if one.measure == measure
@@ -117,13 +124,14 @@ def leading(result: SequencesResult) -> list[Block]:
     tables: list[Block] = []
     for words, own in groups.items():
         total = summed(own.values())
-        ranked = sorted(own.items(), key=lambda pair: -pair[1].value)[:LEADING]
+        ranked = sorted(own.items(), key=lambda pair: -pair[1].value)[:most]
         rows: list[list[Cell]] = [
             [key, in_column(one, one.measure), part_of(one, total), share_of(one)] for key, one in ranked
         ]
         if rows:
             columns = ("Sequence", value_heading(ranked[0][1].measure), "Of the sum", "Conditional")
-            tables.append(Table(f"The leading {counted(len(rows), 'sequence')} {words}", columns, rows))
+            some = f"leading {counted(len(rows), 'sequence')}" if len(rows) < len(own) else "sequences"
+            tables.append(Table(f"The {some} {words}", columns, rows))
     return tables
 
 

@@ -69,6 +69,9 @@ def report(
     Unless `measure` or the model chooses the measure, the report takes that of the top's target. With no target, and
     proof tests under the top, it takes "mean_probability".
 
+    With event trees and no one top gate, the report is that of all the sequences. `top` may also name an outcome or a
+    sequence.
+
     Parameters
     ----------
     model : Model
@@ -121,4 +124,4 @@ def report(
     check_target(output, inputs)
     document = compose(findings, request)
     write_whole(output, import_module(f"{__name__}.{_WRITERS[kind]}").write(document), inputs=inputs)
-    return Report(document.warnings, findings.answer.targets)
+    return Report(document.warnings, findings.result.targets)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from topevent.analysis import compare as comparing
 from topevent.analysis import curve as curves
@@ -13,17 +13,19 @@ from topevent.analysis.batch.data_sets import data_sets
 from topevent.analysis.core.result import Result
 from topevent.analysis.core.targets import warnings_of
 from topevent.analysis.quantify import QuantifyResult
+from topevent.analysis.sequences import SequencesResult
 from topevent.model.traversal import as_text, holds_distribution, parameters_behind
 from topevent.render import wording
-from topevent.render.blocks import Block, Cell, Number, Paragraph, Table, counted, figure
-from topevent.render.present import blocks_of, quantify
+from topevent.render.blocks import Block, Cell, Heading, Number, Paragraph, Table, counted, figure
+from topevent.render.present import blocks_of, quantify, sequences
 from topevent.render.report.document import Alarm, Caution, Part, filled_table, warning
-from topevent.render.report.inputs_section import event_value, groups_in_use
+from topevent.render.report.inputs_section import changed_by_event_trees, event_value, groups_in_use
 from topevent.render.report.request import DEFAULT_SAMPLES, Request
 from topevent.render.report.run_analyses import Findings
 
 _LISTED_CUT_SETS = 30
 _CURVE_POINTS = 11
+MOST_OUTCOMES = 6
 _SAW_TOOTH = (
     "Proof tests make the curve a saw-tooth. A row of the table that falls on a test gives the value just before it, "
     "at the tip of its tooth. So the rows may all be peaks, and show neither the troughs nor the mean."
@@ -37,7 +39,7 @@ _FEW_SAMPLES = (
 )
 
 
-def verdict(answer: QuantifyResult) -> str:
+def verdict(answer: QuantifyResult | SequencesResult) -> str:
     if missed := dict.fromkeys(target.gate for target in answer.targets if not target.met):
         return f"Target not met: {'; '.join(wording.named(answer._model, gate) for gate in missed)}."
     if not answer.targets:
@@ -47,17 +49,43 @@ def verdict(answer: QuantifyResult) -> str:
     return f"{met}, with {counted(doubts, 'warning')}." if doubts else f"{met}."
 
 
-def summary(answer: QuantifyResult) -> list[Part]:
+def summary(answer: QuantifyResult | SequencesResult) -> list[Part]:
     met = all(target.met for target in answer.targets)
     told = Paragraph(verdict(answer), strong=bool(answer.targets)) if met else Alarm(verdict(answer))
-    return [*quantify.answer(answer), told, *quantify.targets(answer.targets), *quantify.over_mission(answer)]
+    targets = quantify.targets(answer.targets, answer._model)
+    if isinstance(answer, SequencesResult):
+        return [*sequences.summary(answer), told, *targets]
+    return [*quantify.answer(answer), told, *targets, *quantify.over_mission(answer)]
+
+
+def of_each_top(findings: Findings, section: Callable[[Findings], list[Part]]) -> list[Part]:
+    """A section of the report's top, or else of each outcome that matters, under its name."""
+    if not findings.of_sequences:
+        return section(findings)
+    tops, parts = findings.outcomes_that_matter[:MOST_OUTCOMES], list[Part]()
+    for number, top in enumerate(tops):
+        if own := section(findings.of_outcome(top, len(tops) - number)):
+            parts += [Heading(wording.named(findings.model, top)), *own]
+    return parts
+
+
+def scope(findings: Findings) -> list[Part]:
+    """Which outcomes have sections of their own, in a report of all the sequences."""
+    if not isinstance(result := findings.result, SequencesResult):
+        return []
+    tops = findings.outcomes_that_matter[:MOST_OUTCOMES]
+    if not tops:
+        return [Paragraph("No sequence has an outcome. For cut sets and importance, add some, or give --top SEQUENCE.")]
+    if len(tops) == len(result.outcomes):
+        return []
+    return [Paragraph(f"Cut sets and importance are given for {', '.join(tops)}. For another outcome, give --top.")]
 
 
 def cut_sets(findings: Findings) -> list[Part]:
     result = findings.run("the cut sets", cutsets.cut_sets, 0.5, limit=_LISTED_CUT_SETS)
     if isinstance(result, Caution):
         return [result]
-    events = findings.answer.events
+    events = findings.events
     rows: list[list[Cell]] = [
         [name, events[name].label, event_value(events[name])] if name in events else [name, "Common-cause part", None]
         for name in result.single_points
@@ -75,10 +103,12 @@ def importance(findings: Findings, request: Request) -> list[Part]:
     if isinstance(result, Caution):
         return [result]
     caption = "Importance of the events. Left, the gain from removing each; right, the cost of its failure."
-    return [
-        _described(findings, request, part) if isinstance(part, Table) else part
-        for part in _illustrated(findings, request, result, caption)
-    ]
+    parts = _illustrated(findings, request, result, caption)
+    if not findings.has_top_gate and any(notice.code == "failure_lowers_frequency" for notice in result.warnings):
+        parts.append(
+            Paragraph("An event that starts a sequence by itself has no RAW: held failed, it cannot occur again.")
+        )
+    return [_described(findings, request, part) if isinstance(part, Table) else part for part in parts]
 
 
 def _described(findings: Findings, request: Request, table: Table) -> Table:
@@ -95,16 +125,16 @@ def _described(findings: Findings, request: Request, table: Table) -> Table:
 
 
 def curve(findings: Findings, request: Request) -> list[Part]:
-    if not findings.measures.varies or not findings.answer.mission_time_h:
+    if findings.of_sequences or not findings.measures.varies or not findings.answer.mission_time_h:
         return []
     result = findings.run("the curve over the mission", curves.curve, 0.3, points=_CURVE_POINTS)
     if isinstance(result, Caution):
         return [result]
     # The answer and its meaning have been given in the first section.
     *told, points = blocks_of(result)[len(wording.answer_blocks(result, result.value)) :]
-    if any(findings.model.events[name].proof_test for name in findings.answer.events):
+    if any(findings.model.events[name].proof_test for name in findings.events):
         told.append(Paragraph(_SAW_TOOTH))
-    plot = _plot(findings, request, result, "The top event over the mission.")
+    plot = plot_of(findings, request, result, "The top event over the mission.")
     return [*plot, *_titled(told, "Means and limits"), *_titled([points], "Curve")]
 
 
@@ -118,17 +148,20 @@ def scenarios(findings: Findings) -> list[Part]:
         if chosen in (None, name)
     ]
     changes = filled_table("What each scenario sets", ("Scenario", "Changes", "Source", "Notes"), rows)
+    cases = of_each_top(findings, _cases)
+    return [*changes, *cases] if findings.of_sequences else [*cases, *changes]
+
+
+def _cases(findings: Findings) -> list[Part]:
     result = findings.run("the comparison of the scenarios", comparing.compare, 0.3)
-    return [result, *changes] if isinstance(result, Caution) else [*_titled(blocks_of(result), "Cases"), *changes]
+    return [result] if isinstance(result, Caution) else _titled(blocks_of(result), "Cases")
 
 
 def uncertainty(findings: Findings, request: Request) -> list[Part]:
     if not _is_uncertain(findings):
         return []
     samples, model = request.samples, findings.model
-    if samples == DEFAULT_SAMPLES and any(
-        one.is_slow_to_sample(model) for one in data_sets(model, findings.answer.events)
-    ):
+    if samples == DEFAULT_SAMPLES and any(one.is_slow_to_sample(model) for one in data_sets(model, findings.events)):
         samples = _SLOW_SAMPLES
     subject, remedy = f"uncertainty with {samples:,} samples", "Give fewer --samples, or a larger --budget."
     result = findings.run(subject, sampling.uncertainty, 0.6, remedy, samples=samples, seed=request.seed)
@@ -141,30 +174,32 @@ def uncertainty(findings: Findings, request: Request) -> list[Part]:
     return [lead, *(warning(notice) for notice in result.warnings if notice.code in _ABOUT_SAMPLING), *rest]
 
 
-def risk(answer: QuantifyResult) -> list[Part]:
+def risk(answer: QuantifyResult | SequencesResult) -> list[Part]:
     if (found := answer.risk) is None:
         return []
 
     def marked(cell: Cell) -> Cell:
         return Number(cell, f"≈ {figure(cell, 2)}") if isinstance(cell, float) and not found.exact else cell
 
-    tables = [block for block in quantify.risk(found) if isinstance(block, Table)]
+    tables = [block for block in quantify.risk(found, answer._model) if isinstance(block, Table)]
     estimated = [name in ("Likelihood", "Linear", "Weighted") for name in tables[0].columns]
     rows = [
         [marked(cell) if mark else cell for cell, mark in zip(row, estimated, strict=True)] for row in tables[0].rows
     ]
-    meaning = "Linear risk is the sum of likelihood × consequence over the gates that have a consequence."
+    kinds = "outcomes and gates" if answer._model.outcomes else "gates"
+    meaning = f"Linear risk is the sum of likelihood × consequence over the {kinds} that have a consequence."
     if found.exponent != 1:
         meaning += " Weighted risk raises each consequence to the exponent first."
     return [Paragraph(meaning), tables[0]._replace(rows=rows)]
 
 
 def _is_uncertain(findings: Findings) -> bool:
-    model, answer = findings.model, findings.answer
-    if data_sets(model, answer.events):
+    model = findings.model
+    if data_sets(model, findings.events):
         return True
     used = (
-        *(model.events[name] for name in answer.events),
+        *(model.events[name] for name in findings.events),
+        *changed_by_event_trees(findings),
         *(model.common_cause[name] for name in groups_in_use(findings)),
         model.mission_time,
     )
@@ -175,10 +210,10 @@ def _illustrated(findings: Findings, request: Request, result: Result, caption: 
     """The plot goes before the first table."""
     blocks = blocks_of(result)
     first = next(number for number, block in enumerate(blocks) if isinstance(block, Table))
-    return [*blocks[:first], *_plot(findings, request, result, caption), *blocks[first:]]
+    return [*blocks[:first], *plot_of(findings, request, result, caption), *blocks[first:]]
 
 
-def _plot(findings: Findings, request: Request, result: Result, caption: str) -> list[Part]:
+def plot_of(findings: Findings, request: Request, result: Result, caption: str) -> list[Part]:
     if not request.pictures:
         return []
     from topevent.render.plots import figure_of

@@ -3,15 +3,28 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 
-from topevent.analysis.core.targets import warnings_of
+from topevent.analysis.core.targets import Verdict, warnings_of
 from topevent.analysis.quantify import QuantifyResult
+from topevent.analysis.sequences import SequencesResult
 from topevent.errors import Notice
-from topevent.model.model import internals
+from topevent.model.definition import RATE_MEASURES
+from topevent.model.model import definition_of, internals
 from topevent.render import wording
 from topevent.render.blocks import Cell, Table, counted
 from topevent.render.fonts import font_notices
-from topevent.render.report import analyses, flights_section, inputs_section, methods, provenance, tree
+from topevent.render.present import sequences
+from topevent.render.report import (
+    analyses,
+    event_trees_section,
+    flights_section,
+    functions_section,
+    inputs_section,
+    methods,
+    provenance,
+    tree,
+)
 from topevent.render.report.document import SIGNATURE_COLUMNS, VERDICT, WARNING, Document, Section, Warnings, fact_table
 from topevent.render.report.request import Request
 from topevent.render.report.run_analyses import Findings
@@ -22,27 +35,38 @@ _ROLES = {"author": "Prepared by", "checker": "Checked by", "approver": "Approve
 # Closed forms and quadrature are far more accurate than this; the renewal equations are not.
 _AS_GOOD_AS_EXACT = 1e-6
 _MOST_ON_COVER = 4
+_MOST_OUTCOMES_ON_COVER = 5
 _OTHER_FONTS = "Write the report as .html, which uses the fonts of the browser."
 
 
 def compose(findings: Findings, request: Request) -> Document:
-    answer = findings.answer
+    answer = findings.result
     drawn = tree.drawn(findings, request)
+    event_trees = event_trees_section.parts(findings, request)
+    consequences = event_trees_section.frequency_and_consequence(findings, request)
+    functions = functions_section.parts(findings, request)
     # The quickest analyses run first, and the optional live what-if last: then a short budget costs the least.
     curve = analyses.curve(findings, request)
     scenarios = analyses.scenarios(findings)
-    cut_sets = analyses.cut_sets(findings)
-    uncertainty = analyses.uncertainty(findings, request)
-    importance = analyses.importance(findings, request)
+    cut_sets = analyses.of_each_top(findings, analyses.cut_sets)
+    uncertainty = analyses.of_each_top(findings, partial(analyses.uncertainty, request=request))
+    importance = analyses.of_each_top(findings, partial(analyses.importance, request=request))
     events = inputs_section.parts(findings, request)
+    of_event_trees = [
+        Section("Event trees", event_trees),
+        Section("Leading sequences", event_trees_section.contributions(findings)),
+        Section("Frequency and consequence", consequences),
+        Section("Initiators and functions", functions),
+    ]
     sections = [
-        Section("Result", analyses.summary(answer)),
-        Section("Fault tree", tree.parts(findings, request, drawn)),
+        Section("Result", [*analyses.summary(answer), *analyses.scope(findings)]),
+        *([Section("Fault tree", tree.parts(findings, request, drawn))] if findings.has_top_gate else of_event_trees),
         Section("Cut sets", cut_sets),
         Section("Importance", importance),
         Section("Over the mission", curve),
         Section("Scenarios", scenarios),
         Section("Uncertainty", uncertainty),
+        *(of_event_trees if findings.has_top_gate else ()),
         Section("Risk", analyses.risk(answer)),
         Section("Exposure in flight", flights_section.parts(findings)),
         Section("Basic events and data", events),
@@ -51,7 +75,8 @@ def compose(findings: Findings, request: Request) -> Document:
     ]
     names = [[role, request.fields.get(field, ""), "", ""] for field, role in _ROLES.items()]
     document = Document(
-        title=answer.title or findings.model.gates[answer.top].label or answer.top,
+        title=answer.title or _subject(findings),
+        kind=f"{'Fault' if findings.has_top_gate else 'Event'} tree analysis report",
         reference=request.fields.get("reference", ""),
         author=request.fields.get("author", ""),
         date=request.date,
@@ -65,19 +90,24 @@ def compose(findings: Findings, request: Request) -> Document:
     return _with_warnings(document, tuple(dict.fromkeys((*findings.notices, *unshown))))
 
 
+def _subject(findings: Findings) -> str:
+    if findings.of_sequences:
+        trees = [findings.model.event_trees[name].label or name for name in findings.leading_trees]
+        return trees[0] if len(trees) == 1 else "Event trees"
+    return str(definition_of(findings.model, findings.answer.top).label or findings.answer.top)
+
+
 def _title_block(findings: Findings, request: Request) -> Table:
-    answer = findings.answer
-    value = wording.top_value(answer, answer.value) if answer.exact else wording.inexact(answer.value, answer.bounds)
+    answer = findings.result
     return fact_table(
         "",
         [
             ("Reference", request.fields.get("reference")),
-            ("Top event", wording.named(findings.model, answer.top)),
+            _covered(findings),
             ("Mission time", None if answer.mission_time_h is None else duration(answer.mission_time_h)),
             ("Case", wording.settings_text(answer)),
-            (wording.measure_name(answer.measure, answer.meaning).capitalize(), value),
-            *_judged_values(answer),
-            ("Worst flight", answer.worst_flight),
+            *(_values_of_top(answer) if isinstance(answer, QuantifyResult) else ()),
+            *_outcomes(findings),
             (VERDICT, analyses.verdict(answer)),
             *_verdict_warnings(answer),
             ("Solution", _solution(findings)),
@@ -85,6 +115,53 @@ def _title_block(findings: Findings, request: Request) -> Table:
             ("Program", f"topevent {VERSION}"),
         ],
     )
+
+
+def _covered(findings: Findings) -> tuple[str, Cell]:
+    if isinstance(answer := findings.result, SequencesResult):
+        return "Event trees", f"{len(answer.event_trees):,}, with {counted(len(answer.sequences), 'sequence')}"
+    is_outcome = answer.top in internals(findings.model).end_states.outcome_of
+    kind = "Top event" if findings.has_top_gate else "Outcome" if is_outcome else "Sequence"
+    return kind, wording.named(findings.model, answer.top)
+
+
+def _values_of_top(answer: QuantifyResult) -> list[tuple[str, Cell]]:
+    value = wording.top_value(answer, answer.value) if answer.exact else wording.inexact(answer.value, answer.bounds)
+    return [
+        (wording.measure_name(answer.measure, answer.meaning).capitalize(), value),
+        *_judged_values(answer),
+        ("Worst flight", answer.worst_flight),
+    ]
+
+
+def _outcomes(findings: Findings) -> list[tuple[str, Cell]]:
+    """Each outcome that matters, with its targets; beside a top gate, only those that have one."""
+    result, ends = findings.sequences, internals(findings.model).end_states
+    if not isinstance(result, SequencesResult) or result.settings["top"]:
+        return []
+    texts = []
+    for top in findings.outcomes_that_matter:
+        outcome, targets = (
+            result.outcomes[ends.outcome_of[top]],
+            [one for one in findings.result.targets if one.gate == top],
+        )
+        value = sequences.value_of(outcome, sequences.unit_of(result, ends.outcome_of[top])).text
+        measure = "" if outcome.measure in RATE_MEASURES else f"{wording.measure_name(outcome.measure)} "
+        lines = [f"{wording.named(findings.model, top)}: {measure}{value}"]
+        lines += (_target_text(one, outcome.value) for one in targets)
+        if targets or findings.of_sequences:
+            texts.append("\n".join(lines))
+    if len(texts) > _MOST_OUTCOMES_ON_COVER:
+        texts[_MOST_OUTCOMES_ON_COVER - 1 :] = [f"{len(texts) - _MOST_OUTCOMES_ON_COVER + 1:,} more: see Result."]
+    return [("Outcome", text) for text in texts]
+
+
+def _target_text(target: Verdict, shown: float) -> str:
+    """With the value on which the verdict rests, where the cover's own is another."""
+    limit, usual = (wording.measured(value, target.unit).text for value in (target.limit, shown))
+    judged = usual if target.value is None else wording.measured(target.value, target.unit).text
+    basis = "" if judged == usual else f", on {judged}, the {target.basis}"
+    return f"Target {limit}: {'met' if target.met else 'NOT MET'}{basis}"
 
 
 def _judged_values(answer: QuantifyResult) -> list[tuple[str, Cell]]:
@@ -98,7 +175,7 @@ def _judged_values(answer: QuantifyResult) -> list[tuple[str, Cell]]:
     return [("Judged on", f"{text}, the {basis}") for basis, text in judged if text != shown]
 
 
-def _verdict_warnings(answer: QuantifyResult) -> list[tuple[str, Cell]]:
+def _verdict_warnings(answer: QuantifyResult | SequencesResult) -> list[tuple[str, Cell]]:
     texts = [wording.capitalised(notice.message) for notice in warnings_of(answer.targets)]
     if len(texts) > _MOST_ON_COVER:
         texts[_MOST_ON_COVER - 1 :] = [f"{len(texts) - _MOST_ON_COVER + 1:,} more bear on the verdict: see Result."]
@@ -106,10 +183,12 @@ def _verdict_warnings(answer: QuantifyResult) -> list[tuple[str, Cell]]:
 
 
 def _solution(findings: Findings) -> str:
-    answer, model = findings.answer, findings.model
-    if not answer.exact:
+    answer, model, ends = findings.result, findings.model, findings.sequences
+    if isinstance(answer, QuantifyResult) and not answer.exact:
         return "NOT EXACT"
-    in_use = (name for name in answer.events if name not in internals(model).forced)
+    if isinstance(ends, SequencesResult) and (inexact := sum(not one.exact for one in ends.sequences.values())):
+        return f"NOT EXACT for {inexact:,} of {counted(len(ends.sequences), 'sequence')}"
+    in_use = (name for name in findings.events if name not in internals(model).forced)
     numerical = sum(internals(model).point_values.behaviour(name).accuracy > _AS_GOOD_AS_EXACT for name in in_use)
     if not numerical:
         return "Exact"

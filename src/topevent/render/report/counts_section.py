@@ -65,7 +65,7 @@ def parts(findings: Findings, request: Request, groups: list[str]) -> Iterator[P
 def _entries(findings: Findings, groups: list[str]) -> list[_Entry]:
     """A value knows the counts that it rests on, also through parameters."""
     model, scope = findings.model, internals(findings.model).point_values.scope
-    definitions = [(name, event) for name, event in model.events.items() if name in findings.answer.events]
+    definitions = [(name, event) for name, event in model.events.items() if name in findings.events]
     definitions += [(name, model.common_cause[name]) for name in groups]
     found: dict[Counts, None] = {}
     for name, definition in definitions:

@@ -11,7 +11,6 @@ from topevent.errors import Notice
 from topevent.render.blocks import Block, Cell, Code, Heading, Paragraph, Table, cell_text, counted
 from topevent.render.drawing import Sheet
 
-KIND_OF_DOCUMENT = "Fault tree analysis report"
 VERDICT = "Verdict"  # its label in the title block
 WARNING = "Warning"  # the label of each warning that bears on it
 SIGNATURE_COLUMNS = ("Role", "Name", "Signature", "Date")
@@ -64,7 +63,14 @@ class Diagram(NamedTuple):
     what_if: Mapping[str, Any] | str
 
 
-Part = Block | Caution | Alarm | Warnings | Figure | Diagram
+class Pictures(NamedTuple):
+    """A drawing on A4 sheets that a page only shows: an event tree, or one of the fault trees behind it."""
+
+    caption: str
+    sheets: Sequence[Sheet]
+
+
+Part = Block | Caution | Alarm | Warnings | Figure | Diagram | Pictures
 
 
 class Section(NamedTuple):
@@ -77,6 +83,7 @@ class Document:
     """`facts` make the title block, `missed` says that its verdict is bad, and `signatures` has a row for each role."""
 
     title: str
+    kind: str
     reference: str
     author: str
     date: datetime.date

@@ -20,18 +20,18 @@ _COLUMNS = ("Event", "Description", "Kind", "Rate (/FH)", "Exposure", "Check int
 
 
 def parts(findings: Findings) -> list[Part]:
-    answer = findings.answer
-    if answer.measure != "per_flight_hour":
+    events = findings.events
+    if findings.result.settings["measure"] != "per_flight_hour":
         return []
     flights = findings.measures.flights
-    names = [name for name in in_written_order(findings.model.events, answer.events) if flights.holds(name)]
+    names = [name for name in in_written_order(findings.model.events, events) if flights.holds(name)]
     latent = sum(flights.kind(name) in LATENT for name in names)
     lead = (
         f"Of {counted(len(names), 'event')}, {latent:,} {'is' if latent == 1 else 'are'} latent: the failure can be "
         "present at take-off, until a check finds it. An active failure is put right before the next flight. The last "
         "column gives the average probability at the end of a flight."
     )
-    rows = [[name, answer.events[name].label, *_timing(flights, name), answer.events[name].value] for name in names]
+    rows = [[name, events[name].label, *_timing(flights, name), events[name].value] for name in names]
     return [Paragraph(lead), *filled_table("Rates and times at risk", _COLUMNS, rows)]
 
 

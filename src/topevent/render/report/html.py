@@ -6,7 +6,7 @@ from importlib.resources import files
 from typing import Any
 
 from topevent.render.fonts import visible, visible_lines
-from topevent.render.report.document import KIND_OF_DOCUMENT, VERDICT, WARNING, Diagram, Document, shortened
+from topevent.render.report.document import VERDICT, WARNING, Diagram, Document, shortened
 from topevent.render.report.markup import renamed, script_digest, templates
 
 MOST_ROWS = 10_000
@@ -24,7 +24,6 @@ def write(document: Document) -> str:
         .render(
             document=document,
             sections=sections,
-            kind_of_document=KIND_OF_DOCUMENT,
             verdict=VERDICT,
             warning=WARNING,
             style=_joined(_STYLES),

@@ -6,7 +6,8 @@ from collections.abc import Iterable
 
 from topevent.analysis.core.mission_summary import MEANS
 from topevent.analysis.quantify import EventValue
-from topevent.model.model import internals
+from topevent.model.event import Event
+from topevent.model.model import definition_of, internals
 from topevent.model.traversal import as_text, parameters_behind
 from topevent.render import wording
 from topevent.render.blocks import Cell, Heading, Number, Paragraph, counted, figure
@@ -25,7 +26,7 @@ _MOST_SET_OUT = 40
 
 def parts(findings: Findings, request: Request) -> list[Part]:
     model = findings.model
-    events = {name: findings.answer.events[name] for name in in_written_order(model.events, findings.answer.events)}
+    events = {name: findings.events[name] for name in in_written_order(model.events, findings.events)}
     listing: list[list[Cell]] = [
         [
             name,
@@ -103,17 +104,25 @@ def event_value(event: EventValue) -> Cell:
 
 def groups_in_use(findings: Findings) -> list[str]:
     group_of = internals(findings.model).group_of
-    return list(dict.fromkeys(group_of[name] for name in findings.answer.events if name in group_of))
+    return list(dict.fromkeys(group_of[name] for name in findings.events if name in group_of))
+
+
+def changed_by_event_trees(findings: Findings) -> list[Event]:
+    """The events to which an event tree gives other numbers, as that tree has them."""
+    evaluation = findings.measures.evaluation
+    variants = (pair for top in evaluation.tree.end_states for pair in evaluation.variants_under(top))
+    return [resolved.model.events[name] for name, resolved in variants]
 
 
 def _parameters(findings: Findings) -> list[Part]:
-    model, answer = findings.model, findings.answer
+    model = findings.model
     used = parameters_behind(
         model,
         (
-            *(model.events[name] for name in answer.events),
-            *(model.gates[name] for name in internals(model).judged_gates),
+            *(model.events[name] for name in findings.events),
+            *(definition_of(model, name) for name in internals(model).judged_gates),
             *(model.common_cause[name] for name in groups_in_use(findings)),
+            *changed_by_event_trees(findings),
             model.mission_time,
             model.flight_time,
             model.risk,

@@ -66,7 +66,7 @@ def parts(findings: Findings, request: Request) -> Iterator[Part]:
 def _readings(findings: Findings) -> list[_Reading]:
     model = findings.model
     found: dict[tuple[_Kind, str], _Reading] = {}
-    for name in findings.answer.events:
+    for name in findings.events:
         if not _records_in(written := model.events[name]):
             continue
         resolved = internals(model).point_values.event(name)

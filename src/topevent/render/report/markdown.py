@@ -7,14 +7,14 @@ from collections.abc import Iterable
 
 from topevent.render.blocks import Code, Heading, Paragraph, Table, cell_text, is_numeric
 from topevent.render.fonts import visible_lines
-from topevent.render.report.document import KIND_OF_DOCUMENT, Alarm, Caution, Document, Part, Warnings
+from topevent.render.report.document import Alarm, Caution, Document, Part, Warnings
 
 # An underscore between letters, as in most names, means nothing to Markdown and is left alone.
 _MARKUP = re.compile(r"[\\`*\[\]<>|#&~$]|(?<![^\W_])_|_(?![^\W_])")
 
 
 def write(document: Document) -> str:
-    pieces = [f"# {_text(document.title)}", KIND_OF_DOCUMENT, _part(document.facts)]
+    pieces = [f"# {_text(document.title)}", document.kind, _part(document.facts)]
     for number, section in enumerate(document.sections, 1):
         pieces += [f"## {number}. {section.title}", *map(_part, section.parts)]
     pieces += [f"## {document.signatures.title}", _part(document.signatures._replace(title=""))]

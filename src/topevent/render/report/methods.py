@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from topevent.analysis.sequences import SequencesResult
 from topevent.failure.models.from_data import FromData
+from topevent.model.event_trees.end_states import settings_on
 from topevent.model.traversal import inside
 from topevent.render.blocks import Table
 from topevent.render.report.document import Part
@@ -20,6 +22,33 @@ _STATEMENTS = {
     "Solution": (
         "The tree is split into independent modules, and each is solved as a binary decision diagram. Shared events "
         "are counted once. No cut set is dropped, and there is no rare-event approximation."
+    ),
+    "Sequences": (
+        "A sequence is the AND of its initiator, its failed functions and the negations of its working ones. It is "
+        "solved as a binary decision diagram, with the success branches: an event that the functions share, with each "
+        "other or with the initiator, counts once. An outcome is the sum of its sequences over all the event trees."
+    ),
+    "Sequences, by frequency": (
+        "The frequency of a sequence counts how often its initiator occurs while the path holds, in the state just "
+        "after it has occurred, averaged over the mission. A function that fails later, or is repaired, starts no "
+        "sequence. In judging a frequency target, Q is that of the sequence's initiator."
+    ),
+    "Sequences, by probability": (
+        "Where the initiator is constant, a sequence has the probability of the initiator and the path together. "
+        "Where a tree has no initiator, its values are conditional."
+    ),
+    "Settings": (
+        "What an event tree sets holds from there on, also in the trees to which it transfers, and comes before a "
+        "scenario or a what-if. The table of basic events gives the values without these settings."
+    ),
+    "Paths left out": (
+        "Some combinations of the functions end in no sequence, and are in no outcome. Those of a model file count "
+        "against every outcome's target; those of an Open-PSA file are taken to do no harm."
+    ),
+    "Cut sets of sequences": (
+        "Each event tree has its own minimal cut sets. They list failures only, and none of them defeats a function "
+        "that works on its path. Importance is exact over all the trees that lead to the outcome, with the success "
+        "branches, so a failure can make an outcome rarer."
     ),
     "Estimates": (
         "A value marked ≈ or NOT EXACT is an estimate inside guaranteed bounds. It meets a target only if its upper "
@@ -78,21 +107,34 @@ _STATEMENTS = {
 
 
 def parts(findings: Findings, *, sampled: bool) -> list[Part]:
-    model, answer, behaviours = findings.model, findings.answer, findings.measures.evaluation.behaviours
-    events = [model.events[name] for name in answer.events]
+    model, answer, behaviours = findings.model, findings.result, findings.measures.evaluation.behaviours
+    events = [model.events[name] for name in findings.events]
+    ends = findings.sequences if isinstance(findings.sequences, SequencesResult) else None
+    values = [
+        *(ends.sequences.values() if ends else ()),
+        *(() if findings.of_sequences else findings.answer.gates.values()),
+    ]
+    by_frequency = {tree.measure == "mean_frequency" for tree in ends.event_trees.values()} if ends else set()
+    measure = answer.settings["measure"]
     varies = any(behaviour.varies for behaviour in behaviours)
     evaluation = findings.measures.evaluation
     splits = {evaluation.resolved.split(leaf.group) for leaf in evaluation.tree.leaves if leaf.group}
     applies = {
-        "Solution": answer.exact,
-        "Estimates": not all(gate.exact for gate in answer.gates.values()),
+        "Solution": findings.has_top_gate and findings.answer.exact,
+        "Sequences": ends is not None or not findings.has_top_gate,
+        "Sequences, by frequency": True in by_frequency,
+        "Sequences, by probability": False in by_frequency,
+        "Settings": any(settings.values for path in findings.paths for settings in settings_on(path)),
+        "Paths left out": any(notice.code == "path_missing" for notice in findings.notices),
+        "Cut sets of sequences": not findings.has_top_gate,
+        "Estimates": not all(one.exact for one in values),
         "Time": varies,
         "Repair": any(event.repair is not None for event in events),
         "Proof tests": any(event.proof_test is not None for event in events),
         "Initiators": any(behaviour.instantaneous for behaviour in behaviours),
-        "Means": varies and answer.measure != "per_flight_hour",
-        "Flights": "per_flight_hour" in (answer.measure, *(target.measure for target in answer.targets)),
-        "Negation": findings.measures.below.negates,
+        "Means": varies and measure != "per_flight_hour",
+        "Flights": "per_flight_hour" in (measure, *(target.measure for target in answer.targets)),
+        "Negation": findings.has_top_gate and findings.measures.below.negates,
         "Frequency targets": any(target.measure == "mean_frequency" for target in answer.targets),
         "Common cause, by rate": "rate" in splits,
         "Common cause, by probability": "probability" in splits,

@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from importlib.resources import files
 from itertools import pairwise, zip_longest
 
 from topevent.render.blocks import Code, Heading, Paragraph, Table, cell_text, is_numeric
-from topevent.render.drawing import typst_picture
+from topevent.render.drawing import Sheet, typst_picture
 from topevent.render.drawing.sheet import LEAST_SCALE, fitted_to_a4
 from topevent.render.fonts import text_width, visible, visible_lines
 from topevent.render.report.columns import PADDING, column_layout, fitted
 from topevent.render.report.document import (
     AMOUNT,
-    KIND_OF_DOCUMENT,
     VERDICT,
     Alarm,
     Caution,
@@ -22,6 +22,7 @@ from topevent.render.report.document import (
     Document,
     Figure,
     Part,
+    Pictures,
     Warnings,
     shortened,
 )
@@ -34,6 +35,7 @@ _TEXT, _FACTS = 9.0, 8.5
 _GUTTER = 10.0  # between a column set flush right and one set flush left
 _LEAST_LABEL = 100.0
 _LONG_FACTS = 1_200  # characters
+_SMALLER = 0.8  # the scale of a drawing that is one of many
 _CODE_COLUMNS = 95
 _LONG_TABLE, _TALL_ROW = 14, 25  # lines
 _LONGEST_RUNNING_TITLE = 70
@@ -57,7 +59,7 @@ def _preamble(document: Document) -> str:
     running = visible(" · ".join(filter(None, (document.reference, " ".join(document.title.split())))))
     if len(running) > _LONGEST_RUNNING_TITLE:
         running = running[:_LONGEST_RUNNING_TITLE] + "…"
-    texts = ", ".join(map(string, (visible(document.title), KIND_OF_DOCUMENT, visible(document.author), running)))
+    texts = ", ".join(map(string, (visible(document.title), document.kind, visible(document.author), running)))
     date = f"datetime(year: {document.date.year}, month: {document.date.month}, day: {document.date.day})"
     return f"#show: report.with({texts}, {date}, {string(AMOUNT)})"
 
@@ -72,7 +74,7 @@ def _cover(document: Document) -> str:
     title = _words(document.title, 24.0, _WIDTH, bold=True)
     approval = f"{string(signatures.title)}, {_array(map(string, signatures.columns))}, {rows(signatures, 128)}"
     missed = [row[0] for row in document.facts.rows].index(VERDICT) if document.missed else "none"
-    return f"#cover({title}, {string(KIND_OF_DOCUMENT)}, {rows(document.facts, 348)}, {missed}, {approval})"
+    return f"#cover({title}, {string(document.kind)}, {rows(document.facts, 348)}, {missed}, {approval})"
 
 
 class _Writer:
@@ -80,7 +82,7 @@ class _Writer:
 
     def __init__(self) -> None:
         self.files: dict[str, bytes] = {}
-        self._tables = self._figures = 0
+        self._tables = self._figures = self._drawn = 0
         self._own_pages: list[str] = []
 
     def section(self, parts: list[Part]) -> list[str]:
@@ -93,7 +95,10 @@ class _Writer:
         if isinstance(part, Table):
             return self._data(part) if part.columns else _facts(part)
         if isinstance(part, Diagram):
-            return self._sheets(part)
+            return self._sheets(part.sheets)
+        if isinstance(part, Pictures):
+            self._figures += 1
+            return f'#drawing("Figure {self._figures}", {_words(part.caption)})[{self._sheets(part.sheets, _SMALLER)}]'
         if isinstance(part, Figure):
             self._figures += 1
             self.files[name := f"figure-{self._figures}.svg"] = part.svg
@@ -135,19 +140,26 @@ class _Writer:
         )
         return f"#data({', '.join(arguments)})"
 
-    def _sheets(self, diagram: Diagram) -> str:
+    def _sheets(self, drawing: Sequence[Sheet], most: float = 1.0) -> str:
         """A drawing that fits stays among the text. The others get pages of their own."""
-        first = diagram.sheets[0]
-        if len(diagram.sheets) == 1 and (scale := min(1.0, _WIDTH / first.width, 600 / first.height)) >= LEAST_SCALE:
+        sheets = [_numbered_on(sheet, self._drawn) for sheet in drawing]
+        first, self._drawn = sheets[0], self._drawn + len(sheets)
+        if len(sheets) == 1 and (scale := min(most, _WIDTH / first.width, 600 / first.height)) >= LEAST_SCALE:
             markup, file = typst_picture(first, scale)
             self.files |= file
             return f"#align(center)[{markup}]"
-        scale, pages = fitted_to_a4(diagram.sheets, upright=len(diagram.sheets) == 1 and first.upright)
-        for sheet, (width, height) in zip(diagram.sheets, pages, strict=True):
+        scale, pages = fitted_to_a4(sheets, upright=len(sheets) == 1 and first.upright)
+        for sheet, (width, height) in zip(sheets, pages, strict=True):
             markup, file = typst_picture(sheet, scale)
             self.files |= file
             self._own_pages.append(f"#sheet({width:.2f}pt, {height:.2f}pt)[{markup}]")
-        return f"#pointer(<sheet-1>, <sheet-{len(diagram.sheets)}>)"
+        return f"#pointer(<sheet-{first.number}>, <sheet-{self._drawn}>)"
+
+
+def _numbered_on(sheet: Sheet, before: int) -> Sheet:
+    """Files and links go by the sheets' numbers, which must therefore run through all the drawings."""
+    links = tuple(link._replace(sheet=link.sheet + before) for link in sheet.links)
+    return replace(sheet, number=sheet.number + before, links=links)
 
 
 def _facts(table: Table) -> str:

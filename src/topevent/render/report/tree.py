@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 from topevent.analysis.core.mission_summary import MEANS
-from topevent.analysis.quantify import EventValue, GateValue, QuantifyResult
+from topevent.analysis.quantify import EventValue, GateValue
 from topevent.model.definition import template_of, template_parts
-from topevent.model.model import internals
+from topevent.model.model import Model, internals
 from topevent.render import wording
 from topevent.render.blocks import Cell, Code, Number, Paragraph, Table, counted, figure
 from topevent.render.draw import tree_of
@@ -39,7 +40,7 @@ class Drawn(NamedTuple):
 
 def drawn(findings: Findings, request: Request) -> Drawn | None:
     """Unless a depth is asked for, the drawing goes as deep as a reader and the budget can bear."""
-    if not request.pictures:
+    if not request.pictures or not findings.has_top_gate:
         return None
     tree, depth = tree_of(findings.answer), request.depth
     if depth is None:
@@ -62,16 +63,11 @@ def drawn(findings: Findings, request: Request) -> Drawn | None:
 
 
 def parts(findings: Findings, request: Request, drawing: Drawn | None) -> list[Part]:
+    if not findings.has_top_gate:
+        return []
     answer = findings.answer
-    gates = filled_table(
-        "Gates",
-        ("Gate", "Description", "Template", "Logic", "Inputs", "Value", "Source and notes"),
-        [
-            _gate_row(answer, name)
-            for name in dict.fromkeys((answer.top, *in_written_order(findings.model.gates, answer.gates)))
-        ],
-    )
-    gates += _templates(findings)
+    names = dict.fromkeys((answer.top, *in_written_order(findings.model.gates, answer.gates)))
+    gates = gate_tables(findings, {name: answer.gates[name] for name in names})
     if drawing is None:
         outline = [block for block in quantify.present(answer) if isinstance(block, Code)]
         return [Paragraph(_lead(findings)), *(outline if request.kind == "md" else ()), *gates]
@@ -81,11 +77,18 @@ def parts(findings: Findings, request: Request, drawing: Drawn | None) -> list[P
     return [Paragraph(lead), Diagram(drawing.sheets, drawing.whole, details, live), *gates]
 
 
-def _templates(findings: Findings) -> list[Table]:
-    """The templates behind the gates that the analysis covers."""
+def gate_tables(findings: Findings, gates: Mapping[str, GateValue | None]) -> list[Table]:
+    columns = ("Gate", "Description", "Template", "Logic", "Inputs", "Value", "Source and notes")
+    rows = [_gate_row(findings.model, name, found) for name, found in gates.items()]
+    return [*filled_table("Gates", columns, rows), *_templates(findings, gates)]
+
+
+def _templates(findings: Findings, gates: Collection[str]) -> list[Table]:
+    """The templates behind these gates and their inputs."""
     model, parts = findings.model, template_parts(findings.model)
+    inputs = {name for gate in gates for name in model.gates[gate].inputs}
     uses: dict[str, dict[str, None]] = defaultdict(dict)
-    for name in (*in_written_order(model.gates, findings.answer.gates), *findings.answer.events):
+    for name in (*in_written_order(model.gates, gates), *(name for name in findings.events if name in inputs)):
         if part := parts.get(name):
             uses[part.instance.template][part.instance.name] = None
     rows: list[list[Cell]] = []
@@ -97,8 +100,10 @@ def _templates(findings: Findings) -> list[Table]:
 
 def _lead(findings: Findings) -> str:
     answer = findings.answer
-    uses = Counter(name for gate in answer.gates for name in set(findings.model.gates[gate].inputs))
-    lead = f"The analysis covers {counted(len(answer.gates), 'gate')} and {counted(len(answer.events), 'basic event')}."
+    gates = [name for name in answer.gates if name in findings.model.gates]
+    uses = Counter(name for gate in gates for name in set(findings.model.gates[gate].inputs))
+    events = sum(name in uses for name in answer.events)
+    lead = f"The analysis covers {counted(len(gates), 'gate')} and {counted(events, 'basic event')}."
     if shared := sum(count > 1 for count in uses.values()):
         lead += f" Of these, {shared:,} {'is' if shared == 1 else 'are'} used under several gates, and counted once."
     if answer.mission_time_h is None:
@@ -116,17 +121,17 @@ def _lead(findings: Findings) -> str:
     return lead
 
 
-def _gate_row(answer: QuantifyResult, name: str) -> list[Cell]:
-    gate, found = answer._model.gates[name], answer.gates[name]
+def _gate_row(model: Model, name: str, found: GateValue | None) -> list[Cell]:
+    gate = model.gates[name]
     logic = wording.logic_name(gate)
-    if name in internals(answer._model).forced:
-        logic += f", {wording.forced_state(answer._model, name)}"
+    if name in internals(model).forced:
+        logic += f", {wording.forced_state(model, name)}"
     remarks = "\n".join(filter(None, (gate.source, gate.notes)))
-    return [name, gate.label, template_of(answer._model, name), logic, ", ".join(gate.inputs), _value(found), remarks]
+    return [name, gate.label, template_of(model, name), logic, ", ".join(gate.inputs), _value(found), remarks]
 
 
-def _value(gate: GateValue) -> Cell:
-    if gate.value is None:
+def _value(gate: GateValue | None) -> Cell:
+    if gate is None or gate.value is None:
         return None
     return Number(gate.value, quantify.node_text(gate)) if gate.exact else wording.inexact(gate.value, gate.bounds)
 

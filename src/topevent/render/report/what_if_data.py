@@ -49,13 +49,17 @@ def what_if(findings: Findings) -> dict[str, Any] | str:
 
 def _data(findings: Findings) -> dict[str, Any]:
     answer, evaluation = findings.answer, findings.measures.evaluation
-    gates = dict(answer.gates)
-    if (size := len(gates) + len(answer.events)) > MOST_NODES:
+    if evaluation.tree.end_states:  # the page solves no event tree, so it offers neither outcomes nor their events
+        tops = [name for name in (answer.top, *internals(findings.model).judged_gates) if name in findings.model.gates]
+        evaluation = TreeEvaluation(findings.model, tuple(dict.fromkeys(tops)), findings.budget)
+    gates = {name: gate for name, gate in answer.gates.items() if name in findings.model.gates}
+    events = evaluation.tree.events
+    if (size := len(gates) + len(events)) > MOST_NODES:
         raise _LeftOut(f"the tree has {size:,} gates and events, and the limit is {MOST_NODES:,}")
     if not all(gate.exact for gate in gates.values()):
         raise _LeftOut("not every gate was solved exactly")
     _check_size(evaluation.solution(*gates))
-    members = [name for name in answer.events if name in internals(findings.model).group_of]
+    members = [name for name in events if name in internals(findings.model).group_of]
     fixed = dict(evaluation.fixed) if len(evaluation.fixed) > _MOST_UNFOLDED else {}
     if members or fixed != evaluation.fixed:
         structure, node = _with_switches(evaluation.tree, members)
@@ -83,8 +87,8 @@ def _data(findings: Findings) -> dict[str, Any]:
             for name, gate in gates.items()
         ],
         "events": [
-            _event(findings, name, first_switch.get(name), fixed, averaged=bool(means))
-            for name in in_written_order(findings.model.events, answer.events)
+            _event(findings, evaluation, name, first_switch.get(name), fixed, averaged=bool(means))
+            for name in in_written_order(findings.model.events, events)
         ],
     }
 
@@ -170,19 +174,25 @@ def _row(values: Any) -> list[float]:
 
 
 def _event(
-    findings: Findings, name: str, first_switch: int | None, fixed: dict[int, bool], *, averaged: bool
+    findings: Findings,
+    evaluation: TreeEvaluation,
+    name: str,
+    first_switch: int | None,
+    fixed: dict[int, bool],
+    *,
+    averaged: bool,
 ) -> dict[str, Any]:
     """`kind` says what a reader may change: a probability, a frequency, the state of a member, or nothing.
 
     Where a gate is `averaged` over the mission, no constant can stand for an event that `varies`.
     """
     event = findings.answer.events[name]
-    leaf = findings.measures.evaluation.tree.node[name] if first_switch is None else first_switch
+    leaf = evaluation.tree.node[name] if first_switch is None else first_switch
     if event.frequency_per_h is not None:
         kind = "initiator" if first_switch is None else "locked"
     else:
         kind = "member" if first_switch is not None else "locked" if leaf in fixed else "event"
     words = {"name": visible(name), "label": visible(" ".join(event.label.split())), "text": node_text(event)}
-    varies = averaged and kind == "event" and findings.measures.evaluation.behaviours[leaf].varies
+    varies = averaged and kind == "event" and evaluation.behaviours[leaf].varies
     value = {"measure": event.measure, "value": event.value, "varies": bool(varies)}
     return words | value | {"kind": kind, "leaf": leaf, "group": visible(event.common_cause or "")}

@@ -16,7 +16,7 @@ from openpyxl.worksheet.worksheet import Worksheet
 from topevent.files.tables.xlsx_writing import put_text, saved
 from topevent.render.blocks import Cell, Code, Heading, Number, Paragraph, Table, cell_text, is_numeric
 from topevent.render.fonts import visible_lines
-from topevent.render.report.document import KIND_OF_DOCUMENT, Alarm, Caution, Document, Part, Warnings
+from topevent.render.report.document import Alarm, Caution, Document, Part, Warnings
 
 _NAVY = "12355B"
 _BOLD, _LINK = Font(name="Calibri", bold=True), Font(name="Calibri", color="1467C7", underline="single")
@@ -37,7 +37,7 @@ def write(document: Document) -> bytes:
     book = Workbook()
     front = _Front(book)
     front.line(document.title, Font(name="Calibri", bold=True, size=18, color=_NAVY))
-    front.line(KIND_OF_DOCUMENT)
+    front.line(document.kind)
     front.add(document.facts, "")
     for number, section in enumerate(document.sections, 1):
         front.heading(f"{number}  {section.title}")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 from topevent.analysis.core.setup import AnalysisSetup, Options
 from topevent.analysis.quantify import QuantifyResult
@@ -18,9 +18,8 @@ from topevent.render.drawing import Node, Sheet, Tree, sheets
 from topevent.render.drawing.tree import Outline, depth_within
 from topevent.render.event_trees.choice import Choice, candidates
 from topevent.render.fonts import visible, visible_lines
-from topevent.render.present import quantify, sequences
-from topevent.render.report.analyses import summary, verdict
-from topevent.render.report.document import Alarm, Part, Warnings
+from topevent.render.report.analyses import summary
+from topevent.render.report.document import Part, Warnings
 from topevent.render.view import event_trees
 from topevent.render.view.page import templates
 from topevent.script_warnings import warnings_taken_over
@@ -86,9 +85,7 @@ def _event_trees(setup: AnalysisSetup, choices: list[Choice], depth: int | None)
     found = event_trees.drawn(setup, choices, depth, MOST_BOXES)
     answer: list[Part] = [_no_value("The outcomes have")]
     if result := found.result:
-        words = verdict(cast(QuantifyResult, result))
-        told = Paragraph(words, strong=True) if all(target.met for target in result.targets) else Alarm(words)
-        answer = [*sequences.summary(result), told, *quantify.targets(result.targets)]
+        answer = summary(result)
     parts = _panel(answer, found.warnings)
     if len(choices) > event_trees.MOST_TREES:
         drawn = f"{event_trees.MOST_TREES} of the {len(choices):,} event trees are drawn"

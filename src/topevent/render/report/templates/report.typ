@@ -54,9 +54,11 @@
     table.header(..columns.map(name => text(weight: "bold", name))),
     ..signatures.flatten(),
   )
-  block(above: 20pt, sticky: true, text(size: 11pt, weight: "bold", fill: navy, "Contents"))
-  show outline.entry: set block(above: 9pt)
-  outline(title: none, depth: 1)
+  block(above: 20pt, breakable: false, {
+    text(size: 11pt, weight: "bold", fill: navy, "Contents")
+    show outline.entry: set block(above: if facts.any(row => row.first() == "Outcome") { 6pt } else { 9pt })
+    outline(title: none, depth: 1)
+  })
   pagebreak()
 }
 
@@ -79,6 +81,11 @@
   image(file, width: 100%, alt: words)
   v(-4pt)
   caption(number, words)
+})
+
+#let drawing(number, words, picture) = block(breakable: false, above: 12pt, below: 14pt, {
+  block(below: 6pt, caption(number, words))
+  picture
 })
 
 #let facts(title, label-width, long, rows) = block(above: 12pt, below: 12pt, breakable: long, {
