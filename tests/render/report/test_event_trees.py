@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 from report_readers import KINDS, page_of, pdf_text, rows_of, text_of
-from running import codes, near
+from running import codes, near, refusal
 
 import topevent as te
 
@@ -101,6 +101,12 @@ def test_an_outcome_or_a_sequence_can_be_the_top(folder, top, value):
     text = text_of("r.html")
     assert f"Mean frequency of {top} over 87600 h (10 years): {value / 8760:.3e} /h" in text
     assert "Event tree of leak." in captions()[0] and "spill/free" not in text and "Live what-if" not in text
+
+
+def test_an_outcome_that_nothing_reaches_is_refused_as_the_top(folder):
+    assert "no sequence ends in 'idle'" in refusal(
+        written, text=PLANT.replace("safe: {}", "safe: {}\n  idle: {}"), top="idle"
+    )
 
 
 def test_a_top_gate_keeps_its_report_and_gains_the_event_trees(folder):

@@ -46,7 +46,9 @@ def _single_points(result: CutSetsResult) -> str:
     if 0 in result.by_order:
         return "The top is present with no failure at all."
     if not names and result.count and wording.above_initiator(result):
-        alone = counted(result.by_order.get(2, 0), "set")
+        if 2 not in result.by_order:
+            return "No event causes the top alone."
+        alone = counted(result.by_order[2], "set")
         return f"No event causes the top alone. In {alone} of two events, one failure is enough once the other comes."
     if not names:
         return "There is no single point of failure." if result.count else "The top cannot occur."

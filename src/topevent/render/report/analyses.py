@@ -82,7 +82,8 @@ def scope(findings: Findings) -> list[Part]:
 
 
 def cut_sets(findings: Findings) -> list[Part]:
-    result = findings.run("the cut sets", cutsets.cut_sets, 0.5, limit=_LISTED_CUT_SETS)
+    share = 0.5 if findings.has_top_gate else 0.7  # an outcome's importance starts from the same solution
+    result = findings.run("the cut sets", cutsets.cut_sets, share, limit=_LISTED_CUT_SETS)
     if isinstance(result, Caution):
         return [result]
     events = findings.events
@@ -99,7 +100,8 @@ def cut_sets(findings: Findings) -> list[Part]:
 
 
 def importance(findings: Findings, request: Request) -> list[Part]:
-    result = findings.run("importance", weighing.importance, 0.6)
+    share = 0.6 if findings.has_top_gate else 0.9  # no live what-if follows
+    result = findings.run("importance", weighing.importance, share)
     if isinstance(result, Caution):
         return [result]
     caption = "Importance of the events. Left, the gain from removing each; right, the cost of its failure."
