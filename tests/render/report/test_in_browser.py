@@ -124,7 +124,7 @@ def test_the_page_asks_for_nothing_but_itself(page):
     asked = {one["params"]["request"]["url"] for one in events if one["method"] == "Network.requestWillBeSent"}
     assert {url for url in asked if not url.startswith(("data:", "chrome"))} == {page.browser.current_url}
     widths = page.browser.execute_script("return [...document.images].map(image => image.naturalWidth)")
-    assert len(widths) == 3 and all(widths)
+    assert len(widths) == 4 and all(widths)
     assert page.browser.execute_script("return document.documentElement.scrollWidth <= innerWidth")
 
 
