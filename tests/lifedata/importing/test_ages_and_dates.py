@@ -81,6 +81,10 @@ def test_intervals_may_have_an_entry_age(read):
         ("Entry", (1, 2, 3), "column_passed_over"),
         ("Entry", (502, 501, 503), "column_passed_over"),
         ("Entry", (1001, 1007, 1030), "column_passed_over"),
+        ("Entry", (2019, 2012, 2019), "column_passed_over"),
+        ("Hours at start", ("850", "420", "15"), "column_passed_over"),
+        ("Entry", (-4, -7, -4), "column_passed_over"),
+        ("Last inspection", (2019, "", 2021), "column_passed_over"),
         ("Entry", ("AB", "CD", "AB"), "column_passed_over"),
         ("Entry", ("", "", ""), "column_passed_over"),
         ("Truncated", (0, 1, 1), "column_passed_over"),
@@ -93,6 +97,24 @@ def test_intervals_may_have_an_entry_age(read):
 def test_a_column_of_ages_that_is_not_used_gets_a_warning(read, header, cells, code):
     text = "{},time,status / {},10,F / {},20,S / {},30,F".format(header, *cells)
     assert found(read(text)) == (NEW, [code])
+
+
+@pytest.mark.parametrize("header", ["Entry", "Entry hours", "Stop", "Exit", "tstart", "Last good", "CNSR"])
+def test_a_lone_column_holds_times_though_its_header_could_have_another_role(read, header):
+    assert found(read(f"{header} / 10 / 30")) == ([(10, 10, 1, 0), (30, 30, 1, 0)], ["header_assumed"])
+
+
+def test_a_unit_without_an_entry_age_is_taken_as_watched_from_new(read):
+    assert found(read("entry,time / 3,10 / ,20")) == ([(10, 10, 1, 3), (20, 20, 1, 0)], ["empty_entry"])
+
+
+def test_entry_ages_are_compared_with_the_times_in_the_numbers_of_their_file(read):
+    assert read("entry;time / 900;1.200,5 / 950;2.400 / 990;3.600").entry.tolist() == [900, 950, 990]
+
+
+def test_a_last_inspection_beside_whole_intervals_is_passed_over(read):
+    text = "lower,upper,Last good / 10,20,4 / 15,,9"
+    assert found(read(text)) == ([(10, 20, 1, 0), (15, inf, 1, 0)], ["column_passed_over"])
 
 
 def test_ages_that_look_like_row_numbers_are_read_under_a_clear_header(read):
@@ -156,6 +178,12 @@ def test_dates_give_ages_in_days(read, text, options):
 def test_units_older_than_the_records_enter_late_and_those_gone_by_then_are_left_out(read):
     data = read(f"{DATED} / d,2020-01-01,2020-06-01", **AS_OF, records_from="2021-01-01", unit="h")
     assert found(data) == ([(240, 240, 1, 0), (480, inf, 1, 0), (720, 720, 1, 264)], ["before_the_records"])
+
+
+@pytest.mark.parametrize("header", ["Downtime (h)", "Repair time"])
+def test_a_downtime_gives_way_to_dates_that_are_asked_for(read, header):
+    text = f"Installed,Failed,{header} / 2021-01-01,2021-01-11,4 / 2021-01-01,, / 2020-12-21,2021-01-20,6"
+    assert found(read(text, **AS_OF)) == (NEW, [])
 
 
 def test_each_unit_may_have_its_own_dates_of_entry_and_inspection(read):
@@ -236,7 +264,6 @@ def test_records_that_begin_later_than_the_units_are_noticed():
         ("Installed,Failed,Hours / 2021-01-01,2021-01-11,200", {"records_from": "2021-01-05"}, "concerns dates"),
         ("entry,time / 0,10 / 25,20 / 7,30", {}, r":3: the entry age 25"),
         ("lower,upper / 1,2 / NA,NA", {}, r":3: this row has no time"),
-        ("entry,time / 3,10 / ,20", {}, "Write 0"),
         ("Entry (years),Time (h) / 3,10", {}, "both"),
         ("time,last inspection / 10,20", {}, "after the failure"),
         ("start,stop / 100,104 / 300,302", {}, "could begin a life or a repair"),

@@ -26,6 +26,7 @@ _MISSING = frozenset({"-", "–", "*", ".", "na", "n/a", "nan", "none", "null"})
 _OPEN_ENDS = {
     Role.LOWER: _MISSING | {"-inf", "-infinity", "-∞", "−∞"},
     Role.UPPER: _MISSING | {"inf", "+inf", "infinity", "infinite", "∞", "+∞"},
+    Role.ENTRY: _MISSING,
     Role.LAST_INSPECTION: _MISSING,
 }
 _OUTLIVED = re.compile(r">\s*(\d.*)|(\d.*?)\s*\+")
@@ -34,7 +35,8 @@ _OUTLIVED = re.compile(r">\s*(\d.*)|(\d.*?)\s*\+")
 class Columns(dict[Role, Array]):
     """A status is 1 for a failure and 0 for a suspension. Dates have become ages, in `unit`.
 
-    Only the ends of an interval and a last inspection may be missing, as NaN. `rows` counts among the layout's rows.
+    Only the ends of an interval, an entry age and a last inspection may be missing, as NaN.
+    `rows` counts among the layout's rows.
     """
 
     def __init__(self, layout: Layout) -> None:
@@ -55,9 +57,9 @@ class Columns(dict[Role, Array]):
             self.note("count_is_index", f"{self.name(Role.COUNT)} counts units. If it numbers the rows, name it 'id'.")
         if self.dates:
             self._read_dates(self.dates)
-        elif idle := [name for name in layout.options.given() if name in ("as_of", "records_from", "date_order")]:
+        elif idle := layout.options.about_dates():
             message = (
-                f"{idle[0].replace('_', '-')} concerns dates, but the times are read from {self.in_words()}. Leave it "
+                f"{idle[0].replace('_', '-')} concerns dates, but this file has its {self.in_words()}. Leave it "
                 f"out; or, to use dates in place of the times, choose them with {choosing('installed')}."
             )
             raise InputError(message, self.header_place)
@@ -180,11 +182,8 @@ class Columns(dict[Role, Array]):
             # Beside the survivors, the failures are only a check, and the first or last row often has none.
             optional = role in _OPEN_ENDS or (role is Role.FAILURES and Role.SURVIVORS in self._position)
             if missing.any() and not optional:
-                remedy = (
-                    "Write 0 for a unit watched from new" if role is Role.ENTRY else "Fill it in, or remove the row"
-                )
                 place = table.place(rows[missing.argmax()], column)
-                raise InputError(f"the cell under {names[column]} is empty. {remedy}.", place)
+                raise InputError(f"the cell under {names[column]} is empty. Fill it in, or remove the row.", place)
             if column in counts:
                 check_counts(np.where(missing, 0, values), self.places)
             if role in (Role.COUNT, Role.FAILURES, Role.SUSPENSIONS) and table.merged:

@@ -18,6 +18,7 @@ from topevent.lifedata.importing.header_words import (
     TIMES,
     Role,
     date_role_of,
+    is_rare_name,
     is_unit,
     role_of,
     same_unit,
@@ -72,7 +73,7 @@ class Layout:
 
 
 def layout_of(table: Table, options: ReadOptions) -> Layout:
-    header, columns, rows, passed_over = _split_at_header(table, options.chosen)
+    header, columns, rows, passed_over = _split_at_header(table, options)
     dated = Role.INSTALLED in columns
     times = [columns[Role.INSTALLED]] if dated else [columns[role] for role in AGES if role in columns]
     units = [unit_in(text_of(header.cell(column))) for column in times]
@@ -82,7 +83,7 @@ def layout_of(table: Table, options: ReadOptions) -> Layout:
     rows, totals, notices = _without_notes(table, rows, times)
     notices += passed_over.values()
     name = text_of(header.cell(times[0]))
-    if name and not role_of(name) and not any(options.chosen.values()) and not dated:
+    if name and role_of(name) is not Role.TIME and len(columns) == 1 and not any(options.chosen.values()):
         message = f"{table.place(header)}: {quoted(name)} is taken for the header of one column of times. If that is "
         notices.append(Notice("header_assumed", message + "right, name it 'time'."))
     if not rows:
@@ -145,8 +146,10 @@ def _stray_value(cells: list[Cell], taken: set[Cell]) -> Cell | None:
     return None
 
 
-def _split_at_header(table: Table, chosen: Chosen) -> tuple[Row, dict[Role, int], Sequence[Row], dict[int, Notice]]:
-    top = table.rows[:_MOST_TITLE_ROWS]
+def _split_at_header(
+    table: Table, options: ReadOptions
+) -> tuple[Row, dict[Role, int], Sequence[Row], dict[int, Notice]]:
+    top, chosen = table.rows[:_MOST_TITLE_ROWS], options.chosen
     index = find_header(table, top, chosen) if any(chosen.values()) else _likeliest_header(top)
     if index is None:
         return *_split_one_column(table), {}
@@ -156,7 +159,7 @@ def _split_at_header(table: Table, chosen: Chosen) -> tuple[Row, dict[Role, int]
             raise InputError("this row of numbers stands above the header. Move it below.", table.place(row))
     if not rows:
         raise InputError(_NO_ROWS, table.place(header))
-    roles = Roles(table, header, rows, chosen)
+    roles = Roles(table, header, rows, options)
     return header, roles.columns, rows, roles.passed_over
 
 
@@ -172,7 +175,10 @@ def _likeliest_header(rows: Sequence[Row]) -> int | None:
         named = sum(role is not None for role in roles)
         # "Hours, 5000" above a table is a fact about the test; a number elsewhere in a header is a column's name.
         is_fact = len(row.cells) == 2 and is_number(row.cells[1])
-        if (any(role in TIMES for role in roles) and not is_fact) or (Role.INSTALLED in roles and named > 1):
+        is_lone_end = len(row.cells) == 1 and is_rare_name(text_of(row.cells[0])) and Role.TIME not in roles
+        if (any(role in TIMES for role in roles) and not is_fact and not is_lone_end) or (
+            Role.INSTALLED in roles and named > 1
+        ):
             is_units_row = best is not None and all(is_unit(text_of(cell)) for cell in row.cells if cell)
             if best is None or (named >= sum(role is not None for role in best[1]) and not is_units_row):
                 best = index, roles
@@ -188,7 +194,8 @@ def _split_one_column(table: Table) -> tuple[Row, dict[Role, int], Sequence[Row]
     alone = all(sum(cell != "" for cell in row.cells) <= 1 for row in [header, *rows[first:]])
     name = text_of(header.cell(column))
     spaced = any(map(role_of, name.split()[1:])) and " " in text_of(rows[first].cells[column])
-    if not alone or spaced or role_of(name):
+    counts = role_of(name) not in (None, *AGES) and not is_rare_name(name)
+    if not alone or spaced or counts:
         raise no_times(table, header if header.cells else rows[0], rows)
     # A first value with a slip in it must not pass for the header.
     if name[:1].isdigit() or name[:1] in ("<", ">"):

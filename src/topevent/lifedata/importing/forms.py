@@ -36,6 +36,8 @@ def form_of(layout: Layout, columns: Columns) -> Form:
     """The form that these columns make. Any other column that would change it is refused, or gets a warning."""
     if TALLIES & columns.keys() and Role.LOWER not in columns:
         _drop_ages(columns)
+    if Role.ENTRY in columns:
+        _fill_entries(columns)
     if columns.keys() in ({Role.TIME, Role.FAILURES}, {Role.TIME, Role.CUMULATIVE}):
         if (names := identifying_column(layout, columns)) is not None:
             _note_statistics(layout, columns)
@@ -70,6 +72,16 @@ def _drop_ages(columns: Columns) -> None:
                 f"count failures or survivors. If it does not matter, give {choosing(name_of(role), 'none')}."
             )
             columns.note("column_passed_over", message)
+
+
+def _fill_entries(columns: Columns) -> None:
+    if (empty := np.isnan(columns[Role.ENTRY])).any():
+        columns[Role.ENTRY] = np.where(empty, 0, columns[Role.ENTRY])
+        columns.note(
+            "empty_entry",
+            f"line {columns.places.numbers[empty.argmax()]} has nothing under {columns.name(Role.ENTRY)}, and every "
+            "such unit is read as watched from new. If that is right, write 0; if not, the units look too good.",
+        )
 
 
 def _operation(layout: Layout, names: int, columns: Columns, population: float | None) -> LifeData:

@@ -181,7 +181,7 @@ def says_failed(header: str) -> bool:
 
 def is_rare_name(header: str) -> bool:
     """Whether a header that has a role is as likely to mean something else, or to repeat another column."""
-    return bool(re.search(r"\b(t?stop|exit|at end|state end|cnsr)\b", " ".join(words_of(header))))
+    return bool(re.search(r"\b(tstart|t?stop|exit|at end|state end|cnsr)\b", " ".join(words_of(header))))
 
 
 def names_a_date(header: str) -> bool:

@@ -113,6 +113,10 @@ class ReadOptions:
             raise InputError(f"{shown!r} is no clear date. Write {option(name, 'YYYY-MM-DD')}.")
         return day
 
+    def about_dates(self) -> list[str]:
+        """The options that are given, and mean nothing without dates."""
+        return [name for name in self.given() if name in ("as_of", "records_from", "date_order")]
+
     def given(self) -> list[str]:
         return [entry.name for entry in fields(self) if getattr(self, entry.name) not in (None, {})]
 

@@ -12,7 +12,7 @@ from topevent.files.tables.cells import Cell, Row, Unreadable, cells_of, quoted,
 from topevent.files.tables.dates import difference_in_days, is_day
 from topevent.files.tables.locale_numbers import is_date, is_number, parse
 from topevent.files.tables.read import Table
-from topevent.lifedata.importing.column_choice import FORMS, MARKS, TALLIES, Chosen, choosing, name_of, with_choice
+from topevent.lifedata.importing.column_choice import FORMS, MARKS, TALLIES, choosing, name_of, with_choice
 from topevent.lifedata.importing.header_words import (
     DATES,
     NOTHING,
@@ -26,10 +26,13 @@ from topevent.lifedata.importing.header_words import (
     says_failed,
     tells_of_age,
     tells_of_duration,
+    tells_of_repair,
     words_of,
 )
+from topevent.lifedata.importing.options import ReadOptions
 
 _STARTS = (Role.LOWER, Role.LAST_INSPECTION, Role.ENTRY)
+_ENDS = (Role.TIME, Role.UPPER)
 _QUANTITY = re.compile(r"[\d.,]+ ?[^\W\d]+")
 _SAMPLE = 100  # entries, which show what a column holds
 
@@ -55,16 +58,22 @@ def holds_counts(cells: Sequence[Cell]) -> bool:
     return all(map(is_number, entries)) and any(not {parse(cell, "."), parse(cell, ",")} & {0, 1} for cell in entries)
 
 
+def _marks_of(*cells: Cell) -> list[str]:
+    """The decimal marks with which all these cells are numbers; or else the point."""
+    return [mark for mark in ".," if all(parse(cell, mark) is not None for cell in cells)] or ["."]
+
+
 class Roles:
     """`columns` gives the position of each role; `passed_over` has a warning for each column that is denied one."""
 
-    def __init__(self, table: Table, header: Row, rows: Sequence[Row], chosen: Chosen) -> None:
+    def __init__(self, table: Table, header: Row, rows: Sequence[Row], options: ReadOptions) -> None:
+        chosen = options.chosen
         self._table, self._header, self._rows, self._chosen = table, header, rows, chosen
         self._roles = header_roles(header)
         self.passed_over: dict[int, Notice] = {}
         self._set_clocks_aside()
         self._give_way()
-        dated = self._take_dates()
+        dated = self._take_dates(asked_for=bool(options.about_dates()))
         self._roles = with_choice(table, header, self._roles, chosen)
         if dated:
             self._require_dates()
@@ -116,18 +125,22 @@ class Roles:
         """A rare name, such as "Exit", has its role only where no usual name has it. Alone, it may be the time."""
         for column in self._having(*Role):
             role = self._roles[column]
-            rivals = self._having(*((Role.TIME, Role.UPPER) if role in TIMES else filter(None, [role])))
+            rivals = self._having(*(_ENDS if role in _ENDS else filter(None, [role])))
             if is_rare_name(self._name(column)) and len(rivals) > 1:
                 self._roles[column] = None
             elif is_rare_name(self._name(column)) and role is Role.UPPER and not self._having(*_STARTS):
                 self._roles[column] = Role.TIME if tells_of_age(self._name(column)) else None
 
-    def _take_dates(self) -> bool:
-        """Whether the times come from dates. A column of times wins over them, unless they are chosen."""
+    def _take_dates(self, *, asked_for: bool) -> bool:
+        """Whether the times come from dates. A column of times wins over them, unless they are chosen.
+
+        Where an option has `asked_for` dates, a downtime does not win.
+        """
         chosen = {role for role, name in self._chosen.items() if name}
         if chosen & {*TIMES} and chosen & {*DATES}:
             raise InputError("both times and dates are chosen, and only one can be used. Leave the other out.")
         times = [column for column in self._having(*TIMES) if self._roles[column] not in self._chosen]
+        times = [column for column in times if not (asked_for and tells_of_repair(self._name(column)))]
         if not chosen & {*DATES} and (chosen & {*TIMES} or any(map(self._holds_times, times))):
             return False
         found = {column: role for column in range(len(self._roles)) if (role := self._date_role(column))}
@@ -185,12 +198,16 @@ class Roles:
             return f"the times come from dates. If it holds dates too, choose it as '{name_of(role)}'."
         if not self._holds_spans(column) and not any(_QUANTITY.fullmatch(text_of(cell)) for cell in entries):
             return "it holds no ages. Give them in the unit of the times."
+        if role is Role.LAST_INSPECTION and self._having(Role.LOWER) and not self._having(Role.TIME):
+            return "another column gives the start of each interval."
         if role is Role.ENTRY and not tells_of_age(self._name(column)) and self._labels_rows(column):
             return "it numbers or marks the rows. If it holds ages, name it 'entry age'."
+        if self._mostly_outside_the_lives(column):
+            return "most of its numbers do not lie between 0 and the row's time. Count both from when the unit was new."
         return None
 
     def _labels_rows(self, column: int) -> bool:
-        """Whether its numbers are 0 and 1; or run 1, 2, 3, if need be with gaps; or rise, and pass the times."""
+        """Whether its numbers are 0 and 1; or run 1, 2, 3, in any order, or in order with a few gaps."""
         numbers = [parse(cell, ".") or 0 for cell in cells_of(self._rows, column) if cell != ""]
         if set(numbers) <= {0, 1}:
             return 1 in numbers and words_of(self._name(column)) != ["entry"]
@@ -199,11 +216,17 @@ class Roles:
             return False
         if numbers not in (sorted(numbers), sorted(numbers, reverse=True)):
             return set(steps) == {1} and 0 not in numbers
-        times = cells_of(self._rows, self._having(*TIMES)[-1])
-        past_the_time = sum(
-            number > (parse(time, ".") or math.inf) for number, time in zip(numbers, times, strict=False)
-        )
-        return 2 * steps.count(1) >= len(steps) or 2 * past_the_time > len(numbers)
+        return 2 * steps.count(1) >= len(steps)
+
+    def _mostly_outside_the_lives(self, column: int) -> bool:
+        """As years, meter readings and serial numbers are. A few such numbers are slips, and are refused later."""
+        time = self._having(*TIMES)[-1]
+        pairs = ((row.cell(column), row.cell(time)) for row in self._rows if row.cell(column) != "")
+        outside = [
+            all(not 0 <= (parse(age, mark) or 0) <= (parse(end, mark) or math.inf) for mark in _marks_of(age, end))
+            for age, end in islice(pairs, _SAMPLE)
+        ]
+        return len(outside) > 1 and 2 * sum(outside) > len(outside)
 
     def _positions(self) -> dict[Role, int]:
         columns: dict[Role, int] = {}

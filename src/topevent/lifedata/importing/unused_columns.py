@@ -291,7 +291,8 @@ def _are_marks(words: set[str]) -> bool:
 def _could_count(column: _Column) -> bool:
     if column.labels_rows or column.title & (_CIRCUMSTANCES | _LABELS | _PERIODS | {"index"}) or not column.numeric:
         return False
-    return all(map(_WHOLE.fullmatch, map(text_of, column.distinct)))
+    is_downtime = tells_of_repair(column.header) and tells_of_age(column.header)
+    return not is_downtime and all(map(_WHOLE.fullmatch, map(text_of, column.distinct)))
 
 
 def _could_be_age(column: _Column, columns: Columns) -> bool:
