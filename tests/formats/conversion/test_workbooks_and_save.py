@@ -107,3 +107,29 @@ def test_save_refuses_what_would_be_lost(tank):
 def test_the_report_of_a_model_built_in_python_tells_how_to_save_it():
     te.report(te.Model(gates={"top": {"or": ["a"]}}, events={"a": 0.1}), "report.md")
     assert "te.save(model" in Path("report.md").read_text(encoding="utf-8").replace("\\", "")
+
+
+def test_several_tests_get_columns_of_their_own():
+    text = """
+        mission_time: 1000 h
+        gates: {top: {or: [valve, pump]}}
+        events:
+          valve: {exponential: 1e-5 /h, proof_test: [{interval: 300 h, coverage: 0.6}, {interval: 800 h}]}
+          pump: {exponential: 1e-5 /h, proof_test: {interval: 700 h}}
+    """
+    hidden_hours = 0.6 * 100 + 0.4 * 200 + 300
+    assert te.quantify(through_workbook(te.loads(text))).probability == near(-np.expm1(-1e-5 * hidden_hours))
+
+
+def test_exposures_follow_a_flight_time_that_is_edited_in_the_workbook():
+    text = """
+        mission_time: 1000 h
+        flight_time: 5 h
+        gates: {top: {or: [a]}}
+        events: {a: {exponential: 1e-3 /h, exposure: flight_time}}
+    """
+    te.save(te.loads(text), "m.xlsx")
+    book = openpyxl.load_workbook("m.xlsx")
+    next(row for row in book["Settings"] if row[0].value == "flight_time")[1].value = "8 h"
+    book.save("m.xlsx")
+    assert te.quantify(te.load("m.xlsx"), measure="per_flight_hour").value == near(-np.expm1(-8e-3) / 8)

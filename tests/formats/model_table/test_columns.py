@@ -43,6 +43,17 @@ LOGNORMAL = "{uncertain: lognormal, mean: %s, error_factor: 3}"
             "1e-5,800,100,60",
             "{exponential: 1e-5 /h, proof_test: [{interval: 100 h, coverage: 0.6}, {interval: 800 h}]}",
         ),
+        (
+            "rate (/h),Test interval (h),proof_test.2.interval (h),proof_test.2.coverage",
+            "1e-5,800,100,0.6",
+            "{exponential: 1e-5 /h, proof_test: [{interval: 800 h}, {interval: 100 h, coverage: 0.6}]}",
+        ),
+        (
+            "rate (/h),proof_test",
+            '1e-5,"[{interval: 100 h, coverage: 0.6}, {interval: 800 h}]"',
+            "{exponential: 1e-5 /h, proof_test: [{interval: 100 h, coverage: 0.6}, {interval: 800 h}]}",
+        ),
+        ("modes.Seal leak.exponential (/h)", "1e-5", "{modes: {Seal leak: {exponential: 1e-5 /h}}}"),
         ("frequency (/year)", "0.1", "{initiator: 0.1 /year}"),
         ("probability (%)", "failed", "failed"),
         ("type,probability", "Undeveloped,0.1", "{probability: 0.1, undeveloped: true}"),
@@ -194,3 +205,17 @@ def test_refusals_name_the_cell(headers, cells, place, words):
 def test_what_may_have_been_meant_to_count_warns(headers, cells, code, words):
     (warning,) = te.check(one_event(headers, cells)).warnings
     assert (warning.code, words in warning.message) == (code, True)
+
+
+def test_rows_of_records_are_chosen_under_a_header_with_spaces(folder):
+    (folder / "lives.csv").write_text("Asset class,Hours\nPump,100\nPump,300\nFan,250\n")
+    (folder / "t.csv").write_text(
+        "name,gate,inputs,fit.file,fit.distribution,fit.where.Asset class\ntop,OR,a\na,,,lives.csv,exponential,Pump\n"
+    )
+    assert te.quantify(te.load("t.csv"), time="20 h").probability == near(-math.expm1(-20 / 200))
+
+
+def test_the_first_test_is_given_once(folder):
+    (folder / "t.csv").write_text("name,rate (/h),test interval (h),proof_test.1.interval (h)\na,1e-5,800,100\n")
+    with pytest.raises(te.InputError, match="both filled"):
+        te.load("t.csv")

@@ -25,7 +25,7 @@ from topevent.model.names import is_parameter_name
 from topevent.model.rewriting import with_quantities
 from topevent.quantities.expression import Expression, Quantity, Reference, Uncertain
 from topevent.quantities.fields.field_types import FilePath
-from topevent.quantities.fields.record import Record
+from topevent.quantities.fields.record import Record, parameters_in
 from topevent.quantities.source_location import Foreign
 from topevent.quantities.unparse import number_text
 from topevent.units import NUMBER, TIME
@@ -88,8 +88,20 @@ class YamlWriter:
             "measure": model.measure,
             "risk": model.risk and self._record("setting", "risk", model.risk),
         }
+        sections = self._sections
+        if self._flight_time_is_lent():  # as one entry, so that whoever edits the setting changes its uses too
+            parameters = dict(self._parameters)
+            settings["flight_time"] = parameters.pop("flight_time")
+            sections = sections | {"parameters": parameters}
         kept = {name: _relocated(model.scenarios[name].to_data(), self._folder) for name in scenarios}
-        return {key: value for key, value in (settings | self._sections | {"scenarios": kept}).items() if value}
+        return {key: value for key, value in (settings | sections | {"scenarios": kept}).items() if value}
+
+    def _flight_time_is_lent(self) -> bool:
+        """Whether the parameter `flight_time` is the one that reading makes of the setting, for those who use it."""
+        model, name = self._model, "flight_time"
+        if model.flight_time is None or model.flight_time.expression != Reference(name):
+            return False
+        return name in parameters_in((*model.parameters.values(), *model.events.values(), model.mission_time))
 
     def _event(self, name: str, event: Event) -> Any:
         if isinstance(event.model, TimeExpression):

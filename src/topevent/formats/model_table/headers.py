@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from enum import IntEnum, auto
 from functools import cache, lru_cache
+from itertools import product
 from typing import NamedTuple
 
 from topevent.formats.model_table.field_paths import ANY, TREE, Path, follow, usual_paths
@@ -114,6 +115,8 @@ _FIELDS = {
 }
 _RATE_UNITS = ("fit", "fits", "fpmh", "fitrate")
 _NUMBERED_INPUT = re.compile(r"(input|child)\d+")
+_PATH = re.compile(r"[\w-]+(\.[\w-]+)+")
+_PATH_WITH_SPACES = re.compile(r"[\w-]+(\.\w[^.()\[\]]*(?<! ))+")
 _WORD_END = re.compile(r"(?<=\w)(?=[\W_])")
 _FULL_WIDTH = str.maketrans("（）［］／％", "()[]/%")
 _LONGEST = 200
@@ -131,8 +134,10 @@ def read_header(section: str, text: str) -> Header:
     if section == TREE and key_of(text) in _RATE_UNITS:
         return read_header(section, f"rate ({key_of(text).removesuffix('rate')})")._replace(text=text)
     cuts = [len(text), *reversed([found.start() for found in _WORD_END.finditer(text)])]
-    for name, after in ((text[:cut], text[cut:].strip()) for cut in cuts):
-        if not (header := _named(section, name)):
+    # A key with spaces comes last, so that it swallows no unit: "with.rate per hour", but "fit.where.Asset class".
+    for path, cut in product((_PATH, _PATH_WITH_SPACES), cuts):
+        name, after = text[:cut], text[cut:].strip()
+        if not (header := _named(section, name, path)):
             continue
         unit = read_unit(after)
         if not after or after[0] in "([" or (unit is not None and header.holds_quantities):
@@ -140,12 +145,12 @@ def read_header(section: str, text: str) -> Header:
     return Header(text)
 
 
-def _named(section: str, name: str) -> Header | None:
+def _named(section: str, name: str, path: re.Pattern[str]) -> Header | None:
     if known := _known(section).get(key_of(name)):
         return known
     if section == TREE and _NUMBERED_INPUT.fullmatch(key_of(name)):
         return Header(name, Role.INPUTS)
-    if re.fullmatch(r"[\w-]+(\.[\w-]+)+", name) and (found := follow(section, name.split("."))):
+    if path.fullmatch(name) and (found := follow(section, name.split("."))):
         return Header(name, Role.FIELD, *found)
     return None
 

@@ -25,6 +25,7 @@ from topevent.formats.model_table.values import (
 )
 from topevent.model.event import STATES
 from topevent.quantities.fields.field_types import Words
+from topevent.quantities.reading import is_uncertain
 from topevent.quantities.source_location import Entries, Text, keyword, place_of, text_at
 
 _RATE, _MTTF = ("exponential", "rate"), ("exponential", "mttf")
@@ -124,6 +125,8 @@ def _put_quantities(entry: Entry, quantities: dict[int, Any], paths: dict[int, P
         path = paths[column]
         if path == ("probability",) and isinstance(value, str) and value.lower() in STATES:
             path = ("state",)
+        if path == ("proof_test", "interval") and not isinstance(value, str) and not is_uncertain(value):
+            path = path[:1]  # whole tests, as a model file has them
         if len(path) == 1 and not entry.columns:  # nothing can be in its way
             entry.data[path[0]], entry.columns[path[0]] = value, column
         else:

@@ -104,15 +104,22 @@ def put(data: Entries, path: Path, value: Any, place: Place) -> None:
 
 
 def make_list(data: Entries, path: Path) -> None:
-    """Make a list of any numbered entries at the end of a path, as `proof_test.2.interval` leaves them."""
+    """Make a list of any numbered entries at the end of a path, as `proof_test.2.interval` leaves them.
+
+    Fields without a number make the first entry, so a column "test interval" serves events with one test or more.
+    """
     for key in path[:-1]:
         data = data.get(key, {}) if isinstance(data, Mapping) else data
     numbered = data.get(path[-1]) if isinstance(data, Mapping) else None
     if not isinstance(numbered, Entries) or not any(map(str.isdecimal, numbered)):
         return
-    if not all(map(str.isdecimal, numbered)):
-        raise InputError(f"some columns of {'.'.join(path)} have a number, and some not. Number all.", numbered.place)
-    data[path[-1]] = items_at([numbered[key] for key in sorted(numbered, key=int)], numbered.place)
+    items = [numbered[key] for key in sorted(filter(str.isdecimal, numbered), key=int)]
+    if first := {key: value for key, value in numbered.items() if not key.isdecimal()}:
+        if "1" in numbered:
+            message = f"the columns of {'.'.join(path)} without a number and those with the number 1 are both filled."
+            raise InputError(f"{message} Keep one, or give the numbered ones a 2.", numbered.place)
+        items.insert(0, entries_at(first, numbered.place))
+    data[path[-1]] = items_at(items, numbered.place)
 
 
 def entries_at(entries: Mapping[Any, Any], place: Place | None) -> Entries:

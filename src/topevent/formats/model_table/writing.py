@@ -109,7 +109,11 @@ def _field(table: str, key: str, value: Any) -> Cells:
     if table == TREE and key == "exponential" and not _is_record(value):
         value = {"rate": value}
     parts: dict[Path, Any] = {(key,): value}
-    if (
+    if key == "proof_test" and isinstance(value, list):
+        parts = {
+            (key, str(number), inner): part for number, test in enumerate(value, 1) for inner, part in test.items()
+        }
+    elif (
         _is_record(value)
         and key not in _IN_ONE_CELL
         and all(_header(table, (key, inner), part) for inner, part in value.items())
