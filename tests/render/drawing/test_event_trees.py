@@ -14,6 +14,7 @@ from render.drawing.event_tree_reader import read_event_tree, sheets_in, words_o
 from running import codes, near
 
 import topevent as te
+from topevent.analysis.event_trees.path_sums import PathSums
 from topevent.render.drawing.sheet import LEAST_SCALE, TEXT_AREA, UPRIGHT_AREA
 from topevent.render.event_trees import event_tree_sheets
 
@@ -174,18 +175,19 @@ def test_without_numbers_the_logic_is_drawn_and_other_trees_keep_theirs(event, c
         assert drawn(model, event_tree="t", bow_tie=bow_tie)["a fails"][1]["Probability"] == ["0.05"]
 
 
-def test_values_that_are_not_exact_are_marked_and_have_bounds(monkeypatch):
-    from topevent.analysis.event_trees.path_sums import PathSums
-
+@pytest.mark.parametrize(
+    ("factor", "share", "bounds"), [(1.125, "≈ 0.1", "0.0444 to 0.0563"), (2, "?", "0.025 to 0.1")]
+)
+def test_values_that_are_not_exact_are_marked_and_have_bounds(monkeypatch, factor, share, bounds):
     solve = PathSums.estimates
 
     def widened(*arguments):
-        return [one._replace(low=one.value / 2, high=one.value * 2, exact=False) for one in solve(*arguments)]
+        return [one._replace(low=one.value / factor, high=one.value * factor, exact=False) for one in solve(*arguments)]
 
     monkeypatch.setattr(PathSums, "estimates", widened)
     text = two_functions("{fine: {working: a}, bad: {failed: a}}")
     numbers, cells = drawn(text)["a fails"]
-    assert numbers == ["≈ 0.1"] and cells["Probability"] == ["≈ 0.05", "within 0.025 to 0.1"]
+    assert numbers == [share] and cells["Probability"] == ["≈ 0.05", f"within {bounds}"]
     drawing = te.draw(te.loads(text))
     assert "not_exact" in codes(drawing) and "≈ marks a value that is not exact" in words_of(drawing.svg)
 

@@ -10,9 +10,11 @@ from topevent.model.definition import RATE_MEASURES
 from topevent.model.event_trees.paths import Branch, Path
 from topevent.render import wording
 from topevent.render.blocks import figure
+from topevent.render.drawing.event_tree.picture import UNKNOWN, UNREACHED
 from topevent.units import HOURS
 
 _DIGITS = 3
+_LOOSEST = 2.0
 Branches = tuple[Branch, ...]
 
 
@@ -46,10 +48,15 @@ class Figures:
     def conditional(self, branches: Branches) -> str:
         """Of the last branch, given all before it."""
         own, before = self._values[branches], self._values[branches[:-1]]
-        if not before.value:
-            return "–" if before.exact else "≈ ?"
-        share, exact = own.value / before.value, own.exact and before.exact
-        return _number(share if exact else min(share, 1.0), exact=exact)
+        if not before.high:
+            return UNREACHED
+        if own.exact and before.exact:
+            return _number(own.value / before.value, exact=True)
+        # The ratio of two rough estimates can be anything, so it is given only where the bounds hold it close.
+        low, high = own.low / before.high, min(1.0, own.high / before.low) if before.low else 1.0
+        if high > _LOOSEST * low:
+            return UNKNOWN
+        return _number(min(high, max(low, own.value / (before.value or before.high))), exact=False)
 
     def at_the_end(self, path: Path) -> tuple[str, tuple[str, ...]]:
         """Its value, and remarks about that."""
@@ -66,4 +73,4 @@ def _factor(measure: str) -> float:
 
 
 def _number(value: float, *, exact: bool) -> str:
-    return figure(value, _DIGITS) if exact else f"≈ {figure(value, 2)}"
+    return figure(value, _DIGITS) if exact else f"≈ {figure(float(f'{value:.2g}'), 2)}"

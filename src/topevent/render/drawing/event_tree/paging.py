@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 
 from topevent.render.drawing.cards import FONT_SIZE
 from topevent.render.drawing.event_tree.grid import Grid, Span, heading, heading_width, spans_height
-from topevent.render.drawing.event_tree.picture import Column, Line, Picture
+from topevent.render.drawing.event_tree.picture import UNKNOWN, UNREACHED, Column, Line, Picture
 from topevent.render.drawing.event_tree.wing import Wing
 from topevent.render.drawing.frame import MARGIN, legend
 from topevent.render.drawing.frame import heading as sheet_heading
@@ -79,7 +79,7 @@ class Part:
 
     def _key(self) -> list[str]:
         grid, picture = self.grid, self.grid.picture
-        lines = grid.lines
+        lines, probabilities = grid.lines, {line.probability for line in grid.lines}
         told = {
             "A straight line through a column: that function is not asked.": True,
             "A sheet has only the columns that it asks.": len(grid.headings) < len(picture.columns),
@@ -88,9 +88,8 @@ class Part:
                 line.left_out for line in lines
             ),
             "≈ marks a value that is not exact.": any("≈" in line.probability + line.value for line in lines),
-            "– stands for the probability of a branch that cannot be reached.": any(
-                line.probability == "–" for line in lines
-            ),
+            f"{UNREACHED} marks a branch that cannot be reached.": UNREACHED in probabilities,
+            f"{UNKNOWN} marks a probability that was not found within the budget.": UNKNOWN in probabilities,
             picture.highlight_legend: any(line.highlighted for line in lines),
         }
         outcomes = dict.fromkeys(name for line in grid.rows if line.end for name in line.end.outcomes)

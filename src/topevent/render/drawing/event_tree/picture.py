@@ -7,6 +7,10 @@ from dataclasses import dataclass
 
 from topevent.render.drawing.tree import Tree
 
+# In place of a branch's probability.
+UNREACHED = "–"
+UNKNOWN = "?"
+
 
 @dataclass(frozen=True)
 class Column:
