@@ -279,6 +279,15 @@ def test_the_logic_can_be_reviewed_before_the_numbers_exist():
     assert "'detector'" in refusal(te.sequences, model)
 
 
+def test_an_initiator_with_no_number_yet_goes_with_the_other_initiators_of_its_outcome():
+    flood = "  flood: {initiator: rain, functions: [valve], sequences: "
+    flood += "{a: {working: valve, outcome: safe}, b: {failed: valve, outcome: release}}}\noutcomes:"
+    model = leak("outcomes:", flood, "  power: 0.01", "  power: 0.01\n  rain:")
+    assert te.check(model).unquantified == ("rain",)
+    values = {found.events: found.value for found in te.cut_sets(model, top="release").cut_sets}
+    assert (len(values), values["rain", "valve"], values["pipe", "valve"]) == (4, None, near(PIPE * 0.02))
+
+
 @pytest.mark.parametrize(
     ("old", "new", "code"),
     [
