@@ -186,6 +186,18 @@ def test_a_downtime_gives_way_to_dates_that_are_asked_for(read, header):
     assert found(read(text, **AS_OF)) == (NEW, [])
 
 
+@pytest.mark.parametrize(
+    ("header", "codes"),
+    [
+        *((header, []) for header in ("Rating (kW)", "Priority", "Year built")),
+        *((header, ["column_ignored"]) for header in ("Pcs", "Hours when bought")),
+    ],
+)
+def test_whole_numbers_beside_dates_warn_only_under_a_header_that_could_matter(read, header, codes):
+    text = f"Installed,Failed,{header} / 2021-01-01,2021-01-11,55 / 2021-01-01,,75 / 2020-12-21,2021-01-20,55"
+    assert found(read(text, **AS_OF)) == (NEW, codes)
+
+
 def test_each_unit_may_have_its_own_dates_of_entry_and_inspection(read):
     text = "Installed,Bought,Last inspection,Failed / 2021-01-01,2021-01-03,2021-01-08,2021-01-11"
     assert found(read(text, columns={"entry": "Bought"})) == ([(7, 10, 1, 2)], [])

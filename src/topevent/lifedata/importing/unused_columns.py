@@ -45,6 +45,7 @@ _FEW_WORDS = 5
 _MOST_NAMED = 8
 _LABELS = names_of("id, name, item, code, ref, sample, specimen")
 _NUMBERING = names_of("no, nr, number, num, index, row")
+_COUNTING = names_of("number, no, n, count, qty, quantity, units, items, pcs, pieces, many, population, fleet, anzahl")
 _PERIODS = names_of("inspection, interval, period, step, phase, stage, quarter, visit")
 _REMARKS = names_of("remark, remarks, note, notes, comment, comments, description, bemerkung, bemerkungen")
 _CIRCUMSTANCES = names_of(
@@ -167,6 +168,8 @@ def check_unused(layout: Layout, columns: Columns) -> None:
         if (unmarked and _are_marks(column.words)) or (gaps_tell and not ended):
             raise InputError(_status_remedy(column), column.place)
         counts = _could_count(column) and not {Role.STATUS, Role.COUNT} <= columns.keys()
+        if columns.dates:  # an export is full of whole numbers, such as ratings and priorities
+            counts = counts and bool(column.title & _COUNTING)
         if counts and lone and len(columns) == 1 and _falls(columns[Role.TIME], column):
             message = (
                 f"the column {column.name} falls with time. If it counts units, choose it with "
@@ -183,7 +186,7 @@ def check_unused(layout: Layout, columns: Columns) -> None:
         ):
             doubtful.append(column.name)
     if doubtful and not layout.chosen:
-        columns.note("column_ignored", _doubt(doubtful, lone=lone))
+        columns.note("column_ignored", _doubt(doubtful, lone=lone, dated=bool(columns.dates)))
 
 
 def check_beside_dates(layout: Layout, columns: Columns, in_service: Mask) -> None:
@@ -291,17 +294,16 @@ def _are_marks(words: set[str]) -> bool:
 def _could_count(column: _Column) -> bool:
     if column.labels_rows or column.title & (_CIRCUMSTANCES | _LABELS | _PERIODS | {"index"}) or not column.numeric:
         return False
-    is_downtime = tells_of_repair(column.header) and tells_of_age(column.header)
-    return not is_downtime and all(map(_WHOLE.fullmatch, map(text_of, column.distinct)))
+    return all(map(_WHOLE.fullmatch, map(text_of, column.distinct)))
 
 
 def _could_be_age(column: _Column, columns: Columns) -> bool:
     """An entry age or a last inspection, under a header that is not known: ages that never pass the row's time."""
+    holds_ages = column.numeric and tells_of_age(column.header) and not tells_of_repair(column.header)
     if columns.dates:
-        return bool(_OF_A_START.search(" ".join(words_of(column.header))))
-    if Role.TIME not in columns or not column.numeric or not tells_of_age(column.header):
-        return False
-    if TALLIES & columns.keys() or tells_of_repair(column.header):
+        is_age = holds_ages and not column.title & {"year", "month"}  # in the singular, these are of the calendar
+        return is_age or bool(_OF_A_START.search(" ".join(words_of(column.header))))
+    if not holds_ages or Role.TIME not in columns or TALLIES & columns.keys():
         return False
     return bool((_numbers(column) <= columns[Role.TIME]).all())
 
@@ -341,11 +343,12 @@ def _status_remedy(column: _Column) -> str:
     )
 
 
-def _doubt(names: list[str], *, lone: bool) -> str:
+def _doubt(names: list[str], *, lone: bool, dated: bool) -> str:
     listing = ", ".join(names[:_MOST_NAMED]) + (" and others" if len(names) > _MOST_NAMED else "")
     subject = f"the column {listing} is" if len(names) == 1 else f"the columns {listing} are"
     effect = ", so every time counts as a failure" if lone else ""
+    main = "the date of installation" if dated else "the time"
     return (
         f"{subject} not used{effect}. If a status, a count, an entry age or a last inspection stands there, choose it "
-        f"with {choosing('ROLE')}; if not, choosing the time ends this warning."
+        f"with {choosing('ROLE')}; if not, choosing {main} ends this warning."
     )
