@@ -82,6 +82,7 @@ def test_the_tables_hold_the_sequences_the_initiators_shares_and_the_curve(folde
     ]
     curve = [tuple(row.values()) for row in rows_of("r.xlsx", "Consequences of N or more")]
     assert curve == [(1, near(RELEASE)), (11, near(UNSEEN))]
+    assert [row["Events"] for row in rows_of("r.xlsx", "fire - All the cut sets")] == ["detector, pipe", "pipe, power"]
     gates = {row["Gate"]: row["Value"] for row in rows_of("r.xlsx", "Gates")}
     assert gates == near({"blind": 1 - 0.95 * 0.99, "stuck": 1 - 0.98 * 0.99, "overfills": 0.02 / 8760})
     assert "without the settings of the event trees" in text_of("r.xlsx")
@@ -156,3 +157,9 @@ def test_of_many_trees_the_leading_ones_are_drawn_and_the_report_says_so(folder,
     written("r.html", PLANT.replace("fire: {consequence: 10}", "fire: {}"))
     assert "Bow-tie of spill." in captions()[0] and "Event tree of leak." not in text_of("r.html") + "".join(captions())
     assert "Of the 2 event trees, only the 1 that" in text_of("r.html")
+
+
+def test_a_spent_budget_keeps_the_answer_and_names_what_is_left_out(folder):
+    report = written("r.html", budget=1e-9)
+    assert "out_of_budget" in codes(report) and "the cut sets of 'release'" in text_of("r.html")
+    assert "the drawing of 'leak', 'spill' did not fit" in text_of("r.html").replace("' and '", "', '")

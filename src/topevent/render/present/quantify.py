@@ -77,7 +77,7 @@ def _flight_facts(result: QuantifyResult | CurveResult, worst: float) -> list[tu
     ]
 
 
-def _heading(tops: Iterable[str], model: Model) -> str:
+def heading_of_tops(tops: Iterable[str], model: Model) -> str:
     kinds = {"Gate" if name in model.gates else "Outcome" for name in tops}
     return kinds.pop() if len(kinds) == 1 else "Gate or outcome"
 
@@ -98,7 +98,7 @@ def targets(verdicts: Sequence[Verdict], model: Model) -> list[Block]:
         ]
         for target in verdicts
     ]
-    first = _heading((target.gate for target in verdicts), model)
+    first = heading_of_tops((target.gate for target in verdicts), model)
     return [Table("Targets", (first, "Verdict", "Value", "Limit", "Judged on"), rows)] if rows else []
 
 
@@ -118,7 +118,7 @@ def risk(found: RiskResult | None, model: Model) -> list[Block]:
     title += "" if found.exponent == 1 else f", and weighted with the exponent {found.exponent:g}"
     if not found.exact:
         title += f" (NOT EXACT: the linear total is from {wording.bounds_text(found.bounds)})"
-    first = _heading(found.contributors, model)
+    first = heading_of_tops(found.contributors, model)
     columns = (first, "Likelihood", "As", "Consequence", "Linear", "Share", "Weighted", "Share")
     shown = 6 if found.exponent == 1 else len(columns)
     return [Table(title, columns[:shown], [row[:shown] for row in rows])]

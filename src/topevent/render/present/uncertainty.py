@@ -7,6 +7,7 @@ from topevent.analysis.uncertainty import UncertaintyResult
 from topevent.model.definition import RATE_MEASURES
 from topevent.render import wording
 from topevent.render.blocks import Block, Cell, Number, Paragraph, Table, figure, percent
+from topevent.render.present.quantify import heading_of_tops
 
 _MOST_DRIVERS = 15
 
@@ -36,13 +37,14 @@ def present(result: UncertaintyResult) -> list[Block]:
         [one.name, Number(one.correlation, f"{one.correlation:.2f}"), Number(one.share, f"{100 * one.share:.0f} %")]
         for one in result.drivers[:_MOST_DRIVERS]
     ]
+    first = heading_of_tops((one.gate for one in result.targets), result._model)
     tables = [
         Table(
             f"{result.samples:,} samples, {method}, seed {result.seed}",
             ("Figure", wording.measure_heading(result)),
             figures,
         ),
-        Table("Targets", ("Gate", "Measure", "Limit", "Chance of missing it"), targets),
+        Table("Targets", (first, "Measure", "Limit", "Chance of missing it"), targets),
         Table("What drives the spread", ("Input", "Rank correlation", "Share, roughly"), drivers),
     ]
     lead = Paragraph(f"{wording.capitalised(wording.measure_phrase(result))}: mean {mean}, {spread}", strong=True)

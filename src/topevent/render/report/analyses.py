@@ -65,7 +65,9 @@ def of_each_top(findings: Findings, section: Callable[[Findings], list[Part]]) -
     tops, parts = findings.outcomes_that_matter[:MOST_OUTCOMES], list[Part]()
     for number, top in enumerate(tops):
         if own := section(findings.of_outcome(top, len(tops) - number)):
-            parts += [Heading(wording.named(findings.model, top)), *own]
+            parts.append(Heading(wording.named(findings.model, top)))
+            # In a workbook a table stands alone, far from its heading.
+            parts += (one._replace(title=f"{top} - {one.title}") if isinstance(one, Table) else one for one in own)
     return parts
 
 

@@ -185,7 +185,7 @@ def _share_format(share: float) -> str:
 
 def _sheet_name(title: str, section: str, taken: Sequence[str]) -> str:
     """The table's title where that can be a name, and else its section's."""
-    plain = re.fullmatch(rf"[A-Za-z][A-Za-z0-9 -]{{0,{_LONGEST_NAME - 1}}}", title)
+    plain = re.fullmatch(rf"[A-Za-z][A-Za-z0-9_ -]{{0,{_LONGEST_NAME - 1}}}", title)
     candidates = [title, f"{section} {title.lower()}", section] if plain else [section]
     candidates += [f"{section} {number}" for number in range(2, len(taken) + 2)]
     return next(name for name in candidates if len(name) <= _LONGEST_NAME and name not in taken)
