@@ -104,6 +104,20 @@ def test_a_lone_column_holds_times_though_its_header_could_have_another_role(rea
     assert found(read(f"{header} / 10 / 30")) == ([(10, 10, 1, 0), (30, 30, 1, 0)], ["header_assumed"])
 
 
+@pytest.mark.parametrize(
+    ("header", "first", "second"),
+    [
+        ("Entry", 2012, 1998),
+        ("Last inspection", 2019, 2021),
+        ("Last inspection (year)", 2019, 2021),
+        ("Entry (°C)", 40, 55),
+    ],
+)
+def test_numbers_that_are_no_ages_are_passed_over_though_they_lie_within_the_lives(read, header, first, second):
+    text = f"Hours,status,{header} / 9000,F,{first} / 20000,F,{second}"
+    assert found(read(text)) == ([(9000, 9000, 1, 0), (20000, 20000, 1, 0)], ["column_passed_over"])
+
+
 def test_a_unit_without_an_entry_age_is_taken_as_watched_from_new(read):
     assert found(read("entry,time / 3,10 / ,20")) == ([(10, 10, 1, 3), (20, 20, 1, 0)], ["empty_entry"])
 

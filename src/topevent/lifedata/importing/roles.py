@@ -21,12 +21,14 @@ from topevent.lifedata.importing.header_words import (
     Role,
     date_role_of,
     is_rare_name,
+    is_unit,
     names_a_date,
     role_of,
     says_failed,
     tells_of_age,
     tells_of_duration,
     tells_of_repair,
+    unit_in,
     words_of,
 )
 from topevent.lifedata.importing.options import ReadOptions
@@ -34,6 +36,7 @@ from topevent.lifedata.importing.options import ReadOptions
 _STARTS = (Role.LOWER, Role.LAST_INSPECTION, Role.ENTRY)
 _ENDS = (Role.TIME, Role.UPPER)
 _QUANTITY = re.compile(r"[\d.,]+ ?[^\W\d]+")
+_YEAR = re.compile(r"19[5-9]\d|20[0-4]\d")
 _SAMPLE = 100  # entries, which show what a column holds
 
 
@@ -202,6 +205,8 @@ class Roles:
             return "another column gives the start of each interval."
         if role is Role.ENTRY and not tells_of_age(self._name(column)) and self._labels_rows(column):
             return "it numbers or marks the rows. If it holds ages, name it 'entry age'."
+        if self._measures_something_else(column):
+            return "it holds calendar years, or has a unit that is not known. If it holds ages, choose its column."
         if self._mostly_outside_the_lives(column):
             return "most of its numbers do not lie between 0 and the row's time. Count both from when the unit was new."
         return None
@@ -218,8 +223,15 @@ class Roles:
             return set(steps) == {1} and 0 not in numbers
         return 2 * steps.count(1) >= len(steps)
 
+    def _measures_something_else(self, column: int) -> bool:
+        unit, of_times = (unit_in(self._name(one)) for one in (column, self._having(*TIMES)[-1]))
+        if unit and unit == of_times:
+            return False
+        years = [_YEAR.fullmatch(text_of(cell)) for cell in self._entries(column)]
+        return (len(years) > 1 and all(years)) or bool(unit and not is_unit(unit))
+
     def _mostly_outside_the_lives(self, column: int) -> bool:
-        """As years, meter readings and serial numbers are. A few such numbers are slips, and are refused later."""
+        """As meter readings and serial numbers are. A few such numbers are slips, and are refused later."""
         time = self._having(*TIMES)[-1]
         pairs = ((row.cell(column), row.cell(time)) for row in self._rows if row.cell(column) != "")
         outside = [
