@@ -260,10 +260,8 @@ def _outcome(
     by_tree: dict[str, float] = defaultdict(float)
     for one in own:
         by_tree[one.event_tree] += one.value
-    timed, constant = (
-        [part for part in sums.parts if part.first.start in by_tree and bool(part.sources) == kind]
-        for kind in (True, False)
-    )
+    timed = [part for part in sums.timed if part.first.start in by_tree]
+    constant = [part for part in sums.constant if part.first.start in by_tree]
     if timed and constant:
         raise mixed_measures(name, timed, constant)
     consequence = evaluation.resolved.gate(top).consequence
@@ -282,10 +280,9 @@ def _notices(
     setup: AnalysisSetup, whole: GateMeasures, sums: PathSums, measure: str, quoted: list[str]
 ) -> list[Notice]:
     evaluation = whole.evaluation
-    timed = [part for part in sums.parts if part.sources]
     notices = [*end_state_notices(evaluation, whole.gate), *idle_notices(evaluation, internals(setup.model).changes)]
-    notices += [notice for gate in initiator_gates(evaluation, timed) for notice in frequency_notices(gate)]
-    if timed or measure != "probability":
+    notices += [notice for gate in initiator_gates(evaluation, sums.timed) for notice in frequency_notices(gate)]
+    if sums.timed or measure != "probability":
         short = short_mission_notices(whole)
         with_figures = [one for top in quoted if short for one in short_mission_notices(measures_of(evaluation, top))]
         notices += with_figures or short

@@ -172,8 +172,11 @@ def part_key(result: TreeResult, names: Iterable[str]) -> list[Block]:
     return [Paragraph(key)] if any(name not in result._model.events for name in names) else []
 
 
-def inexact(value: float, bounds: tuple[float, float]) -> Number:
-    return Number(value, f"≈ {figure(value, 3)} (not exact: {bounds_text(bounds)})")
+def inexact(value: float, bounds: tuple[float, float], unit: str = "") -> Number:
+    """With a `unit`, a value per hour is shown in it."""
+    factor = _IN_UNIT.get(unit, 1.0)
+    shown = f"{figure(value * factor, 3)} {unit}".strip()
+    return Number(value, f"≈ {shown} (not exact: {bounds_text((bounds[0] * factor, bounds[1] * factor))})")
 
 
 def meaning_blocks(result: TreeResult) -> list[Block]:

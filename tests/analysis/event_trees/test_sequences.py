@@ -366,5 +366,6 @@ def test_past_the_budget_sequences_get_bounds_and_are_judged_on_the_upper_one(mo
         assert (result.risk.exact, result.risk.bounds) == (False, near((released(), 4 * released())))
         assert codes(result) == ["not_exact"]
     (folder / "m.yaml").write_text(LEAK)
+    assert "≈ 7.83e-04 /year (not exact: 3.91e-04 to 0.00157)" in command("sequences m.yaml").stdout
     for line in ("compare", "sweep --vary stuck=0.02,0.5"):
         assert "≈ 7.83e-04 (not exact" in " ".join(command(f"{line} m.yaml --top release").stdout.split())

@@ -67,10 +67,9 @@ def weigh(measures: GateMeasures, mission: MissionQuadrature, fixed: Mapping[int
     top, total = 0.0, np.zeros((5, len(mission.p)))
     with progress.step("Weighing the events", len(sums.parts)) as advance:
         for number, part in enumerate(sums.parts):
-            for value, one in (
-                _weigh_terms(measures, sums, number, mission, own_leaf) if bool(part.sources) == timed else ()
-            ):
-                top, total = top + value, total + one
+            if bool(part.sources) == timed:
+                for value, one in _weigh_terms(measures, sums, number, mission, own_leaf):
+                    top, total = top + value, total + one
             advance(number + 1)
     instantaneous = [leaf for leaf, behaviour in enumerate(evaluation.behaviours) if behaviour.instantaneous]
     total[3, instantaneous] = np.nan  # it cannot be held failed

@@ -78,7 +78,10 @@ class Part(NamedTuple):
 
 
 class PathSums:
-    """One sum for each group of paths. With `logic_only`, each tree has the one root "G and S", as cut sets need."""
+    """One sum for each group of paths. With `logic_only`, each tree has the one root "G and S", as cut sets need.
+
+    The `parts` are `timed` or `constant`, as their initiators are. `sources` are those of all the timed ones.
+    """
 
     def __init__(
         self,
@@ -98,6 +101,9 @@ class PathSums:
                 by_tree[path.start][row].append(path)
         parts = (self._part(rows) for rows in by_tree.values())
         self.parts = [part for part in parts if part is not None]
+        self.timed = [part for part in self.parts if part.sources]
+        self.constant = [part for part in self.parts if not part.sources]
+        self.sources = sorted({leaf for part in self.timed for leaf in part.sources})
         shapes: dict[Any, int] = {}
         self._alike = [shapes.setdefault(part.shape, number) for number, part in enumerate(self.parts)]
         self._solutions: dict[int, Solution] = {}
@@ -207,14 +213,16 @@ class PathSums:
         timed = [self._roots(number, p, q)[0, part.present] for number, part in numbered if part.sources]
         return np.asarray(np.max([np.zeros(p.shape[1]), *timed], axis=0))
 
+    def _too_hard(self, budget: Budget) -> list[int]:
+        """Solve the parts that can be solved in time, and give the numbers of the others."""
+        for number in dict.fromkeys(self._alike):
+            with suppress(BudgetError):
+                self.solution(number, budget.share(0.7))
+        return [number for number, alike in enumerate(self._alike) if alike not in self._solutions]
+
     def estimates(self, p: Array, q: Array, w: Array, budget: Budget) -> list[Estimate]:
         """For one column: each sum from the trees that can be solved in time, and from bounds on the others."""
-        solving, hard = budget.share(0.6), list[int]()
-        for number in range(len(self.parts)):
-            with suppress(BudgetError):
-                if not any(self._alike[other] == self._alike[number] for other in hard):
-                    self.solution(number, solving.share(0.7))
-            hard += [] if self._alike[number] in self._solutions else [number]
+        hard = self._too_hard(budget.share(0.6))
         totals, exact = np.zeros((self.rows, 5)), [True] * self.rows
         for number, part in enumerate(self.parts):
             if number in hard:

@@ -22,17 +22,16 @@ def path_values(whole: GateMeasures, groups: Sequence[Sequence[Path]], measure: 
     """
     evaluation = whole.evaluation
     sums = evaluation.sums_of(groups)
-    timed = [part for part in sums.parts if part.sources]
-    if cause := no_initiator_frequency(evaluation, timed):
+    if cause := no_initiator_frequency(evaluation, sums.timed):
         raise InputError(cause)
-    sources = sorted({leaf for part in timed for leaf in part.sources})
-    if measure != "per_flight_hour" and not (whole.varies and (timed or measure != "probability")):
-        return _at_the_end(whole, sums, sources), sums
+    needs_mean = whole.varies and (sums.timed or measure != "probability")
+    if measure != "per_flight_hour" and not needs_mean:
+        return _at_the_end(whole, sums), sums
     sums.solve(evaluation.budget)
     values = np.zeros(len(groups))
-    if timed:
-        values += whole.mean_of(lambda times: evaluation.path_frequencies(sums, times, sources))[:, 0]
-    if len(timed) < len(sums.parts):
+    if sums.timed:
+        values += whole.mean_of(lambda times: evaluation.path_frequencies(sums, times, sums.sources))[:, 0]
+    if sums.constant:
         values += _probabilities(whole, sums, measure)[:, 0]
     return list(map(Estimate.exactly, values.tolist())), sums
 
@@ -49,11 +48,11 @@ def _probabilities(whole: GateMeasures, sums: PathSums, measure: str) -> Array:
     return at(evaluation.mission)[:, 0] if measure == "probability" else whole.mean_of(at)
 
 
-def _at_the_end(whole: GateMeasures, sums: PathSums, sources: Sequence[int]) -> list[Estimate]:
+def _at_the_end(whole: GateMeasures, sums: PathSums) -> list[Estimate]:
     """One instant is enough, so bounds can stand in for a tree that is too hard."""
     evaluation = whole.evaluation
     p, q = evaluation.states(evaluation.mission, snap_to_tests=True)
-    found = sums.estimates(p, q, evaluation.intensities(evaluation.mission, sources), evaluation.budget.share(0.9))
+    found = sums.estimates(p, q, evaluation.intensities(evaluation.mission, sums.sources), evaluation.budget.share(0.9))
     if not all(one.exact for one in found):
         message = (
             f"some event trees could not be solved exactly within the budget of {evaluation.budget.seconds:g} s and "

@@ -26,11 +26,10 @@ class SequenceMeasures(GateMeasures):
 
     def __init__(self, evaluation: TreeEvaluation, gate: str) -> None:
         super().__init__(evaluation, gate)
-        parts = evaluation.path_sums(gate).parts
-        self._timed, self._constant = ([part for part in parts if bool(part.sources) == kind] for kind in (True, False))
+        sums = evaluation.path_sums(gate)
+        self._timed, self._constant, self.initiators = sums.timed, sums.constant, sums.sources
         if self._timed and self._constant:
             raise mixed_measures(gate, self._timed, self._constant)
-        self.initiators = sorted({leaf for part in self._timed for leaf in part.sources})
 
     @property
     def sums(self) -> PathSums:

@@ -64,12 +64,7 @@ def unit_of(result: SequencesResult, outcome: str) -> str:
 
 
 def value_of(one: SequenceValue | OutcomeValue, unit: str) -> Number:
-    if one.exact:
-        return wording.measured(one.value, unit)
-    # Beside values per year, an estimate per hour would be misread.
-    factor, unit = (HOURS["year"], unit) if unit == "/year" else (1.0, RATE_MEASURES.get(one.measure, ""))
-    estimate = wording.inexact(one.value * factor, (one.bounds[0] * factor, one.bounds[1] * factor))
-    return Number(one.value, f"{estimate.text} {unit}".strip())
+    return wording.measured(one.value, unit) if one.exact else wording.inexact(one.value, one.bounds, unit)
 
 
 def factor_of(measure: str) -> float:
