@@ -72,6 +72,11 @@ def test_the_commands(folder):
         assert "7.831e-04" in command(f"{line} m.yaml --top release").stdout
 
 
+def test_the_table_of_events_says_that_a_tree_sets_some_otherwise(folder):
+    (folder / "m.yaml").write_text(LEAK.replace("    functions:", "    set: {valve: 0.5}\n    functions:"))
+    assert "event trees set 'valve' otherwise" in command("quantify m.yaml --top leak/open").stdout
+
+
 def test_an_outcome_is_a_top_like_any_other():
     model, options = leak("outcomes:", "scenarios: {dark: {set: {power: failed}}}\noutcomes:"), {"top": "release"}
     assert te.compare(model, **options).scenarios["dark"].ratio == near(1 / released())
@@ -367,5 +372,6 @@ def test_past_the_budget_sequences_get_bounds_and_are_judged_on_the_upper_one(mo
         assert codes(result) == ["not_exact"]
     (folder / "m.yaml").write_text(LEAK)
     assert "≈ 7.83e-04 /year (not exact: 3.91e-04 to 0.00157)" in command("sequences m.yaml").stdout
+    assert "about 8.94e-08 /h, NOT EXACT" in command("quantify m.yaml --top release").stdout
     for line in ("compare", "sweep --vary stuck=0.02,0.5"):
         assert "≈ 7.83e-04 (not exact" in " ".join(command(f"{line} m.yaml --top release").stdout.split())

@@ -9,6 +9,9 @@ from topevent.analysis.core.flights import whole_flights
 from topevent.analysis.core.risk import RiskResult
 from topevent.analysis.core.targets import Verdict
 from topevent.analysis.quantify import EventValue, GateValue, QuantifyResult
+from topevent.model.definition import RATE_MEASURES
+from topevent.model.event_trees.end_states import settings_on
+from topevent.model.graph import listed
 from topevent.model.model import Model, internals
 from topevent.render import wording
 from topevent.render.blocks import Block, Cell, Code, Heading, Number, Paragraph, Table, figure, percent
@@ -31,7 +34,7 @@ def present(result: QuantifyResult) -> list[Block]:
     blocks = [*answer(result), *over_mission(result), *targets(result.targets, result._model)]
     blocks += [*wording.verdict_warnings(result), *risk(result.risk, result._model)]
     if not result.settings["top_only"] and result.top not in result._model.gates:
-        blocks += [_events(result), Paragraph("For the sequences behind this value, use `sequences` with this --top.")]
+        blocks += [_events(result), Paragraph(_end_state_key(result))]
     elif not result.settings["top_only"]:
         plain = result.measure == "probability" and not result._model.common_cause
         key = [] if plain else [Paragraph(tree_key(result))]
@@ -39,10 +42,18 @@ def present(result: QuantifyResult) -> list[Block]:
     return blocks
 
 
+def _end_state_key(result: QuantifyResult) -> str:
+    paths = internals(result._model).end_states.paths[result.top]
+    changed = dict.fromkeys(name for path in paths for settings in settings_on(path) for name in settings.values)
+    caution = f"These are the model's own values: event trees set {listed(changed)} otherwise. " if changed else ""
+    return f"{caution}For the sequences behind this value, use `sequences` with this --top."
+
+
 def answer(result: QuantifyResult) -> list[Block]:
     if result.confidence_interval is None:
         return wording.answer_blocks(result, result.value)
-    lead = f"{wording.capitalised(wording.measure_phrase(result))}: about {figure(result.value, 3)}, NOT EXACT"
+    value = f"{figure(result.value, 3)} {RATE_MEASURES.get(result.measure, '')}".strip()
+    lead = f"{wording.capitalised(wording.measure_phrase(result))}: about {value}, NOT EXACT"
     likely = f"It is certainly from {wording.bounds_text(result.bounds)}, and with 95 % confidence from"
     detail = f"{likely} {wording.bounds_text(result.confidence_interval)}."
     return [Paragraph(lead, strong=True), Paragraph(detail), *wording.meaning_blocks(result)]
