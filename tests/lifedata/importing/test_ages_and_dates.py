@@ -91,6 +91,8 @@ def test_intervals_may_have_an_entry_age(read):
         ("Last inspection", ("2020-01-01", "2020-02-01", ""), "column_passed_over"),
         ("Start", (0.5, 5, 12), "column_passed_over"),
         ("Hours when bought", (0.5, 5, 12), "column_ignored"),
+        ("Previous check", (0.5, 5, 12), "column_ignored"),
+        ("Observed from", (0.5, 5, 12), "column_ignored"),
         ("Last inspection", ("", 5, ""), "empty_inspection"),
     ],
 )
@@ -204,7 +206,7 @@ def test_a_downtime_gives_way_to_dates_that_are_asked_for(read, header):
     ("header", "codes"),
     [
         *((header, []) for header in ("Rating (kW)", "Priority", "Year built")),
-        *((header, ["column_ignored"]) for header in ("Pcs", "Hours when bought")),
+        *((header, ["column_ignored"]) for header in ("Pcs", "Hours when bought", "Last proof test")),
     ],
 )
 def test_whole_numbers_beside_dates_warn_only_under_a_header_that_could_matter(read, header, codes):

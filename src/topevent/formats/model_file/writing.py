@@ -99,7 +99,7 @@ class YamlWriter:
     def _flight_time_is_lent(self) -> bool:
         """Whether the parameter `flight_time` is the one that reading makes of the setting, for those who use it."""
         model, name = self._model, "flight_time"
-        if model.flight_time is None or model.flight_time.expression != Reference(name):
+        if model.flight_time is None or model.flight_time.expression != Reference(name) or self.parameter_labels[name]:
             return False
         return name in parameters_in((*model.parameters.values(), *model.events.values(), model.mission_time))
 

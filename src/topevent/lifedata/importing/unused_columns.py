@@ -46,6 +46,7 @@ _MOST_NAMED = 8
 _LABELS = names_of("id, name, item, code, ref, sample, specimen")
 _NUMBERING = names_of("no, nr, number, num, index, row")
 _COUNTING = names_of("number, no, n, count, qty, quantity, units, items, pcs, pieces, many, population, fleet, anzahl")
+_CALENDAR = names_of("year, month")
 _PERIODS = names_of("inspection, interval, period, step, phase, stage, quarter, visit")
 _REMARKS = names_of("remark, remarks, note, notes, comment, comments, description, bemerkung, bemerkungen")
 _CIRCUMSTANCES = names_of(
@@ -58,7 +59,11 @@ _OF_A_STATE = re.compile(
     r"\b(fail|runn|surviv|suspen|censor|remov|replac|withdr|scrap|broke|still|working|active|in (service|use|oper))"
 )
 _OF_AN_END = re.compile(r"\b(fail|remov|replac|withdr|scrap|broke|retire|decommis|dispos|sold|inactive|out of service)")
-_OF_A_START = re.compile(r"\b(monitor|observ|watch|track|record)\w* (since|from|start)")
+# When the watch of a unit began, or when it was last found working.
+_OF_A_WATCH = re.compile(
+    r"\b(monitor|observ|watch|track|record)\w* (since|from|start)|\bstart of (monitor|observ|record)|^(t0|enter)$"
+    r"|\b(last|prev\w*|prior) (\w+ )?(insp|check|test|seen|known|ok|good)"
+)
 _ENDED_TIME = re.compile(r"\b(ttf|(to|at|between) failures?|failure times?)\b(?! or)")
 _STATISTIC = re.compile(
     r"(?:(?:grand |sub-? ?)?totals?|sum|summe|gesamt|mean|average|avg|median|mittelwert|mt[tb]f|mttr|variance"
@@ -299,10 +304,10 @@ def _could_count(column: _Column) -> bool:
 
 def _could_be_age(column: _Column, columns: Columns) -> bool:
     """An entry age or a last inspection, under a header that is not known: ages that never pass the row's time."""
-    holds_ages = column.numeric and tells_of_age(column.header) and not tells_of_repair(column.header)
+    watches = bool(column.entries and _OF_A_WATCH.search(" ".join(words_of(column.header))))
+    holds_ages = column.numeric and (watches or tells_of_age(column.header)) and not tells_of_repair(column.header)
     if columns.dates:
-        is_age = holds_ages and not column.title & {"year", "month"}  # in the singular, these are of the calendar
-        return is_age or bool(_OF_A_START.search(" ".join(words_of(column.header))))
+        return watches or (holds_ages and not column.title & _CALENDAR)
     if not holds_ages or Role.TIME not in columns or TALLIES & columns.keys():
         return False
     return bool((_numbers(column) <= columns[Role.TIME]).all())
