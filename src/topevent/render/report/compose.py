@@ -126,7 +126,8 @@ def _covered(findings: Findings) -> tuple[str, Cell]:
 
 
 def _values_of_top(answer: QuantifyResult) -> list[tuple[str, Cell]]:
-    value = wording.top_value(answer, answer.value) if answer.exact else wording.inexact(answer.value, answer.bounds)
+    unit = wording.unit(answer)
+    value = wording.measured(answer.value, unit) if answer.exact else wording.inexact(answer.value, answer.bounds, unit)
     return [
         (wording.measure_name(answer.measure, answer.meaning).capitalize(), value),
         *_judged_values(answer),
