@@ -143,7 +143,10 @@ def importance(model: Model, **options: Unpack[Options]) -> ImportanceResult:
     unions = _unions(measures, mission, measure)
     leaves = [leaf for leaf in evaluation.tree.leaves if not leaf.variant]
     if unknown := np.flatnonzero(np.isnan(sums.birnbaum[: len(leaves)])).tolist():
-        message = f"the importance of {listed(leaves[leaf].name for leaf in unknown)} costs too much, and is left out."
+        message = (
+            f"the importance of {listed(leaves[leaf].name for leaf in unknown)} is left out. They have a probability "
+            "of 0 or 1, and the tree would have to be solved again for each. To see the effect of one, use --set."
+        )
         evaluation.notices.append(Notice("importance_incomplete", message))
     if not top:
         evaluation.notices.append(Notice("top_is_zero", "the top's value is 0, so ratios to it are undefined."))
@@ -165,7 +168,7 @@ def importance(model: Model, **options: Unpack[Options]) -> ImportanceResult:
         columns["raw"][lowering] = np.nan
         names = [leaves[leaf].name for leaf in lowering]
         evaluation.notices.append(
-            held_failed_notice(setup.top, names, "Their RAW would call them harmless, and is left out")
+            held_failed_notice(measures, names, "Their RAW would call them harmless, and is left out")
         )
     p = evaluation.states(evaluation.mission, snap_to_tests=True)[0][:, 0]
     events = {

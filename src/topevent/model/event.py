@@ -123,6 +123,11 @@ class Event(Metadata):
         return ({} if self.is_draft else {self.model.key: self.model}) | super().entries()
 
     @property
+    def occurs_at_a_rate(self) -> bool:
+        """Whether it has a failure intensity, as opposed to a probability that holds throughout."""
+        return self.exposure is None and (self.model.varies or self.model.repairable or self.model.instantaneous)
+
+    @property
     def is_draft(self) -> bool:
         """Whether it has no failure model yet."""
         return isinstance(self.model, Unquantified)

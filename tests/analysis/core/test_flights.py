@@ -121,6 +121,7 @@ def test_a_longer_flight_that_leaves_an_exposure_behind_is_told():
         ("{weibull: {shape: 3, scale: 1e5 h}, exposure: 5 h}", {}, "constant rate"),
         ("{initiator: 1e-3 /h}", {"measure": "per_flight_hour"}, "initiator lasts no time"),
         (CHECKED, {"time": "4 h"}, "shorter than one flight"),
+        (CHECKED, {"set": {"flight_time": "1e-30 h"}}, "more than 100,000,000 flights"),
     ],
 )
 def test_what_has_no_value_per_flight_is_refused(latent, options, cause):

@@ -24,6 +24,7 @@ from topevent.units import duration
 CONSTANT, ACTIVE, CHECKED, NEVER_RESTORED, REPAIRED = "constant", "active", "checked", "never restored", "repaired"
 LATENT = (CHECKED, NEVER_RESTORED)
 
+MAX_FLIGHTS = 10**8
 _ROUNDING = 1e-9
 _ZOOM_POINTS = 17
 
@@ -60,6 +61,8 @@ class Flights:
         self.count: Array = whole_flights(self._written.mission, self.length) if self._has_life else np.ones((1, 1))
         if somewhere(self.count < 1):
             raise InputError("the mission is shorter than one flight. For per_flight_hour it is the aircraft's life.")
+        if somewhere(self.count > MAX_FLIGHTS):
+            raise InputError(f"the mission holds more than {MAX_FLIGHTS:,} flights. Check its time, and flight_time.")
         self._moved = {name: event for name in self._events if (event := self._between_flights(name))}
         self.evaluation = self._written.with_events(self._moved)
 

@@ -97,13 +97,16 @@ def _held_failed(measures: GateMeasures) -> Iterator[Notice]:
     keep = 1 - max(_INTEGRATION_ERROR, earlier.accuracy)
     falls = measures.mean_frequency < keep * earlier.mean_frequency
     if (falls | (measures.full_hazard < keep * earlier.full_hazard)).any():
-        yield held_failed_notice(measures.gate, measures.evaluation.held_failed)
+        yield held_failed_notice(measures, measures.evaluation.held_failed)
 
 
-def held_failed_notice(gate: str, names: list[str], consequence: str = "That is no gain") -> Notice:
+def held_failed_notice(measures: GateMeasures, names: list[str], consequence: str = "That is no gain") -> Notice:
+    advice = "to see its effect, give it a higher rate"
+    if measures.gate not in measures.evaluation.tree.end_states:
+        advice = "see --measure mean_probability, or for an initiator give a higher frequency"
     message = (
-        f"holding {listed(names)} failed lowers the frequency of '{gate}', because what stays failed cannot occur "
-        f"again. {consequence}: see --measure mean_probability, or for an initiator give a higher frequency."
+        f"holding {listed(names)} failed lowers the frequency of '{measures.gate}', because what stays failed cannot "
+        f"occur again. {consequence}: {advice}."
     )
     return Notice("failure_lowers_frequency", message)
 

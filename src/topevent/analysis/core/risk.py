@@ -68,7 +68,7 @@ def risk_of(top: GateMeasures, estimates: Mapping[str, Estimate]) -> RiskResult 
     likelihood, low, high = np.array([values for values, _ in found]).T
     for measures, value in zip(all_measures, likelihood, strict=True):
         if _lowered_by_holding(measures, value):
-            evaluation.notices.append(held_failed_notice(measures.gate, evaluation.held_failed))
+            evaluation.notices.append(held_failed_notice(measures, evaluation.held_failed))
     sizes, exponent = np.array(list(consequences.values())), float(resolved.risk_exponent)
     with np.errstate(all="ignore"):
         linear, weighted = likelihood * sizes, np.where(likelihood > 0, likelihood * sizes**exponent, 0.0)

@@ -166,8 +166,12 @@ def measure_named(chosen: str) -> str:
 def choose_top(model: Model, chosen: str | None) -> str:
     ends, chosen = internals(model).end_states, model.top if chosen is None else chosen
     if chosen is not None:
-        if chosen in model.gates or (chosen := ends.top_of(chosen) or chosen) in ends.paths:
+        if chosen in model.gates:
             return chosen
+        if (end := ends.top_of(chosen)) is not None:
+            if not ends.paths[end] and not ends.faults:
+                raise InputError(f"no sequence ends in '{chosen}', so there is nothing to analyse. Name another top.")
+            return end
         if chosen in model.events:
             raise InputError(f"the top '{chosen}' is an event. Name a gate, or use the command `event`.")
         ends.refuse_faulty()  # it may be one of theirs

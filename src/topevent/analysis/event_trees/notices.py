@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
+import networkx as nx
+
 from topevent.analysis.core.tree_evaluation import TreeEvaluation
 from topevent.errors import Notice
 from topevent.model.event_trees.end_states import event_tree_notices, settings_on
@@ -22,7 +24,8 @@ def end_state_notices(evaluation: TreeEvaluation, top: str) -> list[Notice]:
     model, paths = evaluation.model, evaluation.tree.end_states[top]
     for settings, tree in _trees_by_settings(paths).items():
         own += _shared_parameters(model, tree, settings)
-    return [*own, *_overruled(model, paths), *_cut_loose(model, paths), *_initiators_in_functions(evaluation, top)]
+    own += [*_overruled(model, paths), *_cut_loose(model, paths), *_initiators_in_functions(evaluation, top)]
+    return [*own, *_initiators_held(evaluation, paths)]
 
 
 def _trees_by_settings(paths: Iterable[Path]) -> dict[Settings, str]:
@@ -86,8 +89,6 @@ def _cut_loose(model: Model, paths: Iterable[Path]) -> Iterator[Notice]:
 
 def _initiators_in_functions(evaluation: TreeEvaluation, top: str) -> Iterator[Notice]:
     """An initiator of some tree may well stand in a function too, for the support that it takes away."""
-    import networkx as nx
-
     tree, model = evaluation.tree, evaluation.model
     starts = {path.initiator for path in internals(model).end_states.all_paths if path.initiator}
     starting = starts.union(*(nx.descendants(model.graph, name) for name in starts))
@@ -98,3 +99,18 @@ def _initiators_in_functions(evaluation: TreeEvaluation, top: str) -> Iterator[N
             "function never fails through it. Give it a probability, or a rate with a repair."
         )
         yield Notice("initiator_in_function", message)
+
+
+def _initiators_held(evaluation: TreeEvaluation, paths: Iterable[Path]) -> Iterator[Notice]:
+    """A setting can turn an initiator that occurs at some rate into a constant, and its frequencies into chances."""
+    own = internals(evaluation.model)
+    starts = {path.start: path._replace(branches=()) for path in paths if own.changes or path.settings.values}
+    for part in evaluation.sums_of([[start] for start in starts.values() if start.initiator]).parts:
+        name = str(part.first.initiator)
+        under = [own.events_as_read.get(node) for node in (name, *nx.descendants(evaluation.model.graph, name))]
+        if not part.sources and any(event and event.occurs_at_a_rate for event in under):
+            message = (
+                f"a setting makes '{name}', the initiator of '{part.first.start}', a constant, so its sequences now "
+                "have probabilities and no frequency. To keep the frequency, let the setting leave the initiator alone."
+            )
+            yield Notice("initiator_held", message)

@@ -66,10 +66,6 @@ class Findings:
 
     @cached_property
     def answer(self) -> QuantifyResult:
-        if not self.has_top_gate and not internals(self.model).end_states.paths[self._setup.top]:
-            raise InputError(
-                f"no sequence ends in '{self._setup.top}', so there is nothing to report. Name another top."
-            )
         self._setup.budget = self.budget.share(_FOR_THE_ANSWER)
         if not self._setup.measure_is_chosen and (measure := self._telling_measure()) != "probability":
             self._asked = self._setup.options = {**self.options, "measure": measure}

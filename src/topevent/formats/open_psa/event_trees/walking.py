@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
@@ -194,7 +195,8 @@ class Walker:
         is_known = all(own or len(path.follows) == 1 for own, (_, path) in zip(collected, ways, strict=True))
         if is_known and (doubt := fork_doubt(collected, self._operands)):
             at = place(fork.owner.file, fork.element)
-            self.notices[fork.element] = Notice("fork_not_whole", f"the paths of '{fork.function}' at {at} {doubt}")
+            where = f"on line {at.line} of {os.path.basename(at.file)}"
+            self.notices[fork.element] = Notice("fork_not_whole", f"the paths of '{fork.function}' {where} {doubt}")
 
     def _negations(self, fork: Fork, starts: Mapping[str, Walk]) -> dict[str, dict[Element, _Factor]]:
         """Of two paths that collect 1 − p and p, the first is the negation of the second's event. By its state.
