@@ -16,7 +16,6 @@ if _TYPE_CHECKING:
     from topevent.analysis.compare import CompareResult as CompareResult
     from topevent.analysis.compare import compare as compare
     from topevent.analysis.core.result import Result as Result
-    from topevent.analysis.core.targets import Verdict as Verdict
     from topevent.analysis.curve import CurveResult as CurveResult
     from topevent.analysis.curve import curve as curve
     from topevent.analysis.cutsets import CutSetsResult as CutSetsResult
@@ -30,6 +29,7 @@ if _TYPE_CHECKING:
     from topevent.analysis.importance import importance as importance
     from topevent.analysis.life import LifeResult as LifeResult
     from topevent.analysis.life import life as life
+    from topevent.analysis.measures.targets import Verdict as Verdict
     from topevent.analysis.quantify import QuantifyResult as QuantifyResult
     from topevent.analysis.quantify import quantify as quantify
     from topevent.analysis.sequences import SequencesResult as SequencesResult
@@ -148,7 +148,7 @@ _HOMES = {
     "report": "render.report",
     "view": "render.view",
     "Result": "analysis.core.result",
-    "Verdict": "analysis.core.targets",
+    "Verdict": "analysis.measures.targets",
     "Notice": "errors",
     "QuantifyResult": "analysis.quantify",
     "CheckResult": "analysis.check",

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from typing import Any, Unpack
 
 from topevent.analysis.core.drafts import draft_notice
-from topevent.analysis.core.measures import measures_of
 from topevent.analysis.core.result import ModelResult, Row
 from topevent.analysis.core.setup import AnalysisSetup, Options, top_gates
-from topevent.analysis.core.targets import targets_of
-from topevent.analysis.event_trees.notices import end_state_notices
-from topevent.analysis.event_trees.sequence_measures import AllPaths
+from topevent.analysis.measures.any_top import measures_of
+from topevent.analysis.measures.sequence_measures import AllPaths
+from topevent.analysis.measures.targets import targets_of
+from topevent.analysis.notices.event_trees import end_state_notices
 from topevent.errors import InputError, Notice, Problem
 from topevent.model.event_trees.end_states import EVERY_PATH
 from topevent.model.event_trees.records import ImportedEventTree

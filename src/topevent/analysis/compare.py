@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from typing import Unpack
 
 from topevent import progress
-from topevent.analysis.core.measures import measures_of
 from topevent.analysis.core.model_diff import Change, changes
 from topevent.analysis.core.result import Row, TreeResult
-from topevent.analysis.core.risk import RiskResult
 from topevent.analysis.core.setup import AnalysisSetup, Options, above_initiator
-from topevent.analysis.core.targets import Verdict, warnings_of
+from topevent.analysis.measures.any_top import measures_of
+from topevent.analysis.measures.risk import RiskResult
+from topevent.analysis.measures.targets import Verdict, warnings_of
 from topevent.analysis.quantify import QuantifyResult, quantify_setup
 from topevent.errors import Notice, concerning
 from topevent.model.model import Model, internals

@@ -8,13 +8,13 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from topevent.analysis.core.frequency_notices import frequency_notices, is_incomplete
-from topevent.analysis.core.gate_measures import GateMeasures
-from topevent.analysis.core.measures import measures_of
-from topevent.analysis.core.proof_test_notices import short_mission_notices
 from topevent.analysis.core.result import Row, TreeResult
 from topevent.analysis.core.setup import AnalysisSetup, Options, whole_number
 from topevent.analysis.core.tree_evaluation import TreeEvaluation
+from topevent.analysis.measures.any_top import measures_of
+from topevent.analysis.measures.gate_measures import GateMeasures
+from topevent.analysis.notices.frequency import frequency_notices, is_incomplete
+from topevent.analysis.notices.proof_tests import short_mission_notices
 from topevent.arrays import Array, Values
 from topevent.budget import Budget
 from topevent.errors import InputError, Notice

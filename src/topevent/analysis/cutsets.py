@@ -11,16 +11,16 @@ from typing import Unpack
 import numpy as np
 
 from topevent.analysis.core.drafts import draft_notice
-from topevent.analysis.core.flights import LATENT
-from topevent.analysis.core.gate_measures import GateMeasures
-from topevent.analysis.core.measures import measures_of
-from topevent.analysis.core.mission_quadrature import MissionQuadrature, mission_quadrature
-from topevent.analysis.core.notices import model_notices
 from topevent.analysis.core.result import Row, TreeResult
 from topevent.analysis.core.setup import AnalysisSetup, Options, whole_number
 from topevent.analysis.core.tree_evaluation import TreeEvaluation
 from topevent.analysis.event_trees import contributions
 from topevent.analysis.event_trees.contributions import Family
+from topevent.analysis.measures.any_top import measures_of
+from topevent.analysis.measures.flights import LATENT
+from topevent.analysis.measures.gate_measures import GateMeasures
+from topevent.analysis.measures.mission_quadrature import MissionQuadrature, mission_quadrature
+from topevent.analysis.notices.general import model_notices
 from topevent.engine.mcs.minimal_cut_sets import CutSets, minimal_cut_sets
 from topevent.errors import InputError, Notice, concerning
 from topevent.failure.models.probability import House

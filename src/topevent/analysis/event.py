@@ -8,7 +8,10 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from topevent.analysis.core.event_availability import (
+from topevent.analysis.core.explanation import Explanation, explain
+from topevent.analysis.core.result import ModelResult, Row
+from topevent.analysis.core.setup import AnalysisSetup, Options
+from topevent.analysis.measures.event_availability import (
     Availability,
     RepairFigures,
     long_run,
@@ -17,10 +20,7 @@ from topevent.analysis.core.event_availability import (
     median_of,
     repair_figures,
 )
-from topevent.analysis.core.explanation import Explanation, explain
-from topevent.analysis.core.proof_test_notices import short_mission_notices_of_event
-from topevent.analysis.core.result import ModelResult, Row
-from topevent.analysis.core.setup import AnalysisSetup, Options
+from topevent.analysis.notices.proof_tests import short_mission_notices_of_event
 from topevent.errors import InputError, Notice, concerning, did_you_mean
 from topevent.failure.age_and_exposure import at_age
 from topevent.failure.base import EventBehaviour, Lifetime

@@ -10,14 +10,14 @@ from typing import NamedTuple, Unpack
 import numpy as np
 
 from topevent import progress
-from topevent.analysis.core.frequency_notices import held_failed_notice
-from topevent.analysis.core.gate_measures import GateMeasures, weighted_sum
-from topevent.analysis.core.measures import measures_of
-from topevent.analysis.core.mission_quadrature import MissionQuadrature, mission_quadrature
 from topevent.analysis.core.result import Row, TreeResult
 from topevent.analysis.core.setup import AnalysisSetup, Options
 from topevent.analysis.cutsets import MOST_KEPT_CONSTANTS, solve_cut_sets
 from topevent.analysis.event_trees.contributions import weigh
+from topevent.analysis.measures.any_top import measures_of
+from topevent.analysis.measures.gate_measures import GateMeasures, weighted_sum
+from topevent.analysis.measures.mission_quadrature import MissionQuadrature, mission_quadrature
+from topevent.analysis.notices.frequency import held_failed_notice
 from topevent.arrays import Array
 from topevent.budget import Budget
 from topevent.engine import Solution

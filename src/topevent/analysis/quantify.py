@@ -11,15 +11,15 @@ import numpy as np
 
 from topevent.analysis.core.drafts import quantified
 from topevent.analysis.core.explanation import Explanation, LazyMapping, explain
-from topevent.analysis.core.gate_measures import GateMeasures
 from topevent.analysis.core.indexed_tree import IndexedTree
-from topevent.analysis.core.measures import measures_of
-from topevent.analysis.core.mission_summary import measured_event, measured_gates, over_mission
 from topevent.analysis.core.result import Row, TreeResult
-from topevent.analysis.core.risk import RiskResult, risk_of
 from topevent.analysis.core.setup import AnalysisSetup, Options, gives_sequences
-from topevent.analysis.core.targets import Verdict, verdicts, warnings_of
 from topevent.analysis.core.tree_evaluation import TreeEvaluation
+from topevent.analysis.measures.any_top import measures_of
+from topevent.analysis.measures.gate_measures import GateMeasures
+from topevent.analysis.measures.mission_summary import measured_event, measured_gates, over_mission
+from topevent.analysis.measures.risk import RiskResult, risk_of
+from topevent.analysis.measures.targets import Verdict, verdicts, warnings_of
 from topevent.arrays import Array
 from topevent.engine import Estimate
 from topevent.errors import BudgetError, Notice

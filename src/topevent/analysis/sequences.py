@@ -8,20 +8,20 @@ from dataclasses import dataclass
 from typing import NamedTuple, Unpack
 
 from topevent.analysis.core.drafts import quantified
-from topevent.analysis.core.frequency_notices import frequency_notices
-from topevent.analysis.core.gate_measures import GateMeasures
-from topevent.analysis.core.measures import measures_of
-from topevent.analysis.core.notices import idle_notices
-from topevent.analysis.core.proof_test_notices import instant_notices, short_mission_notices
 from topevent.analysis.core.result import ModelResult, Row
-from topevent.analysis.core.risk import RiskResult, risk_of
 from topevent.analysis.core.setup import AnalysisSetup, Options, measure_named
-from topevent.analysis.core.targets import Verdict, verdicts, warnings_of
 from topevent.analysis.core.tree_evaluation import TreeEvaluation
-from topevent.analysis.event_trees.notices import end_state_notices
 from topevent.analysis.event_trees.path_sums import PathSums
 from topevent.analysis.event_trees.path_values import path_values
-from topevent.analysis.event_trees.sequence_measures import AllPaths, initiator_gates, mixed_measures
+from topevent.analysis.measures.any_top import measures_of
+from topevent.analysis.measures.gate_measures import GateMeasures
+from topevent.analysis.measures.risk import RiskResult, risk_of
+from topevent.analysis.measures.sequence_measures import AllPaths, initiator_gates, mixed_measures
+from topevent.analysis.measures.targets import Verdict, verdicts, warnings_of
+from topevent.analysis.notices.event_trees import end_state_notices
+from topevent.analysis.notices.frequency import frequency_notices
+from topevent.analysis.notices.general import idle_notices
+from topevent.analysis.notices.proof_tests import instant_notices, short_mission_notices
 from topevent.engine import Estimate
 from topevent.errors import InputError, Notice
 from topevent.model.event_trees.end_states import EVERY_PATH

@@ -10,14 +10,14 @@ import numpy as np
 
 from topevent.analysis.batch.sweep_cases import constant, ends
 from topevent.analysis.core.crossings import crossings, root, scan_points, with_turning_points
-from topevent.analysis.core.gate_measures import GateMeasures
-from topevent.analysis.core.measures import measures_of
-from topevent.analysis.core.notices import idle_notices
-from topevent.analysis.core.proof_test_notices import instant_notices, short_mission_notices, shortfall
 from topevent.analysis.core.result import Row, TreeResult
 from topevent.analysis.core.setup import AnalysisSetup, Options
-from topevent.analysis.core.targets import excess, target_notices
 from topevent.analysis.core.tree_evaluation import TreeEvaluation
+from topevent.analysis.measures.any_top import measures_of
+from topevent.analysis.measures.gate_measures import GateMeasures
+from topevent.analysis.measures.targets import excess, target_notices
+from topevent.analysis.notices.general import idle_notices
+from topevent.analysis.notices.proof_tests import instant_notices, short_mission_notices, shortfall
 from topevent.errors import InputError, Notice, concerning
 from topevent.model.model import Model
 from topevent.model.overrides import owner_of

@@ -13,10 +13,10 @@ import numpy as np
 from topevent.analysis.batch.parallel import Workers, columns_at_once, run_chunks
 from topevent.analysis.batch.run_cases import Outcome, Question, measures_of_runs, run_together
 from topevent.analysis.batch.sweep_cases import Runs, plan
-from topevent.analysis.core.gate_measures import GateMeasures
-from topevent.analysis.core.notices import idle_notices, measure_notices, model_notices
 from topevent.analysis.core.result import Row, TreeResult
 from topevent.analysis.core.setup import AnalysisSetup, Options, above_initiator
+from topevent.analysis.measures.gate_measures import GateMeasures
+from topevent.analysis.notices.general import idle_notices, measure_notices, model_notices
 from topevent.analysis.quantify import bound_gates
 from topevent.analysis.tornado import TornadoResult, rank_inputs
 from topevent.errors import BudgetError, InputError, distinct

@@ -14,13 +14,13 @@ from topevent.analysis.batch.latin_hypercube import Design
 from topevent.analysis.batch.parallel import columns_at_once
 from topevent.analysis.batch.run_cases import Question, run_together
 from topevent.analysis.batch.sweep_cases import constant, plan
-from topevent.analysis.core.gate_measures import GateMeasures
-from topevent.analysis.core.measures import measures_of
-from topevent.analysis.core.notices import idle_notices, measure_notices
-from topevent.analysis.core.proof_test_notices import short_mission_notices, shortfall
 from topevent.analysis.core.result import Row, TreeResult
 from topevent.analysis.core.setup import AnalysisSetup
 from topevent.analysis.core.tree_evaluation import TreeEvaluation
+from topevent.analysis.measures.any_top import measures_of
+from topevent.analysis.measures.gate_measures import GateMeasures
+from topevent.analysis.notices.general import idle_notices, measure_notices
+from topevent.analysis.notices.proof_tests import short_mission_notices, shortfall
 from topevent.errors import BudgetError, InputError, Notice, Problems, distinct
 from topevent.model.definition import ModelDefinition
 from topevent.model.event_trees.end_states import settings_on

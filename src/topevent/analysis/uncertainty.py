@@ -17,13 +17,13 @@ from topevent.analysis.batch.data_sets import DataSet, data_sets, with_data_draw
 from topevent.analysis.batch.latin_hypercube import Design
 from topevent.analysis.batch.parallel import Workers, columns_at_once, run_chunks
 from topevent.analysis.core.drafts import draft_notice, drafts_under, quantified
-from topevent.analysis.core.measures import measures_of
-from topevent.analysis.core.notices import measure_notices
-from topevent.analysis.core.proof_test_notices import short_mission_notices
 from topevent.analysis.core.result import Row, TreeResult
 from topevent.analysis.core.setup import AnalysisSetup, Options, whole_number
-from topevent.analysis.core.targets import is_met, target_notices, targets_of
 from topevent.analysis.core.tree_evaluation import TreeEvaluation
+from topevent.analysis.measures.any_top import measures_of
+from topevent.analysis.measures.targets import is_met, target_notices, targets_of
+from topevent.analysis.notices.general import measure_notices
+from topevent.analysis.notices.proof_tests import short_mission_notices
 from topevent.arrays import Array
 from topevent.budget import Budget
 from topevent.errors import InputError, Notice, Problems, concerning, distinct

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 
 from topevent.analysis.core import setup
 from topevent.analysis.core.result import ModelResult, Result, TreeResult
-from topevent.analysis.core.targets import unit_of_target
+from topevent.analysis.measures.targets import unit_of_target
 from topevent.model.gate import Gate
 from topevent.model.model import Model, definition_of, internals
 from topevent.model.traversal import as_text

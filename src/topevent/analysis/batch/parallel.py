@@ -15,8 +15,8 @@ from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 from topevent import progress
-from topevent.analysis.core.gate_measures import GateMeasures
 from topevent.analysis.core.setup import whole_number
+from topevent.analysis.measures.gate_measures import GateMeasures
 from topevent.budget import Budget
 from topevent.errors import BudgetError, InputError, TopEventError
 from topevent.failure.numerics.quadrature import edges_between

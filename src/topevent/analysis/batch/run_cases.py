@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from topevent.analysis.batch.sweep_cases import Runs
-from topevent.analysis.core.gate_measures import GateMeasures
-from topevent.analysis.core.measures import measures_of
-from topevent.analysis.core.notices import measure_notices, model_notices
-from topevent.analysis.core.proof_test_notices import instant_notices, short_mission_notices, shortfall
 from topevent.analysis.core.tree_evaluation import TreeEvaluation
+from topevent.analysis.measures.any_top import measures_of
+from topevent.analysis.measures.gate_measures import GateMeasures
+from topevent.analysis.notices.general import measure_notices, model_notices
+from topevent.analysis.notices.proof_tests import instant_notices, short_mission_notices, shortfall
 from topevent.arrays import Array
 from topevent.budget import Budget
 from topevent.errors import InputError, Notice, distinct

@@ -1,4 +1,4 @@
 """What the analyses share.
 
-The data flow from `setup` through `indexed_tree`, `tree_evaluation` and `gate_measures` to a `result`.
+The data flow from `setup` through `indexed_tree` and `tree_evaluation` to the measures, and from those to a `result`.
 """

@@ -8,12 +8,12 @@ from numbers import Integral
 from typing import Any, TypedDict
 
 from topevent.analysis.core.drafts import drafts_under, with_stand_ins
-from topevent.analysis.core.gate_measures import GateMeasures
 from topevent.analysis.core.indexed_tree import IndexedTree
-from topevent.analysis.core.measures import measures_of
-from topevent.analysis.core.notices import idle_notices, measure_notices, model_notices
-from topevent.analysis.core.proof_test_notices import instant_notices
 from topevent.analysis.core.tree_evaluation import TreeEvaluation
+from topevent.analysis.measures.any_top import measures_of
+from topevent.analysis.measures.gate_measures import GateMeasures
+from topevent.analysis.notices.general import idle_notices, measure_notices, model_notices
+from topevent.analysis.notices.proof_tests import instant_notices
 from topevent.budget import DEFAULT_SECONDS, Budget
 from topevent.errors import InputError, Notice, did_you_mean
 from topevent.model.definition import MEASURES, RATE_MEASURES

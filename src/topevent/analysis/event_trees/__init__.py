@@ -1,1 +1,1 @@
-"""What turns the paths of event trees into sums over solved fault trees, and those into the usual measures."""
+"""What turns the paths of event trees into sums over solved fault trees."""

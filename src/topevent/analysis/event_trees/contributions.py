@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from topevent import progress
-from topevent.analysis.core.gate_measures import GateMeasures
-from topevent.analysis.core.mission_quadrature import MissionQuadrature
 from topevent.analysis.event_trees.path_sums import Part, PathSums
+from topevent.analysis.measures.gate_measures import GateMeasures
+from topevent.analysis.measures.mission_quadrature import MissionQuadrature
 from topevent.arrays import Array
 from topevent.engine import Solution
 from topevent.engine.importance import importance

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from topevent.analysis.core.gate_measures import GateMeasures
 from topevent.analysis.event_trees.path_sums import PathSums
-from topevent.analysis.event_trees.sequence_measures import no_initiator_frequency
+from topevent.analysis.measures.gate_measures import GateMeasures
+from topevent.analysis.measures.sequence_measures import no_initiator_frequency
 from topevent.arrays import Array
 from topevent.engine import Estimate
 from topevent.errors import InputError, Notice

@@ -9,8 +9,8 @@ from itertools import islice
 
 from topevent.analysis.core.drafts import draft_notice, drafts_under
 from topevent.analysis.core.indexed_tree import IndexedTree
-from topevent.analysis.core.notices import model_notices
 from topevent.analysis.core.setup import AnalysisSetup
+from topevent.analysis.notices.general import model_notices
 from topevent.analysis.sequences import SequencesResult, branch_values
 from topevent.engine import Estimate
 from topevent.errors import Notice

@@ -10,7 +10,7 @@ from collections.abc import Mapping, Sequence
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from topevent.analysis.core.targets import Verdict
+from topevent.analysis.measures.targets import Verdict
 from topevent.analysis.sequences import OutcomeValue, SequencesResult, SequenceValue
 from topevent.errors import InputError
 from topevent.model.model import internals

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from topevent.analysis.core.flights import whole_flights
-from topevent.analysis.core.risk import RiskResult
-from topevent.analysis.core.targets import Verdict
+from topevent.analysis.measures.flights import whole_flights
+from topevent.analysis.measures.risk import RiskResult
+from topevent.analysis.measures.targets import Verdict
 from topevent.analysis.quantify import EventValue, GateValue, QuantifyResult
 from topevent.model.definition import RATE_MEASURES
 from topevent.model.event_trees.end_states import settings_on

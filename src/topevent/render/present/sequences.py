@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
-from topevent.analysis.core.targets import unit_of_target
+from topevent.analysis.measures.targets import unit_of_target
 from topevent.analysis.sequences import InitiatorValue, OutcomeValue, SequencesResult, SequenceValue
 from topevent.model.definition import RATE_MEASURES
 from topevent.model.model import internals

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from topevent.analysis.core.targets import unit_of_target
+from topevent.analysis.measures.targets import unit_of_target
 from topevent.analysis.uncertainty import UncertaintyResult
 from topevent.model.definition import RATE_MEASURES
 from topevent.render import wording

@@ -12,7 +12,7 @@ from importlib import import_module
 from typing import Unpack
 
 from topevent.analysis.core.setup import Options, whole_number
-from topevent.analysis.core.targets import Verdict
+from topevent.analysis.measures.targets import Verdict
 from topevent.analysis.uncertainty import MAX_SAMPLES
 from topevent.errors import InputError, Notice
 from topevent.files.output import StrPath, check_target, kind_of, write_whole

@@ -11,7 +11,7 @@ from topevent.analysis import importance as weighing
 from topevent.analysis import uncertainty as sampling
 from topevent.analysis.batch.data_sets import data_sets
 from topevent.analysis.core.result import Result
-from topevent.analysis.core.targets import warnings_of
+from topevent.analysis.measures.targets import warnings_of
 from topevent.analysis.quantify import QuantifyResult
 from topevent.analysis.sequences import SequencesResult
 from topevent.model.traversal import as_text, holds_distribution, parameters_behind

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import partial
 
-from topevent.analysis.core.targets import Verdict, warnings_of
+from topevent.analysis.measures.targets import Verdict, warnings_of
 from topevent.analysis.quantify import QuantifyResult
 from topevent.analysis.sequences import SequencesResult
 from topevent.errors import Notice

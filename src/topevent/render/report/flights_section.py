@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from topevent.analysis.core.flights import ACTIVE, CHECKED, CONSTANT, LATENT, NEVER_RESTORED, REPAIRED, Flights
+from topevent.analysis.measures.flights import ACTIVE, CHECKED, CONSTANT, LATENT, NEVER_RESTORED, REPAIRED, Flights
 from topevent.render.blocks import Cell, Number, Paragraph, counted
 from topevent.render.report.document import Part, filled_table
 from topevent.render.report.inputs_section import in_written_order

@@ -6,8 +6,8 @@ from contextlib import suppress
 
 import networkx as nx
 
-from topevent.analysis.core.gate_measures import GateMeasures
 from topevent.analysis.core.setup import AnalysisSetup
+from topevent.analysis.measures.gate_measures import GateMeasures
 from topevent.analysis.quantify import GateValue, QuantifyResult, quantify_setup
 from topevent.analysis.sequences import SequencesResult
 from topevent.budget import Budget

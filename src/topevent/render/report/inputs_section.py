@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from topevent.analysis.core.mission_summary import MEANS
+from topevent.analysis.measures.mission_summary import MEANS
 from topevent.analysis.quantify import EventValue
 from topevent.model.event import Event
 from topevent.model.model import definition_of, internals

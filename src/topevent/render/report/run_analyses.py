@@ -8,14 +8,14 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 from topevent.analysis.core.drafts import quantified
-from topevent.analysis.core.gate_measures import GateMeasures
-from topevent.analysis.core.measures import measures_of
-from topevent.analysis.core.proof_test_notices import tested_events
 from topevent.analysis.core.result import Result
 from topevent.analysis.core.setup import AnalysisSetup, Options, gives_sequences
-from topevent.analysis.core.targets import is_met
 from topevent.analysis.core.tree_evaluation import TreeEvaluation
-from topevent.analysis.event_trees.sequence_measures import AllPaths
+from topevent.analysis.measures.any_top import measures_of
+from topevent.analysis.measures.gate_measures import GateMeasures
+from topevent.analysis.measures.sequence_measures import AllPaths
+from topevent.analysis.measures.targets import is_met
+from topevent.analysis.notices.proof_tests import tested_events
 from topevent.analysis.quantify import EventValue, QuantifyResult, event_values, quantify_setup
 from topevent.analysis.sequences import SequencesResult, sequences_of
 from topevent.budget import Budget

@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
-from topevent.analysis.core.mission_summary import MEANS
+from topevent.analysis.measures.mission_summary import MEANS
 from topevent.analysis.quantify import EventValue, GateValue
 from topevent.model.definition import template_of, template_parts
 from topevent.model.model import Model, internals

@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from topevent.analysis.core.gate_measures import GateMeasures
 from topevent.analysis.core.indexed_tree import IndexedTree
-from topevent.analysis.core.mission_quadrature import MissionQuadrature, mission_quadrature
-from topevent.analysis.core.mission_summary import mean_of_nodes
 from topevent.analysis.core.tree_evaluation import TreeEvaluation
+from topevent.analysis.measures.gate_measures import GateMeasures
+from topevent.analysis.measures.mission_quadrature import MissionQuadrature, mission_quadrature
+from topevent.analysis.measures.mission_summary import mean_of_nodes
 from topevent.engine import IndexedGate, Solution, Structure, solve
 from topevent.errors import BudgetError, InputError
 from topevent.model.model import internals

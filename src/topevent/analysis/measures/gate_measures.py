@@ -8,9 +8,9 @@ from typing import Self
 
 import numpy as np
 
-from topevent.analysis.core.flights import Flights
-from topevent.analysis.core.gate_probability import GateProbability
 from topevent.analysis.core.tree_evaluation import TreeEvaluation
+from topevent.analysis.measures.flights import Flights
+from topevent.analysis.measures.gate_probability import GateProbability
 from topevent.arrays import Array, Values
 from topevent.errors import BudgetError, InputError
 from topevent.model.graph import listed

@@ -9,11 +9,11 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from topevent.analysis.core.frequency_notices import frequency_notices
-from topevent.analysis.core.gate_measures import GateMeasures
-from topevent.analysis.core.measures import beside
-from topevent.analysis.core.mission_quadrature import MissionQuadrature, mission_quadrature
-from topevent.analysis.core.proof_test_notices import short_mission_notices
+from topevent.analysis.measures.any_top import beside
+from topevent.analysis.measures.gate_measures import GateMeasures
+from topevent.analysis.measures.mission_quadrature import MissionQuadrature, mission_quadrature
+from topevent.analysis.notices.frequency import frequency_notices
+from topevent.analysis.notices.proof_tests import short_mission_notices
 from topevent.engine import Estimate
 from topevent.errors import BudgetError, Notice
 from topevent.model.model import internals
@@ -122,7 +122,7 @@ def measured_event(top: GateMeasures, measure: str, name: str) -> Measured | Non
         return None
     if measure == "per_flight_hour":
         return ("per_flight", top.flights.mean_of_event(name)) if top.flights.holds(name) else None
-    from topevent.analysis.core.event_availability import mean_state
+    from topevent.analysis.measures.event_availability import mean_state
 
     with np.errstate(all="ignore"):
         return "mean_probability", mean_state(behaviour, 0.0, float(top.evaluation.mission[0, 0]))[0]

@@ -7,10 +7,10 @@ from functools import cached_property
 
 import numpy as np
 
-from topevent.analysis.core.gate_measures import GateMeasures
 from topevent.analysis.core.tree_evaluation import TreeEvaluation
 from topevent.analysis.event_trees.path_sums import Part, PathSums
 from topevent.analysis.event_trees.variants import under_settings
+from topevent.analysis.measures.gate_measures import GateMeasures
 from topevent.arrays import Array
 from topevent.errors import InputError
 from topevent.model.event_trees.end_states import LEFT_OUT

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from topevent.analysis.core.flights import Flights
-from topevent.analysis.core.gate_measures import GateMeasures
+from topevent.analysis.measures.flights import Flights
+from topevent.analysis.measures.gate_measures import GateMeasures
 from topevent.arrays import Array
 from topevent.errors import InputError
 

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from topevent.analysis.core.gate_probability import GateProbability
+from topevent.analysis.measures.gate_probability import GateProbability
 from topevent.arrays import Array, Values, first_where, somewhere
 from topevent.errors import InputError, Notice, Problems
 from topevent.failure.maintenance.proof_test import ProofTest

@@ -6,7 +6,7 @@ from collections.abc import Collection
 
 import numpy as np
 
-from topevent.analysis.core.gate_measures import GateMeasures
+from topevent.analysis.measures.gate_measures import GateMeasures
 from topevent.arrays import Array, Values
 from topevent.errors import BudgetError, InputError, Notice
 from topevent.failure.models.time_expression import TimeExpression

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from topevent.analysis.core.drafts import draft_notice, drafts_under
-from topevent.analysis.core.frequency_notices import frequency_notices, held_failed_notice
-from topevent.analysis.core.gate_measures import GateMeasures
-from topevent.analysis.core.measures import beside
+from topevent.analysis.measures.any_top import beside
+from topevent.analysis.measures.gate_measures import GateMeasures
+from topevent.analysis.notices.frequency import frequency_notices, held_failed_notice
 from topevent.engine import Estimate
 from topevent.errors import BudgetError, InputError, Notice
 from topevent.model.graph import listed

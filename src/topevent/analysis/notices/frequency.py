@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from topevent.analysis.core.gate_measures import GateMeasures
+from topevent.analysis.measures.gate_measures import GateMeasures
 from topevent.errors import Notice
 from topevent.model.graph import listed
 from topevent.units import RATE, with_unit

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from topevent.analysis.core.frequency_notices import frequency_notices
-from topevent.analysis.core.gate_measures import GateMeasures
-from topevent.analysis.core.proof_test_notices import short_mission_notices
 from topevent.analysis.core.tree_evaluation import TreeEvaluation
-from topevent.analysis.event_trees.notices import end_state_notices
+from topevent.analysis.measures.gate_measures import GateMeasures
+from topevent.analysis.notices.event_trees import end_state_notices
+from topevent.analysis.notices.frequency import frequency_notices
+from topevent.analysis.notices.proof_tests import short_mission_notices
 from topevent.errors import Notice
 from topevent.model.graph import listed
 from topevent.model.model import Model, definition_of, internals

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from topevent.analysis.core.gate_measures import GateMeasures
 from topevent.analysis.core.tree_evaluation import TreeEvaluation
-from topevent.analysis.event_trees.sequence_measures import AllPaths, SequenceMeasures
+from topevent.analysis.measures.gate_measures import GateMeasures
+from topevent.analysis.measures.sequence_measures import AllPaths, SequenceMeasures
 
 
 def measures_of(evaluation: TreeEvaluation, top: str) -> GateMeasures:

@@ -8,13 +8,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from topevent.analysis.core.drafts import draft_notice, drafts_under, quantified
-from topevent.analysis.core.frequency_notices import frequency_notices, met_by_being_down
-from topevent.analysis.core.gate_measures import GateMeasures
-from topevent.analysis.core.measures import beside
-from topevent.analysis.core.notices import model_notices
-from topevent.analysis.core.proof_test_notices import short_mission_notices
 from topevent.analysis.core.tree_evaluation import TreeEvaluation
-from topevent.analysis.event_trees.notices import end_state_notices
+from topevent.analysis.measures.any_top import beside
+from topevent.analysis.measures.gate_measures import GateMeasures
+from topevent.analysis.notices.event_trees import end_state_notices
+from topevent.analysis.notices.frequency import frequency_notices, met_by_being_down
+from topevent.analysis.notices.general import model_notices
+from topevent.analysis.notices.proof_tests import short_mission_notices
 from topevent.arrays import Array, Values
 from topevent.engine import Estimate
 from topevent.errors import BudgetError, InputError, Notice, concerning
