@@ -273,7 +273,11 @@ class LifeTable(FromData):
         in_last = (end > self.rows[-2]) & (end < self.rows[-1])
         if self.interpolation == "constant_hazard" and last == 0 < before_last and somewhere(in_last):
             yield Notice("last_interval_linear", "no constant hazard leaves no survivor: the last interval is linear.")
-        if somewhere((span > 0) & (self.hazard_over(age, span) == 0)) and self.confidence is None:
+        # Mostly the rows between the two ages show a failure, and no more need be computed.
+        falls = np.all(
+            self.curve.reliability[self._row_before(end)] < self.curve.reliability[self._row_before(age) + 1]
+        )
+        if not falls and self.confidence is None and somewhere((span > 0) & (self.hazard_over(age, span) == 0)):
             yield Notice(
                 "no_failure_seen",
                 "its probability is 0 only because no failure has been seen in that time. "

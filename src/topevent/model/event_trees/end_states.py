@@ -6,12 +6,14 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import islice
 
+import networkx as nx
+
 from topevent.errors import InputError, Notice, Problem, Problems
 from topevent.model.definition import ModelDefinition
 from topevent.model.event_trees.paths import MAX_PATHS, Alias, Path, Settings
 from topevent.model.event_trees.records import EventTree, ImportedEventTree, Outcome
 from topevent.model.event_trees.walking import paths_from
-from topevent.model.graph import listed
+from topevent.model.graph import listed, loops
 from topevent.quantities.source_location import place_of
 
 # The top that stands for the paths that the event trees of model files leave out.
@@ -81,18 +83,22 @@ def end_states_of(model: ModelDefinition, problems: Problems) -> EndStates:
     for name, tree in written.items():
         _check_names(model, name, tree, written, problems)
         ends.used.update((tree.functions or {}).values())
-    entered = {sequence.transfer for tree in written.values() for sequence in tree.sequences.values()}
+    transfers = [
+        (name, end.transfer) for name, tree in written.items() for end in tree.sequences.values() if end.transfer
+    ]
+    for loop in loops(nx.DiGraph(transfers)):
+        problems.add(f"these transfers form a loop: {' -> '.join(loop)}. Remove one.", written[loop[0]].place)
+    entered = {following for _, following in transfers}
     for name, tree in model.event_trees.items() if len(problems) == before else ():
         with problems.gathering(f"event tree '{name}'", tree.place):
             if isinstance(tree, ImportedEventTree):
                 _add_imported(ends, name, tree)
-            else:
-                # A tree that others transfer to is walked only to find a loop in it.
-                paths = list(islice(paths_from(name, written), MAX_PATHS + 1 - len(ends.all_paths)))
-                ends.all_paths += [] if name in entered else paths
+            elif name not in entered:
+                ends.all_paths += islice(paths_from(name, written), MAX_PATHS + 1 - len(ends.all_paths))
             if len(ends.all_paths) > MAX_PATHS:
                 raise InputError(f"with their transfers, the event trees have more than {MAX_PATHS:,} paths.")
         if len(problems) > before:
+            ends.all_paths.clear()
             break
     _name_tops(model, ends, problems)
     return ends

@@ -12,7 +12,7 @@ MAX_TRANSFERS = 20
 
 
 def paths_from(name: str, trees: Mapping[str, EventTree]) -> Iterator[Path]:
-    """Every path that starts in this tree. All the transfers are known to lead to one of `trees`."""
+    """Every path that starts in this tree. All the transfers are known to lead to one of `trees`, with no loop."""
     tree = trees[name]
     settings = NO_SETTINGS.with_values(tree.set)
     initiator = tree.initiator and str(tree.initiator)
@@ -41,9 +41,6 @@ def _through(chain: Sequence[str], trees: Mapping[str, EventTree], settings: Set
         if (following := sequence.transfer) is None:
             yield path
             continue
-        if following in chain:
-            loop = " -> ".join([*chain[chain.index(following) :], following])
-            raise InputError(f"these transfers form a loop: {loop}. Remove one.", sequence.place)
         if len(chain) > MAX_TRANSFERS:
             raise InputError(f"the transfers go deeper than the limit of {MAX_TRANSFERS}.", sequence.place)
         yield from _through([*chain, str(following)], trees, settings.with_values(trees[following].set), path)
