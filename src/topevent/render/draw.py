@@ -13,6 +13,7 @@ from topevent.analysis.check import check
 from topevent.analysis.core.drafts import drafts_under
 from topevent.analysis.core.indexed_tree import IndexedTree
 from topevent.analysis.core.setup import AnalysisSetup, Options, whole_number
+from topevent.analysis.notices.general import model_notices
 from topevent.analysis.quantify import QuantifyResult, quantify, quantify_setup
 from topevent.errors import InputError, Notice
 from topevent.failure.models.probability import House
@@ -179,7 +180,8 @@ def _fault_tree(
         internals(setup.model).point_values.behaviour(name).varies for name in events
     ):
         tree = bare_tree(setup.model, setup.top)
-        notices = [Notice("no_mission_time", "there is no mission time, so no probability is drawn. Give --time.")]
+        message = "there is no mission time, so no probability is drawn. Give --time."
+        notices = [*model_notices(setup.model), Notice("no_mission_time", message)]
     elif drafts_under(setup.model, [setup.top]):
         options["top"] = setup.top
         tree, notices = _draft_tree(setup), list(check(model, **options).warnings)

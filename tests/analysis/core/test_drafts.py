@@ -113,3 +113,8 @@ def test_an_unused_open_psa_event_with_no_expression_blocks_nothing():
         "</define-fault-tree></opsa-mef>"
     )
     assert (te.quantify(model).value, codes(te.check(model))) == (0.1, ["unused_event"])
+
+
+def test_a_drawing_of_the_logic_alone_keeps_the_model_s_warnings():
+    model = te.Model(gates={"top": {"or": ["a"]}}, events={"a": {"exponential": "1e-3 /h"}, "forgotten": 0.1})
+    assert codes(te.draw(model)) == ["unused_event", "no_mission_time"]

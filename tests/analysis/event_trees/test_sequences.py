@@ -307,6 +307,12 @@ def test_what_may_be_a_slip_is_told(old, new, code):
     assert code in codes(te.sequences(leak(old, new))) and code in codes(te.check(leak(old, new)))
 
 
+def test_a_setting_that_no_function_of_its_tree_uses_is_told():
+    model = with_set("{fan: failed}", "  power: 0.01\n", "  power: 0.01\n  fan: 0.1\n")
+    assert "setting_has_no_effect" in codes(te.sequences(model))
+    assert codes(te.sequences(with_set("{power: failed}"))) == []
+
+
 SECOND = (
     "  fire: {functions: [power], sequences: {a: {working: power, outcome: safe}, b: {failed: power, %s}}%s}\noutcomes:"
 )

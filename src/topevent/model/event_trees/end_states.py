@@ -186,12 +186,26 @@ def event_tree_notices(model: ModelDefinition, ends: EndStates) -> Iterator[Noti
         if unasked := [function for function in tree.functions or () if function not in asked]:
             message = f"no sequence of '{name}' asks these functions, so they do not count: {listed(unasked)}."
             yield Notice("unused_function", message)
+        if idle := _idle_settings(model, name, tree, own):
+            message = f"event tree '{name}' sets {listed(idle)}, which none of its functions uses. Was another meant?"
+            yield Notice("setting_has_no_effect", message)
     if unused := [name for name, top in ends.outcomes.items() if not ends.paths[top]]:
         yield Notice("unused_outcome", f"no sequence ends in these outcomes, so they are 0: {listed(unused)}.")
     failing = [path for path in own if not path.outcomes and any(one.failed for one in path.conditions)]
     if model.outcomes and (open_ended := [path.sequence for path in failing if path.sequence]):
         message = f"these sequences have a failure and no outcome, so no outcome counts them: {listed(open_ended)}."
         yield Notice("sequence_without_outcome", f"{message} Give each an outcome, also a harmless one.")
+
+
+def _idle_settings(model: ModelDefinition, name: str, tree: EventTree, paths: list[Path]) -> list[str]:
+    """The gates and events that a tree sets, and that lie under nothing on its paths."""
+    if not (named := [key for key in tree.set or () if key in model.graph]):
+        return []
+    through = (path for path in paths if path.start == name or any(branch.tree == name for branch in path.branches))
+    asked = {used for path in through for used in names_on(path)}
+    members = (group.members for group in model.common_cause.values())
+    under = asked.union(*(nx.descendants(model.graph, used) for used in asked), *members)
+    return [key for key in named if asked and key not in under]
 
 
 def _cases(paths: list[Path]) -> str:
