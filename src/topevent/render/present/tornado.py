@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from topevent.analysis.tornado import TornadoResult
+from topevent.model.definition import RATE_MEASURES
 from topevent.render import wording
 from topevent.render.blocks import Block, Cell, Paragraph, Table
 
@@ -21,4 +22,6 @@ def present(result: TornadoResult) -> list[Block]:
     columns = ("Input", "From", "To", "Unit", "Result from", "Result to", "Swing")
     sampled = any(isinstance(one.low, str) for one in result.tornado)  # only data have no number to show
     note = [] if result.settings["vary"] else [Paragraph(_RANGES + _DATA * sampled)]
-    return [*wording.answer_blocks(result, result.value), Table("Inputs, by their effect", columns, rows), *note]
+    unit = RATE_MEASURES.get(result.measure)
+    title = "Inputs, by their effect" + (f" (results in {unit})" if unit else "")
+    return [*wording.answer_blocks(result, result.value), Table(title, columns, rows), *note]
