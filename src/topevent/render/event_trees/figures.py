@@ -6,12 +6,11 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 from topevent.engine import Estimate
-from topevent.model.definition import RATE_MEASURES
 from topevent.model.event_trees.paths import Branch, Path
 from topevent.render import wording
 from topevent.render.blocks import figure
 from topevent.render.drawing.event_tree.picture import UNKNOWN, UNREACHED
-from topevent.units import HOURS
+from topevent.render.present.sequences import event_tree_unit, factor_of, value_heading
 
 _DIGITS = 3
 _LOOSEST = 2.0
@@ -20,8 +19,7 @@ Branches = tuple[Branch, ...]
 
 def in_unit(value: float, measure: str, *, exact: bool = True) -> str:
     """With its unit. A frequency is per year, as event trees usually have it."""
-    unit = "/year" if measure == "mean_frequency" else RATE_MEASURES.get(measure, "")
-    return f"{_number(value * _factor(measure), exact=exact)} {unit}".strip()
+    return f"{_number(value * factor_of(measure), exact=exact)} {event_tree_unit(measure)}".strip()
 
 
 class Figures:
@@ -36,10 +34,9 @@ class Figures:
 
     @property
     def heading(self) -> str:
-        if self.measure == "mean_frequency":
-            return "Frequency (/year)"
-        name = wording.measure_name(self.measure)
-        return f"Conditional {name}" if self._is_conditional else name.capitalize()
+        if self._is_conditional and self.measure != "mean_frequency":
+            return f"Conditional {wording.measure_name(self.measure)}"
+        return value_heading(self.measure)
 
     def so_far(self, branches: Branches) -> str:
         found = self._values[branches]
@@ -60,16 +57,12 @@ class Figures:
 
     def at_the_end(self, path: Path) -> tuple[str, tuple[str, ...]]:
         """Its value, and remarks about that."""
-        found, factor = self._values[path.branches], _factor(self.measure)
+        found, factor = self._values[path.branches], factor_of(self.measure)
         remarks = [] if found.exact else [f"within {wording.bounds_text((found.low * factor, found.high * factor))}"]
         if path.sequence is not None and len(parts := self._parts[path.sequence]) > 1:
             total = _number(factor * sum(part.value for part in parts), exact=all(part.exact for part in parts))
             remarks.append(f"its {len(parts):,} paths: {total}")
         return _number(found.value * factor, exact=found.exact), tuple(remarks)
-
-
-def _factor(measure: str) -> float:
-    return HOURS["year"] if measure == "mean_frequency" else 1.0
 
 
 def _number(value: float, *, exact: bool) -> str:

@@ -72,6 +72,11 @@ def factor_of(measure: str) -> float:
     return HOURS["year"] if measure == "mean_frequency" else 1.0
 
 
+def event_tree_unit(measure: str) -> str:
+    """The unit of a value that has been multiplied by `factor_of`."""
+    return "/year" if measure == "mean_frequency" else RATE_MEASURES.get(measure, "")
+
+
 def in_column(one: SequenceValue | Step, measure: str) -> Cell:
     factor = factor_of(measure)
     value, bounds = one.value * factor, (one.bounds[0] * factor, one.bounds[1] * factor)
@@ -88,8 +93,7 @@ def share_of(one: SequenceValue) -> Cell:
 
 
 def initiator_value(tree: InitiatorValue) -> Number:
-    unit = "/year" if tree.measure == "mean_frequency" else RATE_MEASURES.get(tree.measure, "")
-    shown = wording.measured(tree.value, unit)
+    shown = wording.measured(tree.value, event_tree_unit(tree.measure))
     return shown if tree.exact else Number(shown.value, f"≈ {shown.text} (not exact)")
 
 
