@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping
 from topevent.analysis.core import setup
 from topevent.analysis.core.result import ModelResult, Result, TreeResult
 from topevent.analysis.measures.targets import unit_of_target
+from topevent.model.event_trees.paths import Alias
 from topevent.model.gate import Gate
 from topevent.model.model import Model, definition_of, internals
 from topevent.model.traversal import as_text
@@ -164,6 +165,10 @@ def changes_text(model: Model, scenario: str | None, changes: Mapping[str, str])
             more.append(f"{name} = {value}")
     sentences = {f"Scenario '{scenario}'": own, "What-if": more}
     return " ".join(f"{lead}: {'; '.join(told)}." for lead, told in sentences.items() if told)
+
+
+def event_tree_setting(name: str, value: object) -> str:
+    return f"{name} = {value.name if isinstance(value, Alias) else as_text(value)}"
 
 
 def part_key(result: TreeResult, names: Iterable[str]) -> list[Block]:

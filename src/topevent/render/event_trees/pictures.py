@@ -15,11 +15,10 @@ from topevent.analysis.sequences import SequencesResult, branch_values
 from topevent.engine import Estimate
 from topevent.errors import Notice
 from topevent.model.event_trees.end_states import EVERY_PATH, event_tree_notices
-from topevent.model.event_trees.paths import Alias, Branch, Settings
+from topevent.model.event_trees.paths import Branch, Settings
 from topevent.model.event_trees.records import ImportedEventTree
 from topevent.model.model import Model, internals
 from topevent.model.one_event_tree import with_one_event_tree
-from topevent.model.traversal import as_text
 from topevent.render import wording
 from topevent.render.drawing.event_tree.picture import Column, End, Line, Picture
 from topevent.render.event_trees.causes import causes_of
@@ -151,7 +150,7 @@ class _Lines:
 
 
 def _settings_text(values: Iterable[tuple[str, object]]) -> str:
-    return "; ".join(f"{name} = {value.name if isinstance(value, Alias) else as_text(value)}" for name, value in values)
+    return "; ".join(wording.event_tree_setting(name, value) for name, value in values)
 
 
 def _caption(model: Model, figures: Figures | None, *, has_initiator: bool) -> str:

@@ -9,11 +9,9 @@ import networkx as nx
 from topevent.analysis.sequences import SequencesResult, SequenceValue
 from topevent.errors import BudgetError, InputError
 from topevent.model.event_trees.end_states import settings_on
-from topevent.model.event_trees.paths import Alias
 from topevent.model.event_trees.records import EventTree
 from topevent.model.graph import listed
 from topevent.model.model import internals
-from topevent.model.traversal import as_text
 from topevent.render import wording
 from topevent.render.blocks import Cell, Paragraph, Table, counted
 from topevent.render.event_trees import event_tree_sheets
@@ -116,7 +114,7 @@ def _settings(findings: Findings) -> list[Table]:
     by_tree: dict[str, dict[str, None]] = defaultdict(dict)
     for start, settings in dict.fromkeys((path.start, own) for path in findings.paths for own in settings_on(path)):
         for name, value in settings.values.items():
-            by_tree[start][f"{name} = {value.name if isinstance(value, Alias) else as_text(value)}"] = None
+            by_tree[start][wording.event_tree_setting(name, value)] = None
     sharing: dict[str, list[str]] = defaultdict(list)
     for start, changes in by_tree.items():
         sharing["; ".join(changes)].append(start)
