@@ -78,8 +78,7 @@ class Parameters:
             raise InputError(f"it needs one expression, such as <float>, and has {len(declared.body)}.")
         written = self._as_written(declared, declared.body[0])
         with concerning("", place(declared.file, declared.body[0])):
-            checked = self.dimensions.add_parameter(name, written, unit)
-            expression = scaled(self._counted_in(unit.hours, checked), unit.hours ** (unit.dimension or 0))
+            expression = self._in_hours(name, written, unit)
         if depends_on_time(expression):
             self._meaning[name] = self._drawn_once(declared, expression)
             return
@@ -92,12 +91,16 @@ class Parameters:
         unit = unit_of(declared.file, declared.element)
         return unit.ignored() if self._into.ignore_units else unit
 
+    def _in_hours(self, name: str, written: Expression, unit: Unit) -> Expression:
+        """The value of a parameter that counts in this unit. Its dimensions are recorded under `name`."""
+        checked = self.dimensions.add_parameter(name, written, unit)
+        return scaled(self._counted_in(unit.hours, checked), unit.hours ** (unit.dimension or 0))
+
     def setting(self, user: Declaration, element: Element, value: Element, tests: Tests) -> tuple[str, Quantity]:
         """The parameter that a `<set-parameter>` names, and its new value, which counts in that parameter's unit."""
         declared = self._declared(user, element, element.get("name").strip())
         name, unit, written = declared.name, self._unit(declared), self._as_written(user, value, tests)
-        checked = self.dimensions.add_parameter(f"{name} as it is set", written, unit)
-        expression = scaled(self._counted_in(unit.hours, checked), unit.hours ** (unit.dimension or 0))
+        expression = self._in_hours(f"{name} as it is set", written, unit)
         if depends_on_time(expression) or depends_on_time(self._meaning[name]):
             raise InputError("setting a parameter is not computed where its value depends on the mission time.")
         if name in references(expression):
