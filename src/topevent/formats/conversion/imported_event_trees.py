@@ -47,7 +47,7 @@ def _partial_outcomes(model: Model, left_out: Mapping[str, str]) -> list[str]:
 
 def _without_outcomes(tree: EventTree | ImportedEventTree, partial: list[str]) -> EventTree | ImportedEventTree:
     def others(names: tuple[str, ...]) -> tuple[str, ...]:
-        return tuple(name for name in names if name not in partial) or ()
+        return tuple(name for name in names if name not in partial)
 
     if isinstance(tree, ImportedEventTree):
         return tree.with_fields(paths=tuple(path._replace(outcomes=others(path.outcomes)) for path in tree.paths))
