@@ -149,6 +149,34 @@ def test_the_tornado_has_a_bar_for_each_set_of_data():
     assert [bar.value_at_low, bar.value_at_high] == near(-0.5 * np.expm1(-100 * RATE.ppf([0.05, 0.95])), 0.01)
 
 
+@pytest.mark.parametrize(
+    ("own", "setting"),
+    [
+        (te.Event(CONSTANT, age="1 h"), {"a.age": "900 h"}),
+        (0.5, {"a": {"fit": {"file": LIVES, "distribution": "exponential"}}}),
+    ],
+)
+def test_data_are_sampled_where_an_event_tree_changes_the_event(own, setting, tmp_path):
+    sequences = {"fine": {"working": "a", "outcome": "safe"}, "lost": {"failed": "a", "outcome": "harm"}}
+    tree = te.Model(
+        mission_time="100 h",
+        events={"start": 0.5, "a": own},
+        event_trees={"t": {"initiator": "start", "functions": ["a"], "set": setting, "sequences": sequences}},
+        outcomes={"safe": {}, "harm": {}},
+    )
+    expected = -0.5 * np.expm1(-100 * RATE.ppf([0.05, 0.5, 0.95]))
+    result = te.uncertainty(tree, top="harm")
+    assert tails(result) == near(expected, 0.005)
+    assert [one.correlation for one in result.drivers] == near([1], 1e-6)
+    with ProcessPoolExecutor(1) as pool:
+        assert tails(te.uncertainty(tree, top="harm", executor=pool)) == near(expected, 0.005)
+    with pytest.warns(te.TopEventWarning, match="not ranked"):
+        [bar] = [one for one in te.sweep(tree, top="harm", tornado=True).tornado if "(a)" in one.name]
+    assert [bar.value_at_low, bar.value_at_high] == near(expected[::2], 0.01)
+    te.report(tree, tmp_path / "r.md", samples=100)
+    assert "What drives the spread" in (tmp_path / "r.md").read_text(encoding="utf-8")
+
+
 def test_another_process_draws_the_same():
     mixed = model(te.Fitted(file=LIVES, distribution="gamma"), TABLE)
     with ProcessPoolExecutor(1) as pool:

@@ -90,7 +90,7 @@ def rank_inputs(setup: AnalysisSetup, vary: Mapping[str, Any]) -> TornadoResult:
     else:
         swings = list(_over_all_inputs(setup, measures.evaluation, measure, value, notices))
         notices += _set_by_event_trees(measures.evaluation, setup.top)
-        for data in data_sets(setup.model, measures.evaluation.tree.events):
+        for data in data_sets(measures.evaluation, measures.evaluation.tree.events):
             try:
                 swings.append(_over_draws(setup, measures, measure, data))
             except (InputError, BudgetError) as error:
@@ -118,7 +118,7 @@ def _over_values(setup: AnalysisSetup, measure: str, name: str, values: Any, not
 
 def _over_draws(setup: AnalysisSetup, base: GateMeasures, measure: str, data: DataSet) -> Swing:
     """Between the top's 5th and 95th percentiles when only what these data leave open is sampled."""
-    slow, budget = data.is_slow_to_sample(setup.model), setup.budget.share(0.8)
+    slow, budget = data.is_slow_to_sample, setup.budget.share(0.8)
     design = Design(_SLOW_DRAWS if slow else _DRAWS, seed=1, latin=True)
 
     def drawn(rows: range) -> TreeEvaluation:
@@ -208,10 +208,9 @@ def _inputs(evaluation: TreeEvaluation, sampling: Sampling | None) -> dict[str, 
     fields = {name: pair for name, pair in resolved.scope.fields.items() if not _named_by(pair[0])}
     definitions = (*map(model.events.get, tree.events), *map(model.common_cause.get, groups), model.mission_time)
     used = _parameters_used(model, definitions)
-    for top in tree.end_states:  # an event tree may give an event a parameter of its own
-        for name, changed in evaluation.variants_under(top):
-            own = changed.model
-            used |= _parameters_used(own, (own.events[name], *map(own.common_cause.get, groups)))
+    for name, changed in evaluation.all_variants:  # an event tree may give an event a parameter of its own
+        own = changed.model
+        used |= _parameters_used(own, (own.events[name], *map(own.common_cause.get, groups)))
     parameters = {
         name: (model.parameters[name], resolved.scope.look_up(name)) for name in model.parameters if name in used
     }

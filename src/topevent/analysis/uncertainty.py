@@ -202,13 +202,13 @@ def uncertainty(
         is_met(own, by, limit)  # solves the gate here, once, for all the workers
         notices += target_notices(own, by, float(limit))
     all_measures = [measures, *(own for own, _, _ in targets)]
-    sampled = data_sets(setup.model, measures.evaluation.tree.events)
+    sampled = data_sets(measures.evaluation, measures.evaluation.tree.events)
     trial = _drawn(tops, design, sampled, setup.model, range(2), setup.budget)
     singly = any(behaviour.one_at_a_time for behaviour in trial.behaviours)
     size = columns_at_once(all_measures, integrated=measure != "probability" or bool(targets), singly=singly)
     rows = [range(start, min(start + size, samples)) for start in range(0, samples, size)]
     work = partial(_sample, tops, measure, design, sampled)
-    slow = any(one.is_slow_to_sample(setup.model) for one in sampled)
+    slow = any(one.is_slow_to_sample for one in sampled)
     enough = math.ceil((_FEWEST_SLOW_SAMPLES if slow else _FEWEST_SAMPLES) / size)
     chunks = run_chunks("Sampling", work, setup.model, rows, Workers(jobs, executor, dask), setup.budget, enough)
     values = np.concatenate([chunk.values for chunk in chunks])
@@ -272,7 +272,7 @@ def _sample(
         short = [notice for own in by_mean for notice in short_mission_notices(own)]
     sampling = evaluation.resolved.scope.sampling
     assert sampling is not None
-    severities = [one.severity(evaluation.resolved) for one in sampled if rows.start < _MOST_CORRELATED]
+    severities = [one.severity(evaluation) for one in sampled if rows.start < _MOST_CORRELATED]
     return _Chunk(values, misses, list(sampling.drawn), severities, sampling.clipped, [*evaluation.warnings(), *short])
 
 

@@ -88,6 +88,14 @@ class Scope:
         self.fields: dict[str, tuple[Quantity, Value]] | None = None
         self._other_names = other_names
 
+    @property
+    def draws(self) -> bool:
+        return self.sampling is not None
+
+    def afresh(self) -> Scope:
+        """A scope with the same draws, and nothing evaluated yet."""
+        return Scope(self.sampling, self._other_names)
+
     def evaluate(self, quantity: Quantity, name: str) -> Value:
         """`name` is the quantity's name for `--set`; its draws go by it."""
         expression = quantity.expression

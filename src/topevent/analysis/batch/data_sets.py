@@ -9,8 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from topevent.analysis.batch.latin_hypercube import Design
+from topevent.analysis.core.tree_evaluation import TreeEvaluation
 from topevent.arrays import Array, Values
 from topevent.failure.models.from_data import DataScope, FromData
+from topevent.model.event import Event
 from topevent.model.model import Model, internals
 from topevent.model.resolved import ResolvedModel
 from topevent.model.traversal import inside
@@ -25,29 +27,21 @@ class DataSet(NamedTuple):
     key: str
     source: str
     events: list[str]
+    # Whether each draw needs a numerical solution of its own, as wear with repair or tests does.
+    is_slow_to_sample: bool = False
 
     @property
     def name(self) -> str:
         more = f" and {len(self.events) - _MOST_NAMED} more" if len(self.events) > _MOST_NAMED else ""
         return f"{self.source} ({', '.join(self.events[:_MOST_NAMED])}{more})"
 
-    def is_slow_to_sample(self, model: Model) -> bool:
-        """Whether each draw needs a numerical solution of its own, as wear with repair or tests does."""
-        return any(
-            part.constant_rate is None
-            for event in map(internals(model).point_values.event, self.events)
-            if event.repair is not None or event.proof_tests
-            for part in (event.model, event.repair)
-            if part is not None
-        )
-
-    def severity(self, drawn: ResolvedModel) -> Values:
+    def severity(self, drawn: TreeEvaluation) -> Values:
         """A figure that ranks the draws from good to bad: the hazard over the ages at which the first event uses it."""
-        event = drawn.event(self.events[0])
+        event = next(event for _, event, part in _uses(drawn, self.events[:1]) if part.draw_key == self.key)
         lives = [part for part in _sampled_in(event.model) if part.draw_key == self.key]
         part = lives[0] if lives else next(one for one in _sampled_in(event.repair) if one.draw_key == self.key)
         age = float(np.mean(event.age)) if lives and event.age is not None else 0.0
-        time_at_risk: Values = drawn.mission_time if event.exposure is None else event.exposure
+        time_at_risk: Values = drawn.resolved.mission_time if event.exposure is None else event.exposure
         span = float(np.mean(time_at_risk))
         if event.repair is not None or event.proof_tests:  # then a typical life counts, however long the mission
             span = min(span, float(np.median(part.data.ends)) * part.hours_per_unit / 2)
@@ -56,16 +50,30 @@ class DataSet(NamedTuple):
         return hazard if lives else -hazard
 
 
-def data_sets(model: Model, events: Iterable[str]) -> list[DataSet]:
+def data_sets(evaluation: TreeEvaluation, events: Iterable[str]) -> list[DataSet]:
     """Those behind these events. An event that asks for a confidence bound keeps it, and is not sampled."""
     found: dict[str, DataSet] = {}
-    for name in events:
-        if any(_sampled_in(model.events[name])):
-            for part in _sampled_in(internals(model).point_values.event(name)):
-                source = os.path.basename(part.file) if part.file else "life table"
-                users = found.setdefault(part.draw_key, DataSet(part.draw_key, source, [])).events
-                users += [] if name in users[-1:] else [name]
+    for name, event, part in _uses(evaluation, events):
+        source = os.path.basename(part.file) if part.file else "life table"
+        one = found.setdefault(part.draw_key, DataSet(part.draw_key, source, []))
+        if name not in one.events:
+            one.events.append(name)
+        if _wears_in_service(event):
+            found[one.key] = one._replace(is_slow_to_sample=True)
     return list(found.values())
+
+
+def _uses(evaluation: TreeEvaluation, events: Iterable[str]) -> Iterator[tuple[str, Event, FromData]]:
+    """Each sampled part of these events, also as an event tree has them."""
+    for name, resolved in evaluation.versions_of(events):
+        if any(_sampled_in(resolved.model.events[name])):
+            event = resolved.event(name)
+            yield from ((name, event, part) for part in _sampled_in(event))
+
+
+def _wears_in_service(event: Event) -> bool:
+    serviced = event.repair is not None or bool(event.proof_tests)
+    return serviced and any(part is not None and part.constant_rate is None for part in (event.model, event.repair))
 
 
 def _sampled_in(definition: object) -> Iterator[FromData]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -63,7 +63,7 @@ class TreeEvaluation:
     def _numbers_of(self, leaf: Leaf) -> ResolvedModel:
         if not leaf.variant:
             return self.resolved
-        return self._variants.resolved(leaf.event, leaf.variant, self.resolved.scope.sampling)
+        return self._variants.resolved(leaf.event, leaf.variant, self.resolved.scope)
 
     def _behaviour(self, leaf: Leaf) -> EventBehaviour:
         resolved = self._numbers_of(leaf)
@@ -261,13 +261,21 @@ class TreeEvaluation:
             dict.fromkeys((name, self._numbers_of(leaf)) for leaf in leaves for name in leaf.members or [leaf.name])
         )
 
+    @property
+    def all_variants(self) -> list[tuple[str, ResolvedModel]]:
+        return [pair for top in self.tree.end_states for pair in self.variants_under(top)]
+
+    def versions_of(self, events: Iterable[str]) -> list[tuple[str, ResolvedModel]]:
+        """These events with the model's own numbers, and then with those that the event trees give them."""
+        own = dict.fromkeys(events, self.resolved)
+        return [*own.items(), *(pair for pair in self.all_variants if pair[0] in own)]
+
     @cached_property
     def event_warnings(self) -> dict[Notice, list[str]]:
         """What the events warn of at the mission time, each with the events that it concerns."""
         by_notice: dict[Notice, dict[str, None]] = {}
         with np.errstate(all="ignore"):
-            changed = [pair for top in self.tree.end_states for pair in self.variants_under(top)]
-            for name, resolved in (*((name, self.resolved) for name in self.tree.events), *changed):
+            for name, resolved in (*((name, self.resolved) for name in self.tree.events), *self.all_variants):
                 for notice in (*resolved.notices(name), *resolved.behaviour(name).notices(self.mission)):
                     by_notice.setdefault(notice, {})[name] = None
             groups = dict.fromkeys((leaf.group, self._numbers_of(leaf)) for leaf in self.tree.leaves if leaf.group)

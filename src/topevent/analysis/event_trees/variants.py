@@ -12,7 +12,7 @@ from topevent.model.model import Model, internals, without_settings
 from topevent.model.overrides import owner_of
 from topevent.model.resolved import ResolvedModel
 from topevent.model.traversal import parameters_behind
-from topevent.quantities.evaluate import Sampling
+from topevent.quantities.evaluate import Scope
 
 # The settings that bear on one event, each as its name and the identity of its value. It is empty for the model's own.
 Variant = tuple[tuple[str, int], ...]
@@ -40,13 +40,14 @@ class Variants:
     def all(self) -> tuple[tuple[str, Variant], ...]:
         return tuple(self._models)
 
-    def resolved(self, event: str, variant: Variant, sampling: Sampling | None) -> ResolvedModel:
-        """The numbers of a variant. In a sample it has the same draws as the model, since those go by name."""
+    def resolved(self, event: str, variant: Variant, scope: Scope) -> ResolvedModel:
+        """The numbers of a variant. It has the draws of the model's `scope`, since those go by name or by data set."""
         model = self._models[event, variant]
-        if sampling is None:
+        if not scope.draws:
             return internals(model).point_values
         if model not in self._drawn:
-            self._drawn[model], problems = internals(model).point_values.afresh(sampling), Problems()
+            self._drawn[model], problems = internals(model).point_values.afresh(None), Problems()
+            self._drawn[model].scope = scope.afresh()
             self._drawn[model].start(problems)
             problems.raise_any()
         return self._drawn[model]

@@ -27,6 +27,13 @@ class DataScope(Scope):
         super().__init__(fresh.sampling, fresh._other_names)
         self.levels = levels
 
+    @property
+    def draws(self) -> bool:
+        return True
+
+    def afresh(self) -> Scope:
+        return DataScope(self, self.levels)
+
 
 @dataclass(frozen=True, kw_only=True)
 class FromData(Lifetime):

@@ -164,8 +164,8 @@ def _cases(findings: Findings) -> list[Part]:
 def uncertainty(findings: Findings, request: Request) -> list[Part]:
     if not _is_uncertain(findings):
         return []
-    samples, model = request.samples, findings.model
-    if samples == DEFAULT_SAMPLES and any(one.is_slow_to_sample(model) for one in data_sets(model, findings.events)):
+    samples, sampled = request.samples, data_sets(findings.measures.evaluation, findings.events)
+    if samples == DEFAULT_SAMPLES and any(one.is_slow_to_sample for one in sampled):
         samples = _SLOW_SAMPLES
     subject, remedy = f"uncertainty with {samples:,} samples", "Give fewer --samples, or a larger --budget."
     result = findings.run(subject, sampling.uncertainty, 0.6, remedy, samples=samples, seed=request.seed)
@@ -199,7 +199,7 @@ def risk(answer: QuantifyResult | SequencesResult) -> list[Part]:
 
 def _is_uncertain(findings: Findings) -> bool:
     model = findings.model
-    if data_sets(model, findings.events):
+    if data_sets(findings.measures.evaluation, findings.events):
         return True
     used = (
         *(model.events[name] for name in findings.events),

@@ -109,9 +109,7 @@ def groups_in_use(findings: Findings) -> list[str]:
 
 def changed_by_event_trees(findings: Findings) -> list[Event]:
     """The events to which an event tree gives other numbers, as that tree has them."""
-    evaluation = findings.measures.evaluation
-    variants = (pair for top in evaluation.tree.end_states for pair in evaluation.variants_under(top))
-    return [resolved.model.events[name] for name, resolved in variants]
+    return [resolved.model.events[name] for name, resolved in findings.measures.evaluation.all_variants]
 
 
 def _parameters(findings: Findings) -> list[Part]:
