@@ -53,11 +53,7 @@ def read_marks(layout: Layout, column: int, role: Role, in_service: Mask | None)
     meaning = _meaning(set(words.values()), one_is_failure=one_is_failure)
     notices, rule = [], ""
     said = role in layout.chosen and role is not Role.STATUS
-    name = " ".join(words_of(header))
-    vague = name in _VAGUE or (
-        role is Role.STATUS and _OF_SURVIVAL.match(name) and name != "cnsr" and "=" not in header
-    )
-    if vague and (YES_WORDS | NO_WORDS) & set(words.values()) and not said:
+    if _is_vague(header, role) and (YES_WORDS | NO_WORDS) & set(words.values()) and not said:
         message = (
             f"{layout.table.file.path}: under {quoted(header)}, 1 is read as {_state(one_is_failure)}. "
             "Name the column 'failed' or 'suspended' to say what 1 means."
@@ -93,11 +89,29 @@ def word_of(cell: Cell) -> str:
     return " ".join(words_of(text_of(cell))) or text_of(cell)
 
 
+def _key_in(header: str) -> list[tuple[str, str]]:
+    """The digits and words of a header's own key, as in "status (1 = censored)"."""
+    return [(legend[1] or legend[4], legend[2] or legend[3]) for legend in _LEGEND.finditer(header[:200].lower())]
+
+
+def _is_vague(header: str, role: Role) -> bool:
+    """Whether the meaning of 1 is a guess. A key that is not understood may well say the opposite."""
+    name = " ".join(words_of(header))
+    if name in _VAGUE:
+        return True
+    if key := _key_in(header):
+        names_a_state = any(word in FAILED_WORDS | SUSPENDED_WORDS for _, word in key)
+        one_is_yes = all(word in (YES_WORDS if digit == "1" else NO_WORDS) for digit, word in key)
+        # The "no" of "censored (1 = yes, 0 = no)" can pass for that of "not censored".
+        turns_the_name = _one_is_failure(header, role) != _one_is_failure(_LEGEND.sub(" ", header[:200]), role)
+        return not names_a_state and (not one_is_yes or turns_the_name)
+    return role is Role.STATUS and bool(_OF_SURVIVAL.match(name)) and name != "cnsr"
+
+
 def _one_is_failure(header: str, role: Role) -> bool:
-    """A header may carry its own key, as in "status (1 = censored)"."""
+    """As the header's key says, or else its name."""
     one_is_failure = role is Role.FAILED or (role is Role.STATUS and not _OF_SURVIVAL.match(" ".join(words_of(header))))
-    for legend in _LEGEND.finditer(header[:200].lower()):
-        digit, word = legend[1] or legend[4], legend[2] or legend[3]
+    for digit, word in _key_in(header):
         if word in FAILED_WORDS | SUSPENDED_WORDS:
             one_is_failure = (digit == "1") == (word in FAILED_WORDS)
     return one_is_failure
