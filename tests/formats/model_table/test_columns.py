@@ -64,6 +64,8 @@ LOGNORMAL = "{uncertain: lognormal, mean: %s, error_factor: 3}"
         ),
         ("probability,rate (/h),mttr (h)", "0.1,-,n/a", "0.1"),
         ("rate,unit,mttr,unit", "5,FIT,2,days", "{exponential: 5 FIT, repair: 2 day}"),
+        ("rate,unit", "5 /year,per year", "{exponential: 5 /year}"),
+        ("rate (/h),probability,unit", ",0.1,per demand", "0.1"),
         ("rate,unit,probability", "5,/year,", "{exponential: 5 /year}"),
         ("p,Unit", "0.1,U-100", "{probability: 0.1, attributes: {Unit: U-100}}"),
     ],
@@ -165,6 +167,8 @@ def test_a_cell_shown_as_a_percentage(header):
         ("probability (/FH)", "1e-5", "1:2", "head the column 'rate'"),
         ("rate (h)", "1e5", "1:2", "where a rate belongs"),
         ("rate (/h),unit", "5,FIT", "2:3", "not the unit in the header"),
+        ("rate,unit", "5 /h,per 10^6 h", "2:3", "not the unit in the cell"),
+        ("rate (/h),unit", "1e-4,per demand", "2:3", "not the unit of a rate"),
         ("probability,unit", "1e-5,/h", "2:3", "the unit of a rate"),
         ("probability (%)", "2 * share", "2:2", "not clear whether the factor"),
         ("rate (/h),age (h)", "1e-5,2024-01-05", "2:3", "is a date"),
@@ -184,6 +188,25 @@ def test_refusals_name_the_cell(headers, cells, place, words):
     message = refusal(one_event, headers, cells, "parameters: {share: 0.1}")
     assert message.startswith(f"e.csv:{place}: ")
     assert words in message
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "words"),
+    [
+        ("rate (per demand)", 1e-4, "not the unit of a rate"),
+        ("rate (per flight)", 1e-4, "not the unit of a rate"),
+        ("rate (% /year)", "5 %", "unit"),
+    ],
+)
+def test_the_time_unit_does_not_overrule_a_header(header, cell, words):
+    def read(header, cell):
+        settings = [["Setting", "value"], ["time_unit", "h"], ["mission_time", "1000 h"]]
+        tree = [["name", "gate", "inputs", header], ["top", "OR", "a"], ["a", None, None, cell]]
+        return te.quantify(from_sheets({"Settings": settings, "Tree": tree})).probability
+
+    assert read("rate", 1e-4) == near(-math.expm1(-0.1))
+    assert read("rate (% /year)", "1 /year") == near(-math.expm1(-1000 / 8760))
+    assert words in refusal(read, header, cell)
 
 
 @pytest.mark.parametrize(

@@ -87,6 +87,11 @@ def read_unit(written: str) -> Unit | None:
     return unit
 
 
+def is_per_occasion(written: str) -> bool:
+    """Whether the words count by demands, starts or flights. To `read_unit`, that is no unit at all."""
+    return any(token["word"] in _OCCASIONS for token in _TOKEN.finditer(_normal(written)))
+
+
 def _normal(written: str) -> str:
     text = _SUPERSCRIPT.sub(lambda found: "^" + unicodedata.normalize("NFKC", found[0]), written[:200])
     text = text.lower().replace("**", "^").replace("hour(s)", "h")

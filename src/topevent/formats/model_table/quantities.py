@@ -11,7 +11,7 @@ from topevent.files.tables.cells import Cell, Row, cells_of, in_unit, number_and
 from topevent.files.tables.locale_numbers import is_date, is_number
 from topevent.formats.conversion.expression_rewrite import alike
 from topevent.formats.model_table.blocks import Block
-from topevent.formats.model_table.header_units import NO_UNIT, Unit, read_unit
+from topevent.formats.model_table.header_units import NO_UNIT, Unit, is_per_occasion, read_unit
 from topevent.formats.model_table.headers import Header, Role
 from topevent.formats.model_table.values import NOTHING, is_structure, structure_in
 from topevent.model.event import STATES
@@ -64,7 +64,7 @@ class Quantities:
         """The value in each column that this row fills."""
         row, numbers, rests = self._block.rows[index], self._numbers, self._rests
         filled = [column for column in self.columns if rests[column][index] or numbers[column][index] is not None]
-        units = self._units_in_row(row, filled) if self._unit_columns else {}
+        units = self._units_in_row(index, filled) if self._unit_columns else {}
         values = {}
         for column in filled:
             place = self._block.place(row, column)
@@ -76,9 +76,9 @@ class Quantities:
         rows = (row for row, number in zip(self._block.rows, self._numbers[column], strict=True) if number == 0)
         return [row for row in rows if not text_of(row.cell(column)).startswith("0 ")]
 
-    def _units_in_row(self, row: Row, filled: list[int]) -> dict[int, Unit]:
+    def _units_in_row(self, index: int, filled: list[int]) -> dict[int, Unit]:
         """A cell under "Unit" goes with the nearest quantity that it can be the unit of; on a tie, the left one."""
-        block, units = self._block, {}
+        block, row, units = self._block, self._block.rows[index], {}
         for column in self._unit_columns:
             written, place = text_of(row.cell(column)), block.place(row, column)
             if written in NOTHING or not filled:
@@ -95,6 +95,10 @@ class Quantities:
                 raise InputError(
                     f"{quoted(written)} is not the unit in the header {quoted(header.text)}. Keep one.", place
                 )
+            own = read_unit(self._rests[owner][index]) if self._numbers[owner][index] is not None else None
+            if own not in (None, NO_UNIT) and unit != NO_UNIT and not _same(own, unit):
+                cell = quoted(row.cell(owner))
+                raise InputError(f"{quoted(written)} is not the unit in the cell {cell}. Keep one.", place)
             units[owner] = unit if unit != NO_UNIT else header.unit or NO_UNIT
         return units
 
@@ -116,7 +120,7 @@ class Quantities:
             message = f"it is not clear whether the factor in {quoted(header.text)} applies to this cell."
             raise InputError(f"{message} Give it a plain number, or put the factor in each cell.", place)
         if number is not None:
-            return text_at(Unit(rest).number(number), place)
+            rest = Unit(rest).number(number)
         value = structure_in(rest, place) if is_structure(rest) else text_at(rest, place)
         # The file's time_unit must not stand in for the one in the header.
         return foreign(value, Origin(place)) if self._bare_numbers and unit.dimension else value
@@ -151,6 +155,12 @@ def _check_unit(header: Header, unit: Unit | None, place: Place) -> None:
         raise InputError(
             f"{lead} is the unit of {dimension_name(unit.dimension)}, where {dimension_name(wanted or NUMBER)} "
             f"belongs. Write one such as {examples}.{other}",
+            place,
+        )
+    if wanted == RATE and not unit.dimension and is_per_occasion(header.unit_text):
+        raise InputError(
+            f"{lead} is not the unit of a rate. Put such a number in a column 'probability', or write a unit such as "
+            f"{examples}.",
             place,
         )
     if unit.is_in_doubt and (unit.dimension or header.path[:1] == ("probability",) or wanted):
