@@ -53,13 +53,6 @@ class Below(NamedTuple):
     negates: bool
 
 
-class _SolvedShapes(WeakValueDictionary[Any, Solution]):
-    """It goes to the workers with its tree, and a plain weak dictionary cannot be pickled."""
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _SolvedShapes, (dict(self),)
-
-
 class IndexedTree:
     """It holds logic alone, so every model that `with_values` derives shares it, with its solutions."""
 
@@ -104,7 +97,7 @@ class IndexedTree:
         self.structure = Structure(len(self.leaves), formulas)
         # The sums over its end states that are kept, and the solutions that they hold, by the shape of their logic.
         self.path_sums: dict[Any, Any] = {}
-        self.solved_shapes = _SolvedShapes()
+        self.solved_shapes: WeakValueDictionary[Any, Solution] = WeakValueDictionary()
         self._below: dict[str, Below] = {}
         self._solutions: dict[tuple[tuple[str, ...], frozenset[tuple[int, bool]]], Solution] = {}
 
