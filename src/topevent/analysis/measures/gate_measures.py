@@ -30,7 +30,7 @@ class GateMeasures(GateProbability):
         """The same top in another evaluation."""
         return type(self)(evaluation, self.gate)
 
-    @cached_property
+    @property
     def causes(self) -> list[GateMeasures]:
         """The gates whose occurrences its frequency counts: itself, or the initiators of a sequence."""
         return [self]
