@@ -53,6 +53,11 @@ def loops(graph: Graph) -> list[list[str]]:
     return found
 
 
+def at_or_under(graph: Graph, names: Iterable[str]) -> set[str]:
+    named = set(names)
+    return named.union(*(nx.descendants(graph, name) for name in named))
+
+
 def roots(graph: Graph, gates: Iterable[str]) -> list[str]:
     """The gates with no parent. Those that were made for the formulas of imported event trees do not count."""
     made = graph.graph.get("made", frozenset())

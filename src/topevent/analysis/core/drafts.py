@@ -4,11 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable
 
-import networkx as nx
-
 from topevent.errors import Notice
 from topevent.model.event_trees.end_states import names_on
-from topevent.model.graph import listed
+from topevent.model.graph import at_or_under, listed
 from topevent.model.model import Model, internals
 
 # The failure models that stand in for a missing one. Neither needs a mission time.
@@ -24,7 +22,7 @@ def drafts_under(model: Model, gates: Iterable[str]) -> list[str]:
     ends, tops = internals(model).end_states, list(gates)
     on_paths = {name for top in ends.reached_by(tops) for path in ends.paths[top] for name in names_on(path)}
     named = on_paths.union(top for top in tops if top in model.gates)
-    under = named.union(*(nx.descendants(model.graph, name) for name in named))
+    under = at_or_under(model.graph, named)
     return [name for name in drafts if name in under]
 
 
@@ -49,7 +47,7 @@ def _needing_a_rate(model: Model) -> set[str]:
     """The events under initiators that have no rate yet, where the same outcome follows another that has one."""
     ends, numbers = internals(model).end_states, internals(model).point_values
     under = {
-        name: model.events.keys() & {name, *nx.descendants(model.graph, name)}
+        name: model.events.keys() & at_or_under(model.graph, [name])
         for name in {path.initiator for path in ends.all_paths if path.initiator}
     }
 

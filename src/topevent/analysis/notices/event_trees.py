@@ -4,13 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-import networkx as nx
-
 from topevent.analysis.core.tree_evaluation import TreeEvaluation
 from topevent.errors import Notice
 from topevent.model.event_trees.end_states import event_tree_notices, settings_on
 from topevent.model.event_trees.paths import Path, Settings
-from topevent.model.graph import listed
+from topevent.model.graph import at_or_under, listed
 from topevent.model.model import Model, definition_of, internals
 from topevent.model.overrides import owner_of
 from topevent.model.traversal import parameters_behind
@@ -91,7 +89,7 @@ def _initiators_in_functions(evaluation: TreeEvaluation, top: str) -> Iterator[N
     """An initiator of some tree may well stand in a function too, for the support that it takes away."""
     tree, model = evaluation.tree, evaluation.model
     starts = {path.initiator for path in internals(model).end_states.all_paths if path.initiator}
-    starting = starts.union(*(nx.descendants(model.graph, name) for name in starts))
+    starting = at_or_under(model.graph, starts)
     events = (tree.leaves[leaf].event for leaf in tree.below(top).leaves if evaluation.behaviours[leaf].instantaneous)
     if idle := [name for name in dict.fromkeys(events) if name not in starting]:
         message = (
@@ -107,7 +105,7 @@ def _initiators_held(evaluation: TreeEvaluation, paths: Iterable[Path]) -> Itera
     starts = {path.start: path._replace(branches=()) for path in paths if own.changes or path.settings.values}
     for part in evaluation.sums_of([[start] for start in starts.values() if start.initiator]).parts:
         name = str(part.first.initiator)
-        under = [own.events_as_read.get(node) for node in (name, *nx.descendants(evaluation.model.graph, name))]
+        under = [own.events_as_read.get(node) for node in at_or_under(evaluation.model.graph, [name])]
         if not part.sources and any(event and event.occurs_at_a_rate for event in under):
             message = (
                 f"a setting makes '{name}', the initiator of '{part.first.start}', a constant, so its sequences now "

@@ -6,13 +6,12 @@ from collections import Counter
 from functools import cache
 from typing import Any
 
-import networkx as nx
-
 from topevent.errors import InputError
 from topevent.formats.conversion.losses import CannotHold
 from topevent.formats.conversion.unique_names import Names
 from topevent.model.event_trees.paths import Alias, Branch, Condition, Path
 from topevent.model.event_trees.records import MAX_SEQUENCES, EventSequence, EventTree, ImportedEventTree
+from topevent.model.graph import at_or_under
 from topevent.model.model import Model, internals
 from topevent.model.traversal import parameters_behind
 from topevent.quantities.source_location import Origin
@@ -93,7 +92,7 @@ def _one_setting(model: Model, paths: list[Path]) -> dict[str, Any]:
 
     @cache
     def bearing_on(name: str) -> set[str]:
-        below = {name, *nx.descendants(model.graph, name)}
+        below = at_or_under(model.graph, [name])
         groups = [model.common_cause[group] for member, group in internals(model).group_of.items() if member in below]
         below.update(member for group in groups for member in group.members)
         events = [model.events[event] for event in below if event in model.events]

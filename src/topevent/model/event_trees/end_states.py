@@ -13,7 +13,7 @@ from topevent.model.definition import ModelDefinition
 from topevent.model.event_trees.paths import MAX_PATHS, Alias, Path, Settings
 from topevent.model.event_trees.records import EventTree, ImportedEventTree, Outcome
 from topevent.model.event_trees.walking import paths_from
-from topevent.model.graph import listed, loops
+from topevent.model.graph import at_or_under, listed, loops
 from topevent.quantities.source_location import place_of
 
 # The top that stands for the paths that the event trees of model files leave out.
@@ -204,7 +204,7 @@ def _idle_settings(model: ModelDefinition, name: str, tree: EventTree, paths: li
     through = (path for path in paths if path.start == name or any(branch.tree == name for branch in path.branches))
     asked = {used for path in through for used in names_on(path)}
     members = (group.members for group in model.common_cause.values())
-    under = asked.union(*(nx.descendants(model.graph, used) for used in asked), *members)
+    under = at_or_under(model.graph, asked).union(*members)
     return [key for key in named if asked and key not in under]
 
 

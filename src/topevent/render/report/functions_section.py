@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from contextlib import suppress
 
-import networkx as nx
-
 from topevent.analysis.core.setup import AnalysisSetup
 from topevent.analysis.measures.gate_measures import GateMeasures
 from topevent.analysis.quantify import GateValue, QuantifyResult, quantify_setup
@@ -13,6 +11,7 @@ from topevent.analysis.sequences import SequencesResult
 from topevent.budget import Budget
 from topevent.errors import BudgetError, InputError
 from topevent.model.event_trees.end_states import names_on, settings_on
+from topevent.model.graph import at_or_under
 from topevent.model.model import internals
 from topevent.model.one_event_tree import with_one_event_tree
 from topevent.render import wording
@@ -54,7 +53,7 @@ def parts(findings: Findings, request: Request) -> list[Part]:
         lead.append("A probability marked 'mean' is averaged over the mission.")
     if missing := len(roots) - len(solved):
         lead.append(f"Of these {len(roots):,} trees, {missing:,} could not be given values within the report's budget.")
-    under = set(roots).union(*(nx.descendants(model.graph, name) for name in roots))
+    under = at_or_under(model.graph, roots)
     apart = roots
     if request.pictures and (in_bow_tie := in_bow_ties(findings, request)):
         apart = [name for name in roots if name not in in_bow_tie]

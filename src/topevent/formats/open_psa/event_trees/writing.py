@@ -10,7 +10,6 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-import networkx as nx
 from lxml import etree
 
 from topevent.errors import InputError, concerning
@@ -23,6 +22,7 @@ from topevent.formats.open_psa.event_trees.set_instructions import SetInstructio
 from topevent.formats.open_psa.identifiers import IDENTIFIER, identifier, identifiers
 from topevent.model.event_trees.paths import MAX_PATHS, NO_SETTINGS, Branch, Condition, Settings
 from topevent.model.event_trees.records import EventTree, ImportedEventTree
+from topevent.model.graph import at_or_under
 from topevent.model.metadata import Metadata
 from topevent.model.model import Model, internals
 
@@ -172,7 +172,7 @@ def with_varying_initiators(model: Model) -> list[str]:
     """The event trees whose initiators depend on time."""
 
     def varies(initiator: str) -> bool:
-        events = model.events.keys() & {initiator, *nx.descendants(model.graph, initiator)}
+        events = model.events.keys() & at_or_under(model.graph, [initiator])
         return any(internals(model).point_values.behaviour(event).varies for event in events)
 
     return [name for name, tree in model.event_trees.items() if tree.initiator and varies(tree.initiator)]
