@@ -65,6 +65,11 @@ class EventBehaviour:
         return False
 
     @property
+    def has_intensity(self) -> bool:
+        """Whether it occurs during the mission, as opposed to being present or absent throughout."""
+        return self.varies or self.repairable or self.instantaneous
+
+    @property
     def one_at_a_time(self) -> bool:
         """Whether each column costs a numerical solution of its own."""
         return False

@@ -125,7 +125,7 @@ class Event(Metadata):
     @property
     def occurs_at_a_rate(self) -> bool:
         """Whether it has a failure intensity, as opposed to a probability that holds throughout."""
-        return self.exposure is None and (self.model.varies or self.model.repairable or self.model.instantaneous)
+        return self.exposure is None and self.model.has_intensity
 
     @property
     def is_draft(self) -> bool:

@@ -53,7 +53,7 @@ def _needing_a_rate(model: Model) -> set[str]:
 
     def has_a_rate(initiator: str) -> bool:
         known = (numbers.behaviour(name) for name in under[initiator] if not model.events[name].is_draft)
-        return any(one.varies or one.repairable or one.instantaneous for one in known)
+        return any(one.has_intensity for one in known)
 
     with_rate, needing = set(filter(has_a_rate, under)), set[str]()
     for outcome in ends.outcome_of:

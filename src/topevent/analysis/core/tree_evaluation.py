@@ -148,7 +148,7 @@ class TreeEvaluation:
     @cached_property
     def _sources(self) -> Sources:
         numbered = list(enumerate(self.behaviours))
-        timed = frozenset(n for n, one in numbered if one.varies or one.repairable or one.instantaneous)
+        timed = frozenset(n for n, one in numbered if one.has_intensity)
         with np.errstate(all="ignore"):
             exposed = frozenset(n for n, one in numbered if n not in timed and np.any(one.uncounted_intensity()))
         return Sources(timed, frozenset(n for n, one in numbered if one.instantaneous), exposed)

@@ -158,7 +158,7 @@ def _states(evaluation: TreeEvaluation, means: dict[str, str], decisions: int) -
 def _sources(evaluation: TreeEvaluation, all_measures: list[GateMeasures]) -> list[int]:
     """Every leaf with an intensity: once an event is changed, any of them may be the last to fail."""
     behaviours = evaluation.behaviours
-    sources = [n for n, one in enumerate(behaviours) if one.varies or one.repairable or one.instantaneous]
+    sources = [n for n, one in enumerate(behaviours) if one.has_intensity]
     negated = {leaf for measures in all_measures for leaf in measures.below.negated}
     if any(leaf in negated or behaviours[leaf].lacks_intensity for leaf in sources):
         raise _LeftOut("a change could leave a gate without a frequency, since an event is negated or moves in steps")
