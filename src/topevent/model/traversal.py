@@ -11,6 +11,7 @@ from topevent.failure.models.from_data import FromData
 from topevent.failure.models.probability import Probability
 from topevent.failure.record_fields import InMemory
 from topevent.files.text import InputFile
+from topevent.model.definition import ModelDefinition
 from topevent.model.model import Model, internals
 from topevent.quantities.expression import Quantity, Uncertain, parts
 from topevent.quantities.fields.field_types import FilePath
@@ -36,7 +37,7 @@ def holds_distribution(definition: Any) -> bool:
     return any(isinstance(part, Uncertain) for quantity in quantities for part in parts(quantity.expression))
 
 
-def parameters_behind(model: Model, definitions: tuple[Any, ...]) -> set[str]:
+def parameters_behind(model: ModelDefinition, definitions: tuple[Any, ...]) -> set[str]:
     """The parameters that these definitions use, at first hand or through others."""
     used: set[str] = model.parameters.keys() & parameters_in(definitions)
     pending = list(used)

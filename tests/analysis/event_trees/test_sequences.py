@@ -313,6 +313,12 @@ def test_a_setting_that_no_function_of_its_tree_uses_is_told():
     assert codes(te.sequences(with_set("{power: failed}"))) == []
 
 
+@pytest.mark.parametrize(("name", "told"), [("spare", ["setting_has_no_effect"]), ("storm", [])])
+def test_a_parameter_that_nothing_uses_is_told_beside_a_setting_of_the_tree(name, told):
+    model = with_set("{power: storm}", "{stuck: 0.02}", "{stuck: 0.02, storm: 0.5, spare: 0.2}")
+    assert [code for code in codes(te.sequences(model, set={name: 0.3})) if code.startswith("setting")] == told
+
+
 SECOND = (
     "  fire: {functions: [power], sequences: {a: {working: power, outcome: safe}, b: {failed: power, %s}}%s}\noutcomes:"
 )

@@ -48,6 +48,15 @@ def forced_notices(model: Model) -> list[Notice]:
     return [Notice("member_out_of_service", message)] if out else []
 
 
+def _parameters_of_variants(evaluation: TreeEvaluation) -> set[str]:
+    """An event tree may give an event a parameter that nothing else uses."""
+    group_of, used = internals(evaluation.model).group_of, set()
+    for name, resolved in evaluation.all_variants:
+        own = resolved.model
+        used |= parameters_behind(own, (own.events[name], own.common_cause.get(group_of.get(name, ""))))
+    return used
+
+
 def idle_notices(evaluation: TreeEvaluation, names: Iterable[str]) -> list[Notice]:
     """A what-if on something that is not in the tree looks like proof that it does not matter."""
     model, tree = evaluation.model, evaluation.tree
@@ -65,7 +74,7 @@ def idle_notices(evaluation: TreeEvaluation, names: Iterable[str]) -> list[Notic
                 model.risk,
                 *(model.common_cause[group] for group in groups),
             ]
-            if not tree.variant_of and owner not in parameters_behind(model, tuple(used)):
+            if owner not in parameters_behind(model, tuple(used)) | _parameters_of_variants(evaluation):
                 idle.append(name)
         elif section in ("events", "gates") and owner not in tree.node and owner not in internals(model).group_of:
             idle.append(name)
