@@ -250,6 +250,7 @@ def test_a_column_of_times_wins_over_dates(read):
         ("Installed,Failed,Reason / 2021-01-01,2021-01-11,preventive", {}, "column_ignored"),
         ("Installed,Failed,Monitored since / 2021-01-01,2021-01-11,2021-01-05", {}, "column_ignored"),
         ("Installed,Failed,Status / 2021-01-01,2021-01-11,running", {}, "status_beside_date"),
+        ("Installed,Failed,Removed / 2021-01-01,2021-01-11,2021-01-05", {}, "removed_before_failure"),
     ],
 )
 def test_what_dates_leave_in_doubt_gets_a_warning(read, text, options, code):

@@ -46,6 +46,12 @@ class Dates:
         for role in self._days.keys() & {Role.ENDED, Role.REMOVED}:
             message = f"lies before the date under {self._name(Role.INSTALLED)}. Correct one of them."
             self._refuse(self._days[role] < self._installed, role, message)
+        if (gone := np.floor(self._days.get(Role.REMOVED, ended)) < np.floor(ended)).any():
+            message = (
+                f"is read as in service until its date under {self._name(Role.ENDED)}, but has an earlier one under "
+                f"{self._name(Role.REMOVED)}. If its service ended then, give that day in both columns."
+            )
+            self._note("removed_before_failure", gone, message)
 
     @property
     def in_service(self) -> Mask:
