@@ -38,3 +38,7 @@ def test_a_key_that_is_not_understood_gets_a_warning(header):
 )
 def test_a_known_key_or_a_chosen_meaning_needs_none(header, role, failures):
     assert read(header, role) == (failures, [])
+
+
+def test_under_survival_status_one_is_a_failure_with_a_warning():
+    assert read("Survival status") == (4, ["status_assumed"])

@@ -32,7 +32,10 @@ _VAGUE = frozenset(
     {"state", "result", "outcome", "cens", "censor", "censoring", "removed", "zustand", "etat", "estado"}
 )
 # A status under such a header marks the suspensions. CNSR is the name that clinical data sets give it.
-_OF_SURVIVAL = re.compile(r"(?!.*\b(fail|event|not?\b|non\b|f\b)).*\b(cnsr|cens|susp|surviv|alive|running|working)")
+# Under "survival status", 1 is as often a death, so it stays a failure.
+_OF_SURVIVAL = re.compile(
+    r"(?!.*\b(fail|event|not?\b|non\b|f\b)).*\b(cnsr|cens|susp|surviv(?!al)|alive|running|working)"
+)
 # As a maintenance system gives the state of a unit, or the reason for its removal. Elsewhere they may mean more.
 _NOT_FAILED = names_of("active, installed, in operation, in use, operational, preventive, planned, scheduled")
 _IN_EXPORTS = {"corrective": True} | dict.fromkeys(_NOT_FAILED, False)
@@ -105,7 +108,7 @@ def _is_vague(header: str, role: Role) -> bool:
         # The "no" of "censored (1 = yes, 0 = no)" can pass for that of "not censored".
         turns_the_name = _one_is_failure(header, role) != _one_is_failure(_LEGEND.sub(" ", header[:200]), role)
         return not names_a_state and (not one_is_yes or turns_the_name)
-    return role is Role.STATUS and bool(_OF_SURVIVAL.match(name)) and name != "cnsr"
+    return role is Role.STATUS and bool(_OF_SURVIVAL.match(name) or "survival" in name) and name != "cnsr"
 
 
 def _one_is_failure(header: str, role: Role) -> bool:
