@@ -382,6 +382,8 @@ def test_past_the_budget_sequences_get_bounds_and_are_judged_on_the_upper_one(mo
         assert (result.targets[0].met, result.targets[0].value) == (False, near(2 * value))
         assert (result.risk.exact, result.risk.bounds) == (False, near((released(), 4 * released())))
         assert codes(result) == ["not_exact"]
+    overruled = te.quantify(with_set("{power: 0.5}"), top="blind", set={"power": 0.1})
+    assert not overruled.targets[0].exact and "overruled_by_event_tree" in codes(overruled.targets[0])
     (folder / "m.yaml").write_text(LEAK)
     assert "≈ 7.83e-04 /year (not exact: 3.91e-04 to 0.00157)" in command("sequences m.yaml").stdout
     assert "about 8.94e-08 /h, NOT EXACT" in command("quantify m.yaml --top release").stdout

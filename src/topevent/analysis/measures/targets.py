@@ -170,7 +170,7 @@ def _verdict(measures: GateMeasures, measure: str, limit: float, estimate: Estim
     met, exact, notices = False, False, []
     try:
         if estimate and measure == measures.bounded_measure:
-            words = measure.replace("_", " ")
+            words, notices = measure.replace("_", " "), end_state_notices(measures.evaluation, measures.gate)
             value, basis = estimate.high, words if estimate.exact else f"upper bound on the {words}"
             met, exact = estimate.high * (1 - _ROUNDING) <= limit, estimate.exact
         elif measure == "mean_frequency" and measures.no_frequency(mean=True):
